@@ -17,10 +17,11 @@ lint: .venv/.dev
 	$(BIN)/mypy
 
 papers: .venv/.base  ## rewrite the papers' tables and figures in docs/
-	$(BIN)/python -m studies.phone_dem
+	$(BIN)/python -m studies.papers
 
-validate: .venv/.bench  ## rewrite docs/validation.md and its figures
+validate: .venv/.bench  ## rewrite docs/validation.md, and the DEM model's sensitivity
 	$(BIN)/python -m studies.walker
+	$(BIN)/python -m studies.phone_dem
 
 bench: .venv/.bench  ## run nothing else meanwhile
 	$(BIN)/python -m benchmarks.peers

@@ -11,18 +11,35 @@ from pedem.errors import InputError, RunError
 if TYPE_CHECKING:
     from pedem.case.load import load_case
     from pedem.results.dataset import open_result
+    from pedem.rules.base import Rule
+    from pedem.rules.registry import register_rule
+    from pedem.rules.scene import Scene
     from pedem.simulation import Simulation
     from pedem.solving import solve
     from pedem.sweeps.pool import sweep
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "RunError", "Simulation", "load_case", "open_result", "solve", "sweep"]
+__all__ = [
+    "InputError",
+    "Rule",
+    "RunError",
+    "Scene",
+    "Simulation",
+    "load_case",
+    "open_result",
+    "register_rule",
+    "solve",
+    "sweep",
+]
 
 # Imported on first use, so that reading a result never pays for Numba, nor solving for xarray.
 _HOMES = {
+    "Rule": "pedem.rules.base",
+    "Scene": "pedem.rules.scene",
     "Simulation": "pedem.simulation",
     "load_case": "pedem.case.load",
     "open_result": "pedem.results.dataset",
+    "register_rule": "pedem.rules.registry",
     "solve": "pedem.solving",
     "sweep": "pedem.sweeps.pool",
 }

@@ -5,18 +5,17 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
 from pedem.case.groups import group_size
 from pedem.case.load import faults_in
 from pedem.case.schema import Case
 from pedem.case.spread import highest
-from pedem.case.timing import schedule
+from pedem.case.timing import schedule, top_speed
+from pedem.collisions import CollisionLog
 from pedem.crowd.crowd import Crowd
+from pedem.decisions import Decisions
 from pedem.errors import InputError, RunError
 from pedem.kernel.engine import Kernel
 from pedem.kernel.state import Law
-from pedem.rules.base import Scene
 from pedem.space.plan import Plan
 
 SKIN_STEPS = 30  # the skin is what the fastest walker covers in this many steps
@@ -38,17 +37,15 @@ class Loop:
         self.case, self.schedule = case, schedule(case)
         law = _law(case, self.schedule.step)
         rules = [kind.make_rule() for kind in case.types.values()]
-        self.plan = Plan(case.space, WALL_HORIZON + max(law.reach, *(rule.reach for rule in rules)))
+        self.plan = Plan(
+            case.space, WALL_HORIZON + max(law.reach, *(rule._reach for rule in rules))
+        )
         self.kernel = Kernel(self.plan.box, self.plan.walls, law, _threads(threads, case))
         with faults_in(case.source):
             self.crowd = Crowd(case, self.schedule, self.plan, self.kernel)
-        self.rules = [
-            (every, number, rule)
-            for number, (every, rule) in enumerate(
-                zip(self.schedule.rules.values(), rules, strict=True)
-            )
-            if not (rule.follows_wish and self.crowd.is_steady)
-        ]
+        minded = any(rule._minds_collisions for rule in rules)
+        self.collisions = CollisionLog(self.crowd, keep_latest=minded)
+        self.decisions = Decisions(self.crowd, self.collisions, rules)
         self.tasks: list[Task] = []
         self.stepping_seconds = 0.0
         self._advance_kernel(0)
@@ -64,7 +61,7 @@ class Loop:
 
     def advance_to(self, end: int, *, stop_when_over: bool = False) -> None:
         kernel, began = self.kernel, time.perf_counter()
-        periods = {every for every, _, _ in self.rules} | {task.every for task in self.tasks}
+        periods = self.decisions.periods | {task.every for task in self.tasks}
         periods.add(self.schedule.series if self.crowd.is_steady else self.schedule.tick)
         while kernel.step < end and not (stop_when_over and self.crowd.is_over):
             due = min(kernel.step + every - kernel.step % every for every in periods)
@@ -84,23 +81,15 @@ class Loop:
             raise RunError(f"{self.case.source}: {error}; {remedy}") from None
 
     def _update_crowd_and_decide(self) -> None:
-        kernel, decisions = self.kernel, []
-        if kernel.step % self.schedule.tick == 0 and not self.crowd.is_steady:
+        if self.kernel.step % self.schedule.tick == 0 and not self.crowd.is_steady:
             self.crowd.update(self.time)
-        for every, number, rule in self.rules:
-            if kernel.step % every == 0:
-                scene = Scene(self.time, kernel, self.crowd.agents)
-                indices = np.flatnonzero(scene.agents["type"][kernel.tags.id] == number)
-                if len(indices):
-                    decisions.append((indices, rule.decide(scene, indices)))
-        for indices, intent in decisions:
-            kernel.set_intent(indices, *intent)
+        self.decisions.decide(self.time)
 
 
 def _law(case: Case, step: float) -> Law:
     contact, kinds = case.contact, case.types.values()
     diameter = max(highest(kind.diameter) for kind in kinds)
-    speed = max(1.0, *(highest(kind.speed) for kind in kinds))
+    speed = max(1.0, *(top_speed(case, kind) for kind in kinds))
     return Law(
         step=step,
         stiffness=contact.stiffness,

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from pedem.case.shapes import at
 from pedem.crowd.agents import NOWHERE
 from pedem.kernel.frames import fill_frame
-from pedem.kernel.state import Floats, Ints, Records
+from pedem.kernel.state import Records
 from pedem.loop import Loop, Task
 from pedem.probes import AreaProbe, LineProbe
-from pedem.results.layout import COLLISION, TRAJECTORY, collisions_name
+from pedem.results.layout import CELLS_PER_UPDATE, TRAJECTORY, collisions_name
+from pedem.summary import mean, summarise_people
 
 POSITIONS_NAMED = 5
 
@@ -20,8 +21,6 @@ POSITIONS_NAMED = 5
 class Observer:
     def __init__(self, loop: Loop) -> None:
         self.loop, self.kernel, self.case, self.crowd = loop, loop.kernel, loop.case, loop.crowd
-        self._untaken: list[Records] = []
-        self._ended_by_types = np.zeros((len(self.case.types),) * 2, np.int64)
         self._row_of_id, self._rows_hold_for = np.zeros(0, np.int64), (0, 0)
         self._backlog_max = 0
         self._probes = [
@@ -31,6 +30,8 @@ class Observer:
         if self._probes or self.crowd.sources:
             loop.tasks.append(Task(loop.schedule.tick, self._watch))
             self._watch()
+        if loop.schedule.warmup:
+            loop.tasks.append(Task(loop.schedule.warmup, self._end_warmup))
 
     def frame(self) -> Records:
         kernel, origin = self.kernel, self.loop.plan.origin
@@ -60,19 +61,22 @@ class Observer:
             agents["y"] + self.loop.plan.origin[1],
         )
         last_x[frame["id"]], last_y[frame["id"]] = frame["x"], frame["y"]
+        exit = np.where(np.isfinite(agents["exit_time"]), agents["exit"], NOWHERE)
         return {
             "id": np.arange(len(agents)),
-            "type": np.array(list(case.types), object)[agents["type"]],
+            "type": np.array(list(case.types), object)[agents["first_type"]],
             "group": np.array(list(case.groups), object)[agents["group"]],
             "diameter": 2 * agents["radius"],
             "mass": agents["mass"].copy(),
             "desired_speed": agents["speed"].copy(),
             "start_time": agents["start_time"].copy(),
             "exit_time": agents["exit_time"].copy(),
-            "exit": np.array([*case.places, ""], object)[agents["exit"]],
+            "exit": np.array([*self.crowd.exits, ""], object)[exit],
             "distance": agents["distance"].copy(),
             "load_peak": agents["load_peak"].copy(),
             "load_time": np.round(agents["load_time"], 9),
+            "first_x": agents["first_x"] + self.loop.plan.origin[0],
+            "first_y": agents["first_y"] + self.loop.plan.origin[1],
             "last_x": last_x,
             "last_y": last_y,
         }
@@ -93,30 +97,17 @@ class Observer:
                 )
         return sentences
 
-    def take_ended(self) -> Records:
-        """The collisions that have ended since the last call."""
-        self._count_ended()
-        ended, self._untaken = self._untaken, []
-        return np.concatenate(ended) if ended else np.empty(0, COLLISION)
-
-    def touching(self) -> Records:
-        """The collisions that are going on, with their duration so far."""
-        rows = self._as_collisions(self.kernel.touching())
-        rows["duration"] = np.round(self.loop.time - rows["time"], 12)
-        return rows
-
     def sample(self) -> dict[str, float]:
         """One row of /series."""
-        self._count_ended()
         kernel, touching = self.kernel, len(self.kernel.touching())
         sample = {
             "time": self.loop.time,
             "agents": kernel.count,
             "exited": self.crowd.entered - kernel.count,
             "backlog": self._backlog(),
-            "collisions": int(self._ended_by_types.sum()) + touching,
+            "collisions": self.loop.collisions.count_ended() + touching,
             "touching": touching,
-            "speed_mean": _mean(np.sqrt(kernel.bodies.vx**2 + kernel.bodies.vy**2), empty=0.0),
+            "speed_mean": mean(np.sqrt(kernel.bodies.vx**2 + kernel.bodies.vy**2), empty=0.0),
             "load_max": float(kernel.forces.load.max(initial=0)),
             "load_on_walls": kernel.wall_load(),
         }
@@ -125,9 +116,8 @@ class Observer:
         return sample
 
     def summary(self) -> dict[str, float]:
-        self._count_ended()
         case, agents, time = self.case, self._records(), self.loop.time
-        counts = self._ended_by_types + self._by_types(self.touching())
+        counts = self.loop.collisions.by_types()
         summary: dict[str, float] = {
             "agents": len(agents),
             "exited": len(agents) - self.kernel.count,
@@ -136,17 +126,7 @@ class Observer:
         }
         for (a, name_a), (b, name_b) in combinations_with_replacement(enumerate(case.types), 2):
             summary[collisions_name(name_a, name_b)] = int(counts[a, b])
-        has_left = np.isfinite(agents["exit_time"])
-        walking_time = np.maximum(np.fmin(agents["exit_time"], time) - agents["start_time"], 0)
-        for number, name in enumerate(case.types):
-            summary[f"travel_time_mean_{name}"] = _mean(
-                walking_time[has_left & (agents["type"] == number)]
-            )
-        for number, name in enumerate(case.groups):
-            walked = (agents["group"] == number) & (walking_time > 0)
-            summary[f"speed_mean_{name}"] = _mean(agents["distance"][walked]) / _mean(
-                walking_time[walked]
-            )
+        summary |= summarise_people(case, agents, self.loop.decisions.tallies, time)
         for probe in self._probes:
             summary |= probe.summary()
         return summary | {
@@ -157,6 +137,15 @@ class Observer:
             "agent_steps": self.kernel.agent_steps,
             "stepping_seconds": self.loop.stepping_seconds,
         }
+
+    def units(self) -> dict[str, str]:
+        """Of the figures whose names do not tell them."""
+        groups = self.case.groups if self.case.lattice else ()
+        return {f"speed_mean_{name}": CELLS_PER_UPDATE for name in groups}
+
+    def _end_warmup(self) -> None:
+        if self.kernel.step == self.loop.schedule.warmup:
+            self.crowd.agents["warmup_distance"] = self._records()["distance"]
 
     def _watch(self) -> None:
         self._backlog_max = max(self._backlog_max, self._backlog())
@@ -174,30 +163,3 @@ class Observer:
     def _records(self) -> Records:
         self.crowd.copy_from_bodies(np.arange(self.kernel.count))
         return self.crowd.agents
-
-    def _count_ended(self) -> None:
-        if len(contacts := self.kernel.take_ended()):
-            self._untaken.append(self._as_collisions(contacts))
-            self._ended_by_types += self._by_types(self._untaken[-1])
-
-    def _as_collisions(self, contacts: Records) -> Records:
-        step, (x0, y0) = self.loop.schedule.step, self.loop.plan.origin
-        rows = np.empty(len(contacts), COLLISION)
-        rows["time"] = np.round(contacts["first_step"] * step, 12)
-        rows["duration"] = np.round((contacts["last_step"] + 1 - contacts["first_step"]) * step, 12)
-        rows["id_a"], rows["id_b"] = contacts["agent"], contacts["partner"]
-        rows["x"], rows["y"] = contacts["x"] + x0, contacts["y"] + y0
-        rows["impact_speed"], rows["peak_force"] = contacts["impact_speed"], contacts["peak_force"]
-        return rows
-
-    def _by_types(self, collisions: Records) -> Ints:
-        """Counts by pair of types, the lower number first."""
-        kind = self.crowd.agents["type"]
-        a, b = kind[collisions["id_a"]], kind[collisions["id_b"]]
-        counts = np.zeros_like(self._ended_by_types)
-        np.add.at(counts, (np.minimum(a, b), np.maximum(a, b)), 1)
-        return counts
-
-
-def _mean(values: Floats, empty: float = np.nan) -> float:
-    return float(values.mean()) if len(values) else empty

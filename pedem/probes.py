@@ -52,7 +52,8 @@ class LineProbe:
         return {f"crossed_{self.name}": crossed, f"flow_{self.name}": flow}
 
     def summary(self) -> dict[str, float]:
-        flow = compute_flow(np.array(self._times))
+        times = np.array(self._times)
+        flow = compute_flow(times[times >= self.loop.case.time.warmup])
         return {f"crossed_{self.name}": len(self._times), f"flow_{self.name}": flow}
 
 
@@ -62,11 +63,12 @@ class AreaProbe:
     def __init__(self, name: str, area: Area | None, loop: Loop) -> None:
         self.name, self.kernel, floor = name, loop.kernel, loop.plan.part(area)
         self._region, self._floor = Regions.of([floor]), floor.area
-        self._totals, self._ticks = np.zeros(2), 0
+        self._totals, self._ticks, self._warmup = np.zeros(2), 0, loop.schedule.warmup
 
     def watch(self) -> None:
-        self._totals += _count_heads(self.kernel.bodies, self.kernel.box, self._region)
-        self._ticks += 1
+        if self.kernel.step >= self._warmup:
+            self._totals += _count_heads(self.kernel.bodies, self.kernel.box, self._region)
+            self._ticks += 1
 
     def sample(self) -> dict[str, float]:
         heads, speeds = _count_heads(self.kernel.bodies, self.kernel.box, self._region)
@@ -74,7 +76,7 @@ class AreaProbe:
 
     def summary(self) -> dict[str, float]:
         heads, speeds = self._totals.tolist()
-        return self._named(heads / self._ticks, speeds / heads if heads else math.nan)
+        return self._named(heads / (self._ticks or math.nan), speeds / heads if heads else math.nan)
 
     def _named(self, heads: float, speed: float) -> dict[str, float]:
         return {f"density_{self.name}": heads / self._floor, f"speed_{self.name}": speed}

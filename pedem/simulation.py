@@ -20,7 +20,7 @@ class Simulation:
     def __init__(self, case: CaseLike, *, threads: int | None = None) -> None:
         self._loop = Loop(load_case(case), threads)
         self._observer = Observer(self._loop)
-        self._ended = self._observer.take_ended()
+        self._ended = self._loop.collisions.take_ended()
 
     def step(self, steps: int = 1) -> None:
         """Advance by a number of time steps, even past the case's duration."""
@@ -62,8 +62,8 @@ class Simulation:
     @property
     def collisions(self) -> NDArray[Any]:
         """A structured array with the columns of a result's /collisions, so far."""
-        self._ended = np.concatenate([self._ended, self._observer.take_ended()])
-        return np.concatenate([self._ended, self._observer.touching()])
+        self._ended = np.concatenate([self._ended, self._loop.collisions.take_ended()])
+        return np.concatenate([self._ended, self._loop.collisions.touching()])
 
     def summary(self) -> dict[str, float]:
         """The figures of `pedem info --json`, so far."""

@@ -43,8 +43,10 @@ def record_run(case: Case, path: Path, threads: int | None, progress: Progress |
     """Run a case into a file. Returns what the user should hear about the run."""
     loop = Loop(case, threads)
     observer, plan, notes = Observer(loop), loop.schedule, []
-    if overlaps := len(observer.touching()):
+    if overlaps := len(loop.collisions.touching()):
         notes.append(f"{overlaps} pair(s) of agents overlap at the start, and count as collisions")
+    if case.time.warmup >= case.time.duration:
+        notes.append("time.warmup covers the whole run, so the figures after it are NaN")
     if loop.kernel.wall_load():
         notes.append("some agents overlap a wall at the start, and are thrown off it")
 
@@ -54,7 +56,9 @@ def record_run(case: Case, path: Path, threads: int | None, progress: Progress |
 
         def sample() -> None:
             writer.add_sample(observer.sample())
-            writer.add_collisions(observer.take_ended())
+            writer.add_collisions(loop.collisions.take_ended())
+            if loop.crowd.changes is not None:
+                writer.add_changes(loop.crowd.changes.take(), loop.crowd.changes.names)
 
         tasks = [Task(plan.series, sample)]
         if plan.frame:
@@ -69,6 +73,6 @@ def record_run(case: Case, path: Path, threads: int | None, progress: Progress |
 
         if loop.kernel.step % plan.series:
             sample()
-        writer.add_collisions(observer.touching())
-        writer.finish(observer.agents(), observer.summary())
+        writer.add_collisions(loop.collisions.touching())
+        writer.finish(observer.agents(), observer.summary(), observer.units())
     return notes + observer.unfinished()

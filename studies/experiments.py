@@ -10,6 +10,7 @@ import pedpy
 from shapely import Polygon, box
 
 import pedem
+from pedem.analysis.lanes import compute_lane_order
 from pedem.case.schema import Case
 from pedem.probes import compute_flow
 from pedem.solving import record_run
@@ -126,13 +127,10 @@ def measure_two_way(solver: Solver, seed: int) -> TwoWay:
 
 
 def lane_order(tracks: pedpy.TrajectoryData) -> float:
-    """The mean of ((with - against) / (with + against))^2 over strips 0.5 m wide, 8 m long.
-
-    It is 1 for perfect lanes, and near 1 / (people in a strip), about 0.25, for a mixed crowd.
-    """
+    """Over strips 0.5 m wide and 8 m long. A mixed crowd gives about 0.25."""
     rows = tracks.data.assign(way=-np.sign(tracks.data.groupby("id").x.transform("first")))
     rows = rows[(rows.x.abs() < 4) & (rows.frame / tracks.frame_rate).between(20, 110)]
-    return float((rows.groupby([rows.frame, rows.y // 0.5]).way.transform("mean") ** 2).mean())
+    return compute_lane_order(rows.way.to_numpy(), rows.frame.to_numpy(), rows.y.to_numpy() // 0.5)
 
 
 def _crossing_times(tracks: pedpy.TrajectoryData, x: float) -> np.ndarray:

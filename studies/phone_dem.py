@@ -8,8 +8,7 @@ import numpy as np
 
 import pedem
 from pedem.analysis.collisions import CollisionStudy, load_collision_studies
-from pedem.plots.collisions import draw_collisions
-from studies.pages import FIGURES, ROOT, write_table
+from studies.pages import ROOT, write_table
 
 SPRING = "types.normal.virtual_spring"
 VARIATIONS: dict[str, dict[str, Any]] = {
@@ -59,11 +58,8 @@ def figures(study: CollisionStudy) -> list[str]:
 
 
 def main() -> None:
+    """The table of variations. The paper's own figure is among studies.papers."""
     with tempfile.TemporaryDirectory() as scratch:
-        shipped = figures(sweep_square50(Path(scratch, "shipped"), {}))
-        draw_collisions(Path(scratch, "shipped"), FIGURES / "collisions.png")
-        beside = zip(FIGURE_NAMES, PAPER, shipped, strict=True)
-        write_table("dem.md", "paper", ("collisions a run", "paper", "pedem"), beside)
         rows = [
             [name, *figures(sweep_square50(Path(scratch, str(number)), changes))]
             for number, (name, changes) in enumerate(VARIATIONS.items())

@@ -4,10 +4,11 @@ import math
 from itertools import combinations_with_replacement
 
 from pedem.case import limits
-from pedem.case.groups import crowd_size, group_size, type_counts
+from pedem.case.groups import cohorts, crowd_size, group_size, type_counts
+from pedem.case.lattice import check_lattice
 from pedem.case.schema import Case
 from pedem.case.space_checks import check_space
-from pedem.case.table import Fault
+from pedem.case.table import Fault, suggest
 from pedem.case.timing import round_step, schedule, step_limit
 from pedem.results.layout import TRAJECTORY, collisions_name
 
@@ -15,10 +16,12 @@ from pedem.results.layout import TRAJECTORY, collisions_name
 def check(case: Case) -> None:
     """Raise the first Fault found."""
     _check_names(case)
+    _check_switches(case)
     check_space(case)
-    _check_crowd(case)
     for name in case.groups:
         type_counts(case, name)
+    check_lattice(case, {name: group_size(case, name) for name in case.groups})
+    _check_crowd(case)
     _check_step(case)
     _check_work(case)
 
@@ -30,6 +33,8 @@ def trajectory_bytes(case: Case) -> int:
 
 def _staying(case: Case) -> int:
     """Those who never leave. Arrivals are there for half the run."""
+    if case.lattice and not case.lattice.is_ring:
+        return 0
     groups = [(name, group) for name, group in case.groups.items() if not group.route]
     return sum(group_size(case, name) // (1 + group.is_source) for name, group in groups)
 
@@ -41,6 +46,22 @@ def _check_names(case: Case) -> None:
         raise Fault(
             f"two pairs of types would both be counted as {twice}; rename a type", ["types"]
         )
+    names = [cohort.name for cohort in cohorts(case)]
+    for twice in (name for name in names if names.count(name) > 1):
+        remedy = f"two figures would both be called travel_time_mean_{twice}; change a route_name"
+        raise Fault(remedy, ["groups"])
+
+
+def _check_switches(case: Case) -> None:
+    for name, kind in case.types.items():
+        for other, rate in kind.becomes.items():
+            key, others = ["types", name, "becomes", other], case.types.keys() - {name}
+            if other not in others:
+                hint = suggest(other, sorted(others), "others") if others else "add one"
+                raise Fault(f"must name another type; {hint}", key, rate)
+            if (kind.diameter, kind.mass) != (case.types[other].diameter, case.types[other].mass):
+                remedy = "a change of type keeps the body; give both the same diameter and mass"
+                raise Fault(remedy, key, rate)
 
 
 def _check_crowd(case: Case) -> None:

@@ -1,10 +1,12 @@
 """How many agents of each type a group has, and when they are due."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pedem.case.lattice import cells_of
 from pedem.case.schema import Case
 from pedem.case.shapes import overlap, shape_of
 from pedem.case.spread import lowest
@@ -13,10 +15,35 @@ from pedem.case.table import Fault, suggest
 TOLERANCE = 1e-6
 
 
+class Cohort(NamedTuple):
+    """People whom the summary reports on together: the numbers of their types and groups."""
+
+    name: str
+    types: list[int]
+    groups: list[int]
+
+
+def cohorts(case: Case) -> list[Cohort]:
+    """Each type, each named route, and each type on each named route."""
+    kinds = {name: [number] for number, name in enumerate(case.types)}
+    routes: dict[str, list[int]] = {}
+    for number, group in enumerate(case.groups.values()):
+        if group.route_name:
+            routes.setdefault(group.route_name, []).append(number)
+    all_types, all_groups = list(range(len(case.types))), list(range(len(case.groups)))
+    return [
+        *(Cohort(name, kind, all_groups) for name, kind in kinds.items()),
+        *(Cohort(name, all_types, groups) for name, groups in routes.items()),
+        *(Cohort(f"{k}_{r}", kinds[k], routes[r]) for k in kinds for r in routes),
+    ]
+
+
 def group_size(case: Case, name: str) -> int:
     group = case.groups[name]
     if group.positions is not None:
         return len(group.positions)
+    if group.density is not None and case.lattice:
+        return round(group.density * int(cells_of(case, name).sum()))
     if group.density is not None:
         plan = shape_of(case.space.area)
         floor = overlap(shape_of(group.area), plan) if group.area else plan

@@ -9,14 +9,16 @@ from typing import Any
 
 import tomli_w
 
+from pedem.case.bases import read_case_file
 from pedem.case.checks import check
+from pedem.case.lattice import lay_out_lattice
 from pedem.case.overrides import override
 from pedem.case.plan_files import read_plan_files
 from pedem.case.schema import Case
 from pedem.case.table import Fault, Faults
 from pedem.case.timing import schedule
-from pedem.case.toml import read_toml
 from pedem.errors import InputError
+from pedem.rules.registry import locate_rule_files
 
 CaseLike = Case | str | os.PathLike[str]
 
@@ -29,13 +31,20 @@ def load_case(case: CaseLike, overrides: Mapping[str, Any] | None = None) -> Cas
     """
     if not isinstance(case, Case):
         path = Path(case)
-        return _build(read_toml(path), overrides or {}, os.fspath(case), path.parent.absolute())
+        return _build(
+            read_case_file(path), overrides or {}, os.fspath(case), path.parent.absolute()
+        )
     return _build(case._written, overrides, case.source, case._folder) if overrides else case
 
 
 def as_tables(case: Case) -> dict[str, Any]:
     """The case with its defaults filled in, but what is automatic left out."""
-    return case.model_dump(exclude_none=True)
+    tables = case.model_dump(exclude_none=True, exclude={"space"} if case.lattice else None)
+    for group in tables["groups"].values() if case.lattice else ():
+        group.setdefault("heading", "random")  # which is not the default there
+    if not case.rule_files:
+        del tables["rule_files"]
+    return tables
 
 
 def resolved_toml(case: Case) -> str:
@@ -44,8 +53,9 @@ def resolved_toml(case: Case) -> str:
     del tables["sweep"]
     tables["time"]["step"] = plan.step
     for name, kind in case.types.items():
-        tables["types"][name] |= kind.make_rule().model_dump(exclude_none=True)
-        tables["types"][name].setdefault("period", round(plan.rules[name] * plan.step, 12))
+        rule = kind.make_rule()
+        tables["types"][name] |= rule.model_dump(exclude_none=True)
+        tables["types"][name].setdefault("period", round(plan.every(rule) * plan.step, 12))
     return tomli_w.dumps(tables)
 
 
@@ -65,7 +75,9 @@ def _build(
     with faults_in(source):
         written = override(tables, overrides)
         complete = copy.deepcopy(written)
+        lay_out_lattice(complete)
         read_plan_files(complete, folder)
+        locate_rule_files(complete, folder)
         case = Case.parse(complete)
         check(case)
     case._source, case._folder, case._written = source, folder, written

@@ -33,6 +33,14 @@ def override(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str,
     return changed
 
 
+def drop_rivals(table: dict[str, Any], key: str) -> None:
+    """Remove from a table what a key cannot stand beside."""
+    kept = {"rate", "count"} if "rate" in table and key in ("rate", "count") else set()
+    for rivals in RIVALS:
+        for rival in set(rivals) - kept if key in rivals else ():
+            table.pop(rival, None)
+
+
 def _plain(value: Any) -> Any:
     """A deep copy made of the types that TOML has."""
     if isinstance(value, Mapping):
@@ -76,11 +84,8 @@ def _assign(table: dict[str, Any], path: list[str], value: Any) -> None:
                 raise Fault(f"{name} is a value, and has no keys of its own", path, value)
             table[name] = {"file": table[name]} if name == "area" else {}
         table = table[name]
-    for rivals in RIVALS:
-        if last in rivals and len(path) > 2 and value is not None:
-            kept = {"rate", "count"} if "rate" in table and last in ("rate", "count") else set()
-            for rival in set(rivals) - kept:
-                table.pop(rival, None)
+    if len(path) > 2 and parents[2:] != ["becomes"] and value is not None:
+        drop_rivals(table, last)
     table[last] = value
     if value is None:
         del table[last]

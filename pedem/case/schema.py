@@ -1,7 +1,6 @@
 """The keys of a case file, with their defaults and ranges. docs/case.md explains each."""
 
 import math
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, cast, get_args, get_type_hints
@@ -11,120 +10,38 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
-    PlainSerializer,
-    PlainValidator,
     PrivateAttr,
     model_validator,
 )
 
 from pedem.case import limits
-from pedem.case.shapes import Area, shape_of
+from pedem.case.shapes import shape_of
 from pedem.case.spread import PerAgent, SpreadRange, highest, lowest
-from pedem.case.table import Fault, Range, Table, as_list, suggest
-from pedem.case.toml import flatten, split_key
+from pedem.case.table import Fault, Range, Table, as_list, under
+from pedem.case.toml import split_key
+from pedem.case.values import (
+    PEOPLE,
+    SECONDS,
+    AnyArea,
+    Grid,
+    Heading,
+    Line,
+    Name,
+    Points,
+    Route,
+    Timetable,
+)
 from pedem.rules import DEFAULT_RULE, RULES
 from pedem.rules.base import Rule
+from pedem.rules.registry import find_rule
 
 AMOUNTS = ("rate", "timetable", "count", "density", "positions")
-COORDINATE = Range(-limits.COORDINATE, limits.COORDINATE, "m")
-SECONDS = Range(0, 1e9, "s")
-PEOPLE = Range(0, limits.AGENTS, whole=True)
-
-
-def _coordinates(value: Any, count: int) -> bool:
-    return (
-        isinstance(value, list | tuple)
-        and len(value) == count
-        and all(map(COORDINATE.holds, value))
-    )
-
-
-def _area(value: Any) -> Area:
-    if not isinstance(value, str):
-        if not _coordinates(value, 4):
-            raise Fault(f"must be [x0, y0, x1, y1] (each {COORDINATE}), WKT, or a plan file")
-        if not (value[0] < value[2] and value[1] < value[3]):
-            raise Fault("needs x0 < x1 and y0 < y1")
-        value = tuple(map(float, value))
-    shape_of(value)
-    return cast(Area, value)
-
-
-def _line(value: Any) -> Any:
-    if not _coordinates(value, 4) or list(value[:2]) == list(value[2:]):
-        raise Fault(f"must be [x0, y0, x1, y1], two different points, each coordinate {COORDINATE}")
-    return value
-
-
-def _route(value: Any) -> Any:
-    legs = as_list(value)
-    choices = [as_list(leg) for leg in legs] if isinstance(legs, list | tuple) else []
-    if not choices or not all(
-        isinstance(leg, list | tuple) and leg and all(isinstance(place, str) for place in leg)
-        for leg in choices
-    ):
-        raise Fault('must list places in order, a choice as an inner list: ["hall", ["a", "b"]]')
-    return legs
-
-
-def _timetable(value: Any) -> Any:
-    if (
-        not isinstance(value, list | tuple)
-        or not value
-        or not all(
-            isinstance(row, list | tuple)
-            and len(row) == 2
-            and SECONDS.holds(row[0])
-            and PEOPLE.holds(row[1])
-            for row in value
-        )
-    ):
-        raise Fault(f"must be [[time, count], ...]: time {SECONDS}, count {PEOPLE}")
-    return value
-
-
-def _points(value: Any) -> Any:
-    if not (isinstance(value, list | tuple) and all(_coordinates(point, 2) for point in value)):
-        raise Fault(f"must be a list of points [[x, y], ...], each coordinate {COORDINATE}")
-    return value
-
-
-def _name(value: str) -> str:
-    # A name becomes part of dotted keys and of HDF5 paths.
-    if not (re.fullmatch(r"""[^./=\\"']{1,64}""", value) and value.isprintable()):
-        raise Fault("a name has 1 to 64 characters, and none of . / \\ = or quotes; rename it")
-    return value
-
-
-def _heading(value: Any) -> Any:
-    if isinstance(value, str) and value != "random":
-        raise Fault('must be "random" or a number of degrees, anticlockwise from +x')
-    return None if value == "random" else value
-
-
-def _grid(value: Any) -> Any:
-    if not isinstance(value, Mapping):
-        return value
-    grid = {".".join(split_key(key)): values for key, values in flatten(value).items()}
-    for key, values in grid.items():
-        if not isinstance(values, list | tuple) or not values:
-            raise Fault("must be a list of the values to try", [key], values)
-        if any(entry in values[:n] for n, entry in enumerate(values)):
-            raise Fault("lists a value twice; use sweep.replicates to repeat runs", [key], values)
-        if key.split(".")[0] in ("sweep", ""):
-            raise Fault("must name a key outside [sweep]", [key], values)
-    return grid
-
-
-AnyArea = Annotated[Area, PlainValidator(_area), PlainSerializer(lambda area: area)]
-Heading = Annotated[PerAgent, SpreadRange(-720, 720, "degrees")]
-Points = Annotated[tuple[tuple[float, float], ...], BeforeValidator(_points)]
-Name = Annotated[str, BeforeValidator(_name)]
 
 
 class Time(Table):
     duration: Annotated[float, Range(1e-9, 1e9, "s")] = 300.0
     step: Annotated[float, Range(1e-9, 10, "s")] | None = None
+    warmup: Annotated[float, SECONDS] = 0.0
 
 
 class Space(Table):
@@ -146,6 +63,28 @@ class Space(Table):
         return str(shapely.to_wkt(shape_of(self.area), rounding_precision=-1))
 
 
+class Lattice(Table):
+    lanes: Annotated[int, Range(1, 10_000, whole=True)] = 2
+    length: Annotated[int, Range(2, 100_000, whole=True)] = 100
+    cell: Annotated[float, Range(0.01, 10, "m")] = 0.6
+    sides: Literal["walls", "periodic"] = "walls"
+    ends: Literal["periodic", "open"] = "periodic"
+
+    @model_validator(mode="after")
+    def _fits_in_memory(self) -> Self:
+        if (cells := self.lanes * self.length) > limits.AGENTS:
+            raise Fault(f"has {cells:,} cells, and the limit is {limits.AGENTS:,}; make it smaller")
+        return self
+
+    @property
+    def is_ring(self) -> bool:
+        return self.ends == "periodic"
+
+    @property
+    def sides_wrap(self) -> bool:
+        return self.sides == "periodic" and self.lanes > 1
+
+
 class Place(Table):
     area: AnyArea
     capacity: Annotated[float, Range(1e-6, 1e6, "1/s")] | None = None
@@ -153,7 +92,7 @@ class Place(Table):
 
 
 class Probe(Table):
-    line: Annotated[tuple[float, float, float, float], BeforeValidator(_line)] | None = None
+    line: Line | None = None
     area: AnyArea | None = None
 
     @model_validator(mode="after")
@@ -202,17 +141,29 @@ class AgentType(Table):
     speed: Annotated[PerAgent, SpreadRange(0, 100, "m/s")] = Field(
         default={"normal": [1.34, 0.26]}, validate_default=True
     )
+    speed_factor: Annotated[float, Range(0.01, 5)] = 1.0
     relaxation_time: Annotated[PerAgent, SpreadRange(1e-6, math.inf, "s")] = 0.17
     anti_moment: Annotated[PerAgent, SpreadRange(0, 1e9, "N m")] = 1500.0
     virtual_spring: VirtualSpring | None = None
+    becomes: Mapping[str, Annotated[float, Range(0, 1000, "1/s")]] = Field(default_factory=dict)
     rule: str = DEFAULT_RULE
 
     @classmethod
     def keys_for(cls, data: Mapping[str, Any]) -> list[str]:
-        rule = data.get("rule", DEFAULT_RULE)
-        if not isinstance(rule, str) or rule not in RULES:
-            raise Fault(f"unknown rule; {suggest(str(rule), RULES, 'rules')}", ["rule"], rule)
-        return [*cls.model_fields, *RULES[rule].model_fields]
+        name = data.get("rule", DEFAULT_RULE)
+        with under("rule", value=name):
+            parameters = find_rule(name).model_fields
+            for key in parameters.keys() & cls.model_fields.keys():
+                raise Fault(f'has a parameter "{key}", which is a key of every type; rename it')
+        return [*cls.model_fields, *parameters]
+
+    @classmethod
+    def remedy_for(cls, key: str, known: list[str]) -> str:
+        if owners := [f'"{name}"' for name, rule in RULES.items() if key in rule.model_fields]:
+            return (
+                f"belongs to the rule {' or '.join(owners)}; set the type's rule, or leave it out"
+            )
+        return super().remedy_for(key, known)
 
     @model_validator(mode="after")
     def _rule_takes_its_parameters(self) -> Self:
@@ -220,7 +171,11 @@ class AgentType(Table):
         return self
 
     def make_rule(self) -> Rule:
-        return RULES[self.rule].parse(self.model_extra or {})
+        return find_rule(self.rule).parse(self.model_extra or {})
+
+    @property
+    def top_speed(self) -> float:
+        return highest(self.speed) * self.speed_factor
 
     @property
     def reach(self) -> float:
@@ -235,14 +190,16 @@ class Group(Table):
     density: Annotated[float, Range(0, 1e6, "1/m2")] | None = None
     positions: Points | None = None
     rate: Annotated[float, Range(0, 1e6, "1/s")] | None = None
-    timetable: Annotated[tuple[tuple[float, int], ...], BeforeValidator(_timetable)] | None = None
+    timetable: Timetable | None = None
     repeat: Annotated[float, Range(0.1, 1e9, "s")] | None = None
     start: Annotated[PerAgent, SpreadRange(0, 1e9, "s")] = 0.0
     stop: Annotated[float, SECONDS] | None = None
     spacing: Annotated[float, Range(0, 1000, "m")] = 0.0
     types: Annotated[tuple[str, ...], BeforeValidator(as_list)] | None = None
-    route: Annotated[tuple[str | tuple[str, ...], ...], BeforeValidator(_route)] | None = None
-    heading: Annotated[Heading | None, BeforeValidator(_heading)] = None  # None is "random"
+    route: Route | None = None
+    heading: Heading = None
+    route_name: Name | None = None
+    choice: Literal["quickest", "random"] = "quickest"
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
@@ -284,7 +241,7 @@ class Output(Table):
 
 class Sweep(Table):
     replicates: Annotated[int, Range(1, limits.RUNS, whole=True)] = 1
-    vary: Annotated[Mapping[str, list[Any]], BeforeValidator(_grid)] = {}
+    vary: Grid = Field(default_factory=dict)
 
 
 class Case(Table):
@@ -293,6 +250,7 @@ class Case(Table):
     seed: Annotated[int, Range(0, 2**63 - 1, whole=True)] = 0
     motion: Literal["forces", "kinematic"] = "forces"
     time: Time = Field(default_factory=Time)
+    lattice: Lattice | None = None
     space: Space
     contact: Contact = Field(default_factory=Contact)
     types: Mapping[Name, AgentType] = Field(default={}, validate_default=True)
@@ -301,6 +259,7 @@ class Case(Table):
     probes: Mapping[Name, Probe] = {}
     output: Output = Field(default_factory=Output)
     sweep: Sweep = Field(default_factory=Sweep)
+    rule_files: Mapping[str, str] = {}  # filled in on loading: a digest of each user's rule file
 
     _source: str = PrivateAttr("case")  # the file, for messages and default output names
     _folder: Path = PrivateAttr(Path())  # where its plan files are
@@ -318,8 +277,19 @@ class Case(Table):
 
 def unit_of_key(dotted: str) -> str:
     """The unit of a key's numbers, or "1". No two keys of one name have different units."""
-    tables: list[type[Table]] = [Time, Contact, VirtualSpring, AgentType, Place, Group, Output]
-    name = split_key(dotted)[-1]
+    tables: list[type[Table]] = [
+        Time,
+        Lattice,
+        Contact,
+        VirtualSpring,
+        AgentType,
+        Place,
+        Group,
+        Output,
+    ]
+    *parents, name = split_key(dotted)
+    if parents[2:] == ["becomes"]:
+        return "1/s"
     for table in (*tables, *RULES.values()):
         if name in table.model_fields:
             hint = get_type_hints(table, include_extras=True)[name]

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from pedem.case.bases import read_case_file, read_lineage
 from pedem.case.plan_files import tables_with_files
 from pedem.case.table import suggest
-from pedem.case.toml import read_toml
 from pedem.errors import InputError
 
 
@@ -21,12 +21,12 @@ def title(case_file: Path) -> str:
 
 
 def copy_case(name: str, folder: Path) -> list[Path]:
-    """Copy a shipped case and its plan files into a folder, never over a file that differs."""
+    """Copy a shipped case into a folder with what it needs, never over a file that differs."""
     cases, name = shipped_cases(), name.removesuffix(".toml")
     if name not in cases:
         raise InputError(f'no shipped case is called "{name}"; {suggest(name, cases, "cases")}')
-    plans = {table["area"] for _, table in tables_with_files(read_toml(cases[name]))}
-    originals = [cases[name], *(cases[name].parent / plan for plan in sorted(plans))]
+    plans = {table["area"] for _, table in tables_with_files(read_case_file(cases[name]))}
+    originals = [*read_lineage(cases[name]), *(cases[name].parent / plan for plan in sorted(plans))]
     contents = {folder / original.name: original.read_bytes() for original in originals}
     try:
         for copy, content in contents.items():

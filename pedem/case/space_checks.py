@@ -12,7 +12,8 @@ from pedem.case.table import Fault, suggest
 
 def check_space(case: Case) -> None:
     _check_scale(case)
-    _check_box(case)
+    if not case.lattice:
+        _check_box(case)
     plan = shape_of(case.space.area)
     remedy = f"lies outside the walkable area, which spans {extent(plan)}; move it inside"
     for role, tables in ("places", case.places), ("groups", case.groups), ("probes", case.probes):

@@ -2,7 +2,8 @@
 
 import difflib
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -35,6 +36,18 @@ class Faults(ValueError):
         self.faults = faults
 
 
+@contextmanager
+def under(*key: str, value: Any = NO_VALUE) -> Iterator[None]:
+    """Put the faults raised within under a key."""
+    try:
+        yield
+    except (Fault, Faults) as error:
+        faults = error.faults if isinstance(error, Faults) else [error]
+        raise Faults(
+            [Fault(f.remedy, [*key, *f.key], f.value if f.key else value) for f in faults]
+        ) from None
+
+
 def suggest(word: str, known: Iterable[str], what: str) -> str:
     """The nearest of the known words, or else all of them."""
     known = list(known)
@@ -49,13 +62,17 @@ class Table(BaseModel):
     def keys_for(cls, data: Mapping[str, Any]) -> list[str]:
         return list(cls.model_fields)
 
+    @classmethod
+    def remedy_for(cls, key: str, known: list[str]) -> str:
+        return f"unknown key; {suggest(key, known, 'keys here')}"
+
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, data: Any) -> Any:
         if isinstance(data, Mapping):
             known = cls.keys_for(data)
             unknown = [
-                Fault(f"unknown key; {suggest(key, known, 'keys here')}", [key], value)
+                Fault(cls.remedy_for(key, known), [key], value)
                 for key, value in data.items()
                 if key not in known
             ]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from pedem.case.schema import AgentType, Case
 from pedem.case.spread import highest, lowest
 from pedem.case.table import Fault
+from pedem.rules.base import Rule
 
 DEFAULT_STEP = 0.01
 STEPS_PER_CONTACT = 10  # at least, when pedem chooses the step
@@ -27,7 +28,10 @@ class Schedule(NamedTuple):
     frame: int  # 0: no trajectory
     series: int
     tick: int
-    rules: dict[str, int]
+    warmup: int
+
+    def every(self, rule: Rule) -> int:
+        return round(rule.period / self.step) if rule.period else self.tick
 
     @property
     def frames(self) -> int:
@@ -36,18 +40,18 @@ class Schedule(NamedTuple):
 
 def schedule(case: Case) -> Schedule:
     step = case.time.step or _default_step(case)
-    tick, rules = max(round(TICK / step), 1), {}
+    tick = max(round(TICK / step), 1)
     for name, kind in case.types.items():
-        period = kind.make_rule().period
-        key = ["types", name, "period"]
-        rules[name] = _in_steps(period, step, key) if period else tick
+        if period := kind.make_rule().period:
+            every = _in_steps(period, step, ["types", name, "period"])
+            tick = every if case.lattice else tick  # people come and go between hops only
     return Schedule(
         step=step,
         steps=math.ceil(case.time.duration / step * (1 - 1e-12)),
         frame=_in_steps(case.output.interval, step, ["output", "interval"]),
         series=tick * max(round(SERIES_INTERVAL / (tick * step)), 1),
         tick=tick,
-        rules=rules,
+        warmup=math.ceil(case.time.warmup / step * (1 - 1e-12)),
     )
 
 
@@ -56,12 +60,22 @@ def step_limit(case: Case) -> Limit:
     limits = [Limit(math.inf, "")]
     speed_factor = max([1, *(place.speed_factor for place in case.places.values())])
     for name, kind in case.types.items():
-        if highest(kind.speed) > 0:
-            travel = 0.5 * lowest(kind.diameter) / (highest(kind.speed) * speed_factor)
+        if case.lattice:
+            travel = 0.9 * lowest(kind.diameter) / top_speed(case, kind)
+            limits.append(Limit(travel, f"types.{name}.period (a diameter a step)"))
+        elif kind.top_speed > 0:
+            travel = 0.5 * lowest(kind.diameter) / (kind.top_speed * speed_factor)
             limits.append(Limit(travel, f"types.{name}.speed (a radius a step)"))
         if case.motion == "forces":
             limits += _spring_limits(case, name, kind)
     return min(limits)
+
+
+def top_speed(case: Case, kind: AgentType) -> float:
+    """On a lattice, that of a diagonal hop."""
+    if case.lattice:
+        return math.sqrt(2) * case.lattice.cell / (kind.make_rule().period or TICK)
+    return kind.top_speed
 
 
 def _spring_limits(case: Case, name: str, kind: AgentType) -> list[Limit]:

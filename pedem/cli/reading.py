@@ -18,18 +18,18 @@ def info(
     as_json: Annotated[bool, typer.Option("--json", help="Print one flat JSON object.")] = False,
 ) -> None:
     """Print a result's summary. For a sweep, the means over all its runs."""
-    from pedem.results.layout import unit_of
-    from pedem.results.reader import is_sweep, open_file, read_summary, read_sweep_means
+    from pedem.results.reader import is_sweep, open_file, read_summary, read_sweep_means, read_units
 
     with open_file(result) as file:
         summary = read_sweep_means(file) if is_sweep(file) else read_summary(file)
+        units = read_units(file)
     known = {name: value for name, value in summary.items() if math.isfinite(value)}
     if as_json:
         typer.echo(json.dumps(dict.fromkeys(summary) | known))
         return
     for name, value in known.items():
         number = f"{value:,.0f}" if value % 1 == 0 or value >= 1000 else f"{value:.4g}"
-        unit = "" if unit_of(name) == "1" else f" {unit_of(name)}"
+        unit = "" if units.get(name, "1") == "1" else f" {units[name]}"
         typer.echo(f"{name:{max(map(len, known))}}  {number}{unit}")
 
 

@@ -12,7 +12,10 @@ NOWHERE = -1  # in place of the number of a place or of a chart
 AGENT = record(
     **dict.fromkeys(DISC_FIELDS, float),  # x and y follow the body, from tick to tick
     type=np.int32,  # types, groups and places are numbered as in the case
+    first_type=np.int32,
     group=np.int32,
+    serial=np.int32,  # its number among all who are due, group after group
+    state=np.int32,  # in its rule; 0 is plain walking
     speed=float,  # desired
     heading=float,
     start_time=float,  # when it sets off, or is due to arrive
@@ -33,7 +36,10 @@ AGENT = record(
     # What it leaves behind.
     exit=np.int32,
     exit_time=float,
+    first_x=float,
+    first_y=float,
     distance=float,
+    warmup_distance=float,
     load_peak=float,
     load_time=float,
 )

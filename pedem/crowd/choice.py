@@ -6,16 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from pedem.crowd.agents import NOWHERE
+from pedem.kernel.chance import uniform
 from pedem.kernel.jit import compiled, inlined, phase
 from pedem.kernel.state import Floats, Ints, Records, Row
 from pedem.space.atlas import Atlas, way_of
-from pedem.space.ways import find_way
+from pedem.space.ways import LOST, find_way
 
 SPECIFIC_FLOW = 1.9  # persons/s that people expect of each metre of a passage
 WAIT_WEIGHT = (
     0.7  # of a second's walk: a queue can only be guessed, so the nearer place is preferred
 )
 WORTH_CHANGING = 0.85  # another place must promise at most this share of the present one's time
+LOTS = 2**20  # draws set aside for each leg
 BINS, BINS_PER_ROOT_METRE = 512, 8.0  # distances are binned by their root: finely near the place
 
 
@@ -67,4 +69,17 @@ def choose(agent: Row, atlas: Atlas, queues: Queues, charts: Ints, clearance: fl
         time = (walk + WAIT_WEIGHT * wait) * (WORTH_CHANGING if is_present else 1.0)
         if time < shortest:
             best, shortest = charts[k], time
+    return int(best)
+
+
+@phase
+def draw_choice(
+    agent: Row, atlas: Atlas, charts: Ints, clearance: float, key: np.uint64, id: int
+) -> int:
+    """A chart at random, of those that lead somewhere. An agent's lots never change."""
+    best, lowest = charts[0], math.inf
+    for k in range(len(charts)):
+        lot, way = uniform(key, id, LOTS * agent.leg + k), way_of(atlas, charts[k])
+        if lot < lowest and find_way(way, agent.x, agent.y, clearance, -1)[0] != LOST:
+            best, lowest = charts[k], lot
     return int(best)

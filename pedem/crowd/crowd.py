@@ -2,23 +2,30 @@
 
 import numpy as np
 
+from pedem.case.groups import crowd_size
 from pedem.case.schema import Case
 from pedem.case.timing import Schedule
 from pedem.crowd.agents import AGENT, NOWHERE
+from pedem.crowd.cells import CellSource, place_on_cells
+from pedem.crowd.changes import Changes
 from pedem.crowd.choice import Queues, count_queues
 from pedem.crowd.gates import Gates
 from pedem.crowd.navigation import PLACE, Map, locate, navigate
 from pedem.crowd.population import draw_group
 from pedem.crowd.routes import Routes
-from pedem.crowd.sources import Source
+from pedem.crowd.sources import FloorSource, Source
 from pedem.crowd.starts import place_groups
+from pedem.crowd.switches import Switches
+from pedem.kernel.chance import key_of
 from pedem.kernel.engine import Kernel
-from pedem.kernel.state import Ints, Records
+from pedem.kernel.state import Ints, Records, record
 from pedem.space.atlas import make_atlas
 from pedem.space.plan import Plan
 from pedem.space.regions import Regions
 from pedem.space.ways import LOST
 
+LATTICE_EXIT = "end"
+FOOTPRINT = record(x=float, y=float, radius=float)
 LEFT_BEHIND = ("distance", "load_peak", "load_time")  # fields of a body that outlast it
 
 
@@ -26,41 +33,45 @@ class Crowd:
     """Ids are given in the order of entering, from 0; at the start, in the order of the groups."""
 
     def __init__(self, case: Case, schedule: Schedule, plan: Plan, kernel: Kernel) -> None:
-        self.case, self.schedule, self.kernel = case, schedule, kernel
+        self.case, self.schedule, self.plan, self.kernel = case, schedule, plan, kernel
         self._routes = routes = Routes(case, plan)
         self.sources: list[Source] = []
-        standing = [np.zeros(0, AGENT)]
-        for name, group in case.groups.items():
-            people = draw_group(case, name)
-            people["leg"] = routes.first_leg[people["group"], people["type"]]
-            if not group.is_source:
-                standing.append(people)
-            elif len(people):
-                self.sources.append(Source(case, name, people, plan, routes))
-        first = np.concatenate(standing).astype(AGENT, copy=False)
-        if len(first):
-            place_groups(case, first, plan, routes)
+        first = self._draw_everyone()
+        self.exits = [LATTICE_EXIT] if case.lattice else list(case.places)
+        self.entered, self.expected = 0, crowd_size(case)
+        self._agents = np.zeros(self.expected, AGENT)
+        self.switches = Switches(case, schedule.tick * schedule.step, self._agents)
+        self.changes = (
+            Changes(self._agents, list(case.types), ["walking"]) if self.switches.happen else None
+        )
 
         places = np.array([(p.capacity or 0, p.speed_factor) for p in case.places.values()], PLACE)
         zones = np.flatnonzero((places["capacity"] > 0) | (places["speed_factor"] != 1))
         shapes = list(routes.places.values())
         atlas = make_atlas(plan, shapes, routes.charts)
         self._map = Map(
-            plan.box, places, zones, Regions.of([shapes[n] for n in zones]), atlas, routes.legs
+            plan.box,
+            places,
+            zones,
+            Regions.of([shapes[n] for n in zones]),
+            atlas,
+            routes.legs,
+            key_of(case.seed, -1),
         )
         self._queues = Queues.empty(places["capacity"])
         self._gates = Gates(places["capacity"], schedule.tick * schedule.step)
-        # Without any of these, nobody's wish ever changes.
+        # Without any of these, nobody comes or goes, and nobody's wish ever changes.
         self.is_steady = not (
-            routes.charts or len(zones) or self.sources or first["start_time"].any()
+            routes.charts
+            or len(zones)
+            or self.sources
+            or self.changes
+            or first["start_time"].any()
+            or (case.lattice and not case.lattice.is_ring)
         )
 
-        self._agents = np.zeros(
-            len(first) + sum(len(source.people) for source in self.sources), AGENT
-        )
-        self.entered, self.expected = 0, len(self._agents)
         self.just_left = np.zeros(0, np.int64)  # ids, at the last tick
-        self._enter(first)
+        self._enter(first, 0.0)
         if not self.is_steady:
             self._navigate()
             self._face_the_way()
@@ -77,12 +88,13 @@ class Crowd:
     def update(self, time: float) -> None:
         """One tick. Whoever enters is in the frame of this instant, and whoever leaves is not."""
         ids = self.kernel.tags.id
+        if self.changes and self.switches.happen and self.kernel.step:
+            self.changes.note(self.switches.switch(self.kernel), time)
         locate(self.kernel.bodies, ids, self._agents, self._map, time)
         self._gates.let_in(self._agents, ids, time)
         for source in self.sources:
             if source.backlog(time):
-                inside = self._agents[["x", "y", "radius"]][self.kernel.tags.id]
-                self._enter(source.admit(time, self.kernel.step, inside))
+                self._enter(source.admit(time, self.kernel.step, self._inside()), time)
         self._navigate()
         leaving = np.flatnonzero(self._agents["exit"][self.kernel.tags.id] != NOWHERE)
         self.just_left = self.kernel.tags.id[leaving]
@@ -91,16 +103,54 @@ class Crowd:
             self._agents["exit_time"][self.just_left] = time
             self.kernel.remove(leaving)
 
+    def dismiss(self, indices: Ints) -> None:
+        """Have some leave a lattice at the next tick."""
+        self._agents["exit"][self.kernel.tags.id[indices]] = 0
+
     def copy_from_bodies(self, indices: Ints) -> None:
         ids = self.kernel.tags.id[indices]
         for name in LEFT_BEHIND:
             self._agents[name][ids] = getattr(self.kernel.bodies, name)[indices]
 
-    def _enter(self, people: Records) -> None:
+    def _draw_everyone(self) -> Records:
+        """Set up the sources, and place those who are there from the start."""
+        case, plan, routes = self.case, self.plan, self._routes
+        standing, drawn = [np.zeros(0, AGENT)], 0
+        for name, group in case.groups.items():
+            people = draw_group(case, name)
+            people["leg"] = routes.first_leg[people["group"], people["type"]]
+            people["serial"], drawn = drawn + np.arange(len(people)), drawn + len(people)
+            if not group.is_source:
+                standing.append(people)
+            elif len(people) and case.lattice:
+                self.sources.append(CellSource(case, name, people))
+            elif len(people):
+                self.sources.append(FloorSource(case, name, people, plan, routes))
+        first = np.concatenate(standing).astype(AGENT, copy=False)
+        if case.lattice:
+            place_on_cells(case, first)
+        elif len(first):
+            place_groups(case, first, plan, routes)
+        return first
+
+    def _inside(self) -> Records:
+        """Where those are who take up room."""
+        ids = self.kernel.tags.id
+        if self.case.lattice:  # a cell is free as soon as its occupant is off it
+            ids = ids[self._agents["exit"][ids] == NOWHERE]
+        inside = np.empty(len(ids), FOOTPRINT)
+        for name in FOOTPRINT.names or ():
+            inside[name] = self._agents[name][ids]
+        return inside
+
+    def _enter(self, people: Records, time: float) -> None:
         if len(people):
+            people["first_x"], people["first_y"] = people["x"], people["y"]
             ids = np.arange(self.entered, self.entered + len(people))
             self._agents[ids], self.entered = people, self.entered + len(people)
             self.kernel.add(ids, people, people["wish_speed"], people["heading"])
+            if self.changes:
+                self.changes.note(ids, time)
 
     def _navigate(self) -> None:
         kernel = self.kernel

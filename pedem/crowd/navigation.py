@@ -3,8 +3,10 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from pedem.crowd.agents import NOWHERE
-from pedem.crowd.choice import Queues, choose
+from pedem.crowd.choice import Queues, choose, draw_choice
 from pedem.crowd.routes import Legs
 from pedem.kernel.geometry import Box, in_box, nearest_image
 from pedem.kernel.jit import compiled, inlined, phase
@@ -29,6 +31,7 @@ class Map(NamedTuple):
     areas: Regions  # of those
     atlas: Atlas
     legs: Legs
+    key: np.uint64  # for what an agent draws once
 
 
 @compiled
@@ -77,18 +80,20 @@ def navigate(
             gap = bodies.wall_gap[i]
             if gap < 2.0 * agent.radius:
                 gap = nearest_wall(map.atlas.walls, agent.x, agent.y, 2.0 * agent.radius)[2]
-            _head_for_goal(agent, map, queues, gap, tick + ids[i])
+            _head_for_goal(agent, map, queues, gap, ids[i], tick)
 
 
 @phase
-def _head_for_goal(agent: Row, map: Map, queues: Queues, gap: float, turn_of_agent: int) -> None:
-    leg = map.legs.rows[agent.leg]
+def _head_for_goal(agent: Row, map: Map, queues: Queues, gap: float, id: int, tick: int) -> None:
+    leg, turn_of_agent = map.legs.rows[agent.leg], tick + id
     charts = map.legs.charts[leg.first_choice : leg.first_choice + leg.choices]
     clearance = 0.999 * min(map.atlas.charts[charts[0]].radius, gap)
     if agent.chart == NOWHERE or (leg.choices > 1 and turn_of_agent % TICKS_TO_CHOOSE == 0):
-        chosen = (
-            choose(agent, map.atlas, queues, charts, clearance) if leg.choices > 1 else charts[0]
-        )
+        chosen = charts[0]
+        if leg.choices > 1 and leg.is_random:
+            chosen = draw_choice(agent, map.atlas, charts, clearance, map.key, id)
+        elif leg.choices > 1:
+            chosen = choose(agent, map.atlas, queues, charts, clearance)
         if chosen != agent.chart:
             agent.chart, agent.turn, agent.distance_left = chosen, LOST, math.inf
             agent.goal = map.atlas.charts[chosen].place

@@ -2,15 +2,18 @@
 
 import numpy as np
 
-from pedem.case.groups import arrival_times, type_counts
+from pedem.case.groups import arrival_times, crowd_size, group_size, type_counts
 from pedem.case.schema import AgentType, Case, VirtualSpring
 from pedem.case.spread import PerAgent, draw
 from pedem.crowd.agents import AGENT, NOWHERE, stream
+from pedem.kernel.engine import DISC_FIELDS
 from pedem.kernel.geometry import direction, wrap_angle
-from pedem.kernel.state import Floats, Ints, Records
+from pedem.kernel.state import Floats, Ints, Records, record
 from pedem.space.ways import LOST
 
 BLIND = VirtualSpring(stiffness=0, radius=0)
+# What a change of type changes.
+TRAITS = ("speed", *DISC_FIELDS[4:])
 
 
 def draw_group(case: Case, name: str) -> Records:
@@ -24,21 +27,44 @@ def draw_group(case: Case, name: str) -> Records:
     start = due + draw(group.start, len(due), stream(case.seed, name, "start"))
     people["start_time"] = np.sort(start) if group.is_source else start
     random = stream(case.seed, name, "heading")
-    if group.heading is None:
+    if group.heading is None and case.lattice:
+        people["heading"] = np.pi * (random.permutation(len(due)) % 2)
+    elif group.heading is None:
         people["heading"] = random.uniform(-np.pi, np.pi, len(due))
     else:
         people["heading"] = wrap_angle(np.radians(draw(group.heading, len(due), random)))
 
-    unassigned = stream(case.seed, name, "type").permutation(len(due))
-    for type_name, count in type_counts(case, name).items():
-        rows, unassigned = unassigned[:count], unassigned[count:]
-        people["type"][rows] = list(case.types).index(type_name)
+    for type_name, rows in _members(case, name).items():
+        people["type"][rows] = people["first_type"][rows] = list(case.types).index(type_name)
         _draw_type(case.types[type_name], people, rows, (case.seed, name, type_name))
 
     people["wish_x"], people["wish_y"] = direction(people["heading"])
-    if not group.route:
+    if not (group.route or case.lattice):
         people["wish_speed"] = people["speed"] * (group.is_source | (start == 0))
     return people
+
+
+def draw_traits(case: Case) -> Records:
+    """By type and serial: what everyone would be like as that type.
+
+    The draws are those of a person's first type, so a quick walker is also a quick phone walker.
+    """
+    traits = np.zeros((len(case.types), crowd_size(case)), record(**dict.fromkeys(TRAITS, float)))
+    first = 0
+    for name in case.groups:
+        people = np.zeros(group_size(case, name), AGENT)
+        for number, kind in enumerate(case.types.values()):
+            for type_name, rows in _members(case, name).items():
+                _draw_type(kind, people, rows, (case.seed, name, type_name))
+            traits[number, first : first + len(people)] = people[list(TRAITS)]
+        first += len(people)
+    return traits
+
+
+def _members(case: Case, name: str) -> dict[str, Ints]:
+    counts = type_counts(case, name)
+    order = stream(case.seed, name, "type").permutation(sum(counts.values()))
+    return dict(zip(counts, np.split(order, np.cumsum(list(counts.values()))[:-1]), strict=True))
 
 
 def _draw_type(kind: AgentType, people: Records, rows: Ints, key: tuple[int, str, str]) -> None:
@@ -47,6 +73,7 @@ def _draw_type(kind: AgentType, people: Records, rows: Ints, key: tuple[int, str
 
     for name in ("mass", "speed", "relaxation_time", "anti_moment"):
         people[name][rows] = drawn(name, getattr(kind, name))
+    people["speed"][rows] *= kind.speed_factor
     people["radius"][rows] = 0.5 * drawn("diameter", kind.diameter)
     spring = kind.virtual_spring or BLIND
     people["view_stiffness"][rows] = drawn("stiffness", spring.stiffness)

@@ -16,7 +16,7 @@ from pedem.space.atlas import arrival_area
 from pedem.space.plan import Plan
 from pedem.space.ways import MARGIN
 
-LEG = record(first_choice=np.int64, choices=np.int64, is_last=np.bool_)
+LEG = record(first_choice=np.int64, choices=np.int64, is_last=np.bool_, is_random=np.bool_)
 
 
 class Legs(NamedTuple):
@@ -35,7 +35,7 @@ class Routes:
         self._islands = cache(self._find_islands)
 
         charts: dict[tuple[int, float], int] = {}
-        rows: list[tuple[int, int, bool]] = []
+        rows: list[tuple[int, int, bool, bool]] = []
         choices: list[int] = []
         for number, (name, group) in enumerate(case.groups.items()):
             for kind in (kind for kind, count in type_counts(case, name).items() if count):
@@ -44,7 +44,9 @@ class Routes:
                 if group.route:
                     self.first_leg[number, list(case.types).index(kind)] = len(rows)
                 for n, leg in enumerate(group.legs, start=1):
-                    rows.append((len(choices), len(leg), n == len(group.legs)))
+                    rows.append(
+                        (len(choices), len(leg), n == len(group.legs), group.choice == "random")
+                    )
                     keys = [(list(case.places).index(place), radius) for place in leg]
                     choices += [charts.setdefault(key, len(charts)) for key in keys]
         self.legs = Legs(np.array(rows, LEG), np.array(choices, np.int64))

@@ -1,5 +1,7 @@
 """Groups whose people arrive during the run. When there is no room, they queue outside."""
 
+from abc import ABC, abstractmethod
+
 import numpy as np
 
 from pedem.case.schema import Case
@@ -16,11 +18,34 @@ ELBOW_ROOM = 0.1  # m between an arrival and the nearest body, unless the group 
 AT_ONCE = 2000  # arrivals in one tick, at most
 
 
-class Source:
-    def __init__(self, case: Case, name: str, people: Records, plan: Plan, routes: Routes) -> None:
-        self.name, self.people, self.entered, self._plan = name, people, 0, plan
+class Source(ABC):
+    def __init__(self, name: str, people: Records) -> None:
+        self.name, self.people, self.entered = name, people, 0
         self._due_times = people["start_time"].copy()
-        radius = float(people["radius"].max())
+
+    def backlog(self, time: float) -> int:
+        """How many are due and have not entered."""
+        return int(self._due_times.searchsorted(time + 1e-9, "right")) - self.entered
+
+    def admit(self, time: float, step: int, inside: Records) -> Records:
+        """As many of the backlog as find room among those inside, with their positions."""
+        queue = self.people[self.entered : self.entered + min(self.backlog(time), AT_ONCE)]
+        arrivals = queue[: self._find_room(queue, step, inside)].copy()
+        arrivals["start_time"] = time
+        self.entered += len(arrivals)
+        return arrivals
+
+    @abstractmethod
+    def _find_room(self, queue: Records, step: int, inside: Records) -> int:
+        """Give positions to the first of the queue, and say to how many."""
+
+
+class FloorSource(Source):
+    """Arrivals take random free spots in the group's area."""
+
+    def __init__(self, case: Case, name: str, people: Records, plan: Plan, routes: Routes) -> None:
+        super().__init__(name, people)
+        self._plan, radius = plan, float(people["radius"].max())
         region = start_region(case, name, plan, routes, radius)
         if region.is_empty:
             raise crowded(case, name, [name], 0, len(people))
@@ -28,13 +53,7 @@ class Source:
         self._bounds = np.reshape(region.bounds, (2, 2))
         self.spots = random_spots(region, SPOTS, stream(case.seed, name, "place"))
 
-    def backlog(self, time: float) -> int:
-        """How many are due and have not entered."""
-        return int(np.searchsorted(self._due_times, time + 1e-9, "right")) - self.entered
-
-    def admit(self, time: float, step: int, inside: Records) -> Records:
-        """As many of the backlog as find room among those inside, with their positions."""
-        queue = self.people[self.entered : self.entered + min(self.backlog(time), AT_ONCE)]
+    def _find_room(self, queue: Records, step: int, inside: Records) -> int:
         box, reach = self._plan.box, self._spacing + inside["radius"].max(initial=0)
         near = np.ones(len(inside), bool)
         for axis, (low, high), laps in zip("xy", self._bounds.T, box[2:], strict=True):
@@ -48,8 +67,5 @@ class Source:
         first = step * 2654435761 % (SPOTS - TRIES)  # a fresh stretch of the spots at each step
         x, y = self.spots[0][first:], self.spots[1][first:]
         count, _ = scatter(crowd, np.arange(len(queue)), x, y, 0)
-        arrivals = queue[:count].copy()
-        arrivals["x"], arrivals["y"] = crowd.x[:count], crowd.y[:count]
-        arrivals["start_time"] = time
-        self.entered += count
-        return arrivals
+        queue["x"][:count], queue["y"][:count] = crowd.x[:count], crowd.y[:count]
+        return count

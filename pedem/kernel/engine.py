@@ -38,7 +38,7 @@ class Kernel:
 
     def add(self, ids: Ints, discs: Records, speed: Floats, heading: Floats) -> None:
         """Add bodies that face their heading and move at their intent."""
-        first, law = self.count, self.law
+        first = self.count
         if first + len(ids) > self._ints.shape[1]:
             self._make_room(first + len(ids) + first // 2)
         self._resize(first + len(ids))
@@ -46,17 +46,26 @@ class Kernel:
         self.tags.id[first:] = ids
 
         new = Bodies._make(field[first:] for field in self.bodies)
-        for name in set(Bodies._fields) & set(DISC_FIELDS):
-            getattr(new, name)[:] = discs[name]
-        # The margin keeps someone exactly on the edge of the view inside it, whatever the rounding.
-        new.view_cosine[:] = direction(discs["view_half_angle"])[0] - 1e-12
-        if not law.kinematic:  # else keep = push = 0, and a kick lands exactly on the intent
-            inertia = 0.5 * new.mass * new.radius**2
-            critical_damping = 2.0 * np.sqrt(new.anti_moment / inertia)
-            new.keep[:], new.push[:] = relaxation(1 / discs["relaxation_time"], new.mass, law.step)
-            new.spin_keep[:], new.spin_push[:] = relaxation(critical_damping, inertia, law.step)
+        new.x[:], new.y[:], new.radius[:], new.mass[:] = (discs[name] for name in DISC_FIELDS[:4])
+        self.set_traits(np.arange(first, self.count), discs)
         set_intent(new, np.arange(len(ids)), speed.copy(), heading.copy(), True)
         new.vx[:], new.vy[:] = new.intent_vx, new.intent_vy
+
+    def set_traits(self, indices: Ints, discs: Records) -> None:
+        """Set how bodies are driven, and what they feel."""
+        bodies, step = self.bodies, self.law.step
+        for name in ("anti_moment", "view_stiffness", "view_radius", "view_rest_length"):
+            getattr(bodies, name)[indices] = discs[name]
+        # The margin keeps someone exactly on the edge of the view inside it, whatever the rounding.
+        bodies.view_cosine[indices] = direction(discs["view_half_angle"])[0] - 1e-12
+        if not self.law.kinematic:  # else keep = push = 0, and a kick lands exactly on the intent
+            mass, rate = discs["mass"], 1 / discs["relaxation_time"]
+            inertia = 0.5 * mass * discs["radius"] ** 2
+            critical = 2.0 * np.sqrt(discs["anti_moment"] / inertia)
+            bodies.keep[indices], bodies.push[indices] = relaxation(rate, mass, step)
+            bodies.spin_keep[indices], bodies.spin_push[indices] = relaxation(
+                critical, inertia, step
+            )
 
     def remove(self, indices: Ints) -> None:
         """Take bodies out. The last ones move into their places."""

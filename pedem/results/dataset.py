@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
+from pedem.errors import InputError
 from pedem.results.layout import unit_of
 from pedem.results.reader import is_sweep, open_file, read_summary
 
@@ -46,6 +47,18 @@ def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
     result = xr.Dataset(variables, coordinates, {**file.attrs, **read_summary(file)})
     result.set_close(file.close)
     return result
+
+
+def run_paths(path: Path) -> xr.DataArray:
+    """The file of each run of a sweep, with the dimensions of its summary; None where missing."""
+    with open_result(path) as sweep:
+        if "run_seed" not in sweep:
+            raise InputError(f"{path}: is one run; give a sweep's folder")
+    folder = path if path.is_dir() else path.parent
+    by_seed = {file.stem.rpartition("-")[2]: file for file in folder.glob("runs/*.h5")}
+    return sweep["run_seed"].copy(
+        data=np.vectorize(lambda seed: by_seed.get(f"{seed:012x}"), [object])(sweep["run_seed"])
+    )
 
 
 def _sweep(file: h5py.File) -> xr.Dataset:

@@ -104,6 +104,14 @@ class TableAppender:
             self._columns[name].append(values)
             self.rows = self._columns[name].rows
 
+    def append_numbered(self, dimension: str, rows: NDArray[Any]) -> None:
+        """Append records, with a running number as the first column."""
+        if len(rows) or not self._columns:
+            numbers = self.rows + np.arange(len(rows))
+            self.append(
+                {dimension: numbers} | {name: rows[name] for name in rows.dtype.names or ()}
+            )
+
     def close(self) -> None:
         self._append_waiting()
         for column in self._columns.values():

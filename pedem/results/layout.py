@@ -22,6 +22,9 @@ COLLISION = np.dtype(
     ]
 )
 
+CHANGE = np.dtype([("time", "<f8"), ("id", "<i4"), ("type", "<i2"), ("state", "<i2")])
+
+CELLS_PER_UPDATE = "cells/update"  # of speeds on a lattice
 # By the name, or else by its longest listed beginning. Whatever is not listed is a count.
 _UNITS = {
     "s": (
@@ -33,7 +36,7 @@ _UNITS = {
         "stepping_seconds",
         "load_time",
     ),
-    "m": ("x", "y", "last_x", "last_y", "diameter", "distance"),
+    "m": ("x", "y", "first_x", "first_y", "last_x", "last_y", "diameter", "distance"),
     "1/s": ("flow",),
     "1/m2": ("density",),
     "m/s": ("vx", "vy", "speed", "desired_speed", "impact_speed"),
@@ -41,6 +44,7 @@ _UNITS = {
     "degree/s": ("spin",),
     "N": ("load", "peak_force"),
     "kg": ("mass",),
+    "1": ("travel_time_cv",),
 }
 _UNIT_OF = {name: unit for unit, names in _UNITS.items() for name in names}
 

@@ -46,6 +46,12 @@ def read_summary(file: h5py.File) -> dict[str, float]:
     return {name: dataset[()].item() for name, dataset in file["summary"].items()}
 
 
+def read_units(file: h5py.File) -> dict[str, str]:
+    """Of the figures in a run's or a sweep's summary."""
+    group = file if is_sweep(file) else file["summary"]
+    return {name: dataset.attrs.get("units", "1") for name, dataset in group.items()}
+
+
 def read_sweep_means(file: h5py.File) -> dict[str, float]:
     """How many runs a sweep has, and the mean of each figure over those that have it."""
     runs = file["run_seed"].size

@@ -22,6 +22,7 @@ class ResultWriter:
             TableAppender(file.create_group(name, track_order=True))
             for name in ("frames", "collisions", "series")
         )
+        self._changes: TableAppender | None = None
         none = np.empty(0, np.int64)
         self._frames.append({"time": np.empty(0), "first_row": none, "rows": none})
         self.add_collisions(np.empty(0, COLLISION))
@@ -48,21 +49,34 @@ class ResultWriter:
         self._trajectory.append(rows)
 
     def add_collisions(self, rows: NDArray[Any]) -> None:
-        numbers = self._collisions.rows + np.arange(len(rows))
-        self._collisions.append(
-            {"collision": numbers} | {name: rows[name] for name in COLLISION.names or ()}
-        )
+        self._collisions.append_numbered("collision", rows)
+
+    def add_changes(self, rows: NDArray[Any], names: Mapping[str, list[str]]) -> None:
+        """`names` gives the words that the numbers in some columns stand for."""
+        if self._changes is None:
+            self._changes = TableAppender(self._file.create_group("changes", track_order=True))
+        self._changes.append_numbered("change", rows)
+        self._names = names
 
     def add_sample(self, sample: Mapping[str, float]) -> None:
         self._series.append_row(sample)
 
-    def finish(self, agents: Mapping[str, NDArray[Any]], summary: Mapping[str, float]) -> None:
+    def finish(
+        self,
+        agents: Mapping[str, NDArray[Any]],
+        summary: Mapping[str, float],
+        special_units: Mapping[str, str],
+    ) -> None:
         units = ", ".join(f"{name}: {unit_of(name)}" for name in TRAJECTORY.names or ())
         self._trajectory.close().attrs.update(fps=self._fps, units=units)
         for table in (self._frames, self._collisions, self._series):
             table.close()
+        if self._changes:
+            self._changes.close()
+            for column, names in self._names.items():
+                self._changes.group[column].attrs["names"] = names
         for name, columns in (("agents", agents), ("summary", summary)):
             group = self._file.create_group(name, track_order=True)
             for column, values in columns.items():
-                write_variable(group, column, values)
+                write_variable(group, column, values, special_units.get(column))
         label(self._file["agents"], "id")

@@ -1,40 +1,46 @@
-"""What a rule is, what it sees and what it gives."""
+"""What a rule is, and what it gives."""
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple
+
+from numpy.typing import ArrayLike, NDArray
 
 from pedem.case.table import Range, Table
 
 if TYPE_CHECKING:  # validating a case must not import Numba
-    from pedem.kernel.engine import Kernel
-    from pedem.kernel.state import Floats, Ints, Records
+    from pedem.kernel.state import Floats
+    from pedem.rules.scene import Scene
 
-
-class Scene(NamedTuple):
-    """The state at one instant. All rules that are due read it before any intent changes."""
-
-    time: float
-    kernel: "Kernel"
-    agents: "Records"  # by id; each has a wish, which is what it would do if it were alone
+Period = Annotated[float, Range(1e-9, 1e9, "s")]
 
 
 class Intent(NamedTuple):
+    """A built-in rule's decision, for each of `scene.mine`."""
+
     speed: "Floats"  # m/s
     heading: "Floats"  # radians
+    marks: NDArray[Any] | None = None  # a row for each of the rule's tallies: 1, 0, or -1 for n/a
+    leaves: NDArray[Any] | None = None  # at the next tick
 
 
 class Rule(Table):
-    """A way of deciding. Its fields are its parameters, and are keys of the type that uses it."""
+    """A way of deciding. Its fields are its parameters, and are keys of the type that uses it.
 
-    period: Annotated[float, Range(1e-9, 1e9, "s")] | None = None
+    docs/rules.md shows how to write one.
+    """
 
-    follows_wish: ClassVar[bool] = False  # then it need not be asked while no wish changes
+    period: Period | None = None
 
-    @property
-    def reach(self) -> float:
-        """How far it looks, in m."""
-        return 0.0
+    # For built-in rules, and no part of the public interface.
+    _follows_wish: ClassVar[bool] = False  # then it need not be asked while no wish changes
+    _minds_collisions: ClassVar[bool] = False
+    _tallies: ClassVar[tuple[str, ...]] = ()  # shares of decisions, which the summary reports
 
     @abstractmethod
-    def decide(self, scene: Scene, indices: "Ints") -> Intent:
-        """The intent of the bodies at `indices` until the next decision."""
+    def decide(self, scene: "Scene") -> "ArrayLike | Intent":
+        """Rows of vx and vy: what each of `scene.mine` intends until the next decision."""
+
+    @property
+    def _reach(self) -> float:
+        """How far it looks, in m."""
+        return 0.0

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pedem.kernel.engine import Kernel
 from pedem.kernel.geometry import Box, in_box, nearest_image
 from pedem.kernel.grid import Cells, Grid, fold, locate, order_by_cell
 from pedem.kernel.jit import compiled, phase
-from pedem.kernel.state import Bodies, Indices, Ints, Records, record
+from pedem.kernel.state import Bodies, Floats, Indices, Ints, Records, record
 from pedem.kernel.walls import is_clear, nearest_wall
-from pedem.rules.base import Scene
+
+ALL_AROUND = math.inf
 
 PERSON = record(
     x=float,
@@ -37,19 +39,28 @@ class View(NamedTuple):
     start: Indices
     people: Records
     place_of: Ints  # for each index of the kernel, the row in `people`
+    order: Indices  # and the other way round
     seen: Indices  # room for `look`
 
 
-def view_of(scene: Scene, reach: float) -> View:
-    kernel = scene.kernel
+def view_of(kernel: Kernel, agents: Records, time: float, reach: float) -> View:
     grid = Grid.covering(kernel.box, reach, kernel.count)
     cells = Cells.allocate(grid, kernel.count, parts=1)
     people, place_of = np.empty(kernel.count, PERSON), np.empty(kernel.count, np.int64)
     seen = np.empty(kernel.count + 1, np.uint32)
     view = View(
-        kernel.box, kernel.walls, scene.time, reach, grid, cells.start, people, place_of, seen
+        kernel.box,
+        kernel.walls,
+        time,
+        reach,
+        grid,
+        cells.start,
+        people,
+        place_of,
+        cells.order,
+        seen,
     )
-    _fill(view, cells, kernel.bodies, kernel.tags.id, scene.agents)
+    _fill(view, cells, kernel.bodies, kernel.tags.id, agents)
     return view
 
 
@@ -71,8 +82,8 @@ def _fill(view: View, cells: Cells, bodies: Bodies, ids: Ints, agents: Records) 
 
 
 @phase
-def look(view: View, row: int) -> int:
-    """Fill `view.seen` with those in sight of one person, and not behind as it wishes to walk."""
+def look(view: View, row: int, behind: float) -> int:
+    """Fill `view.seen` with those in sight of one person, and no further `behind` it than that."""
     me, grid, count = view.people[row], view.grid, 0
     column, grid_row = locate(grid, me.x, me.y)
     for nearby_row in range(grid_row - 1, grid_row - 1 + min(grid.rows, 3)):
@@ -82,7 +93,7 @@ def look(view: View, row: int) -> int:
                 other = view.people[k]
                 dx, dy = nearest_image(view.box, other.x - me.x, other.y - me.y)
                 view.seen[count] = k
-                is_ahead = dx * me.wish_x + dy * me.wish_y > -me.radius
+                is_ahead = dx * me.wish_x + dy * me.wish_y > -behind
                 count += (dx * dx + dy * dy < view.reach**2) & is_ahead & (np.int64(k) != row)
     if me.wall_gap >= view.reach:
         return count
@@ -97,3 +108,29 @@ def look(view: View, row: int) -> int:
             view.seen[count] = view.seen[k]
             count += 1
     return count
+
+
+def list_in_sight(view: View, mine: Ints) -> tuple[Ints, Ints, Floats]:
+    """Each pair of one of `mine` and someone in its sight: its place in `mine`, the other's index,
+    and the vector between them.
+    """
+    room = 16 * len(mine)
+    while True:
+        seer, seen, offset = np.empty(room, np.int64), np.empty(room, np.int64), np.empty((room, 2))
+        if (room := _list_in_sight(view, mine, seer, seen, offset)) <= len(seer):
+            return seer[:room], seen[:room], offset[:room]
+
+
+@compiled
+def _list_in_sight(view: View, mine: Ints, seer: Ints, seen: Ints, offset: Floats) -> int:
+    pair = 0
+    for n in range(len(mine)):
+        row = view.place_of[mine[n]]
+        for k in range(look(view, row, ALL_AROUND)):
+            if pair < len(seer):
+                me, other = view.people[row], view.people[view.seen[k]]
+                dx, dy = nearest_image(view.box, other.x - me.x, other.y - me.y)
+                seer[pair], seen[pair] = n, view.order[view.seen[k]]
+                offset[pair, 0], offset[pair, 1] = dx, dy
+            pair += 1
+    return pair

@@ -13,8 +13,9 @@ from pedem.kernel.geometry import direction, in_box, nearest_image
 from pedem.kernel.jit import compiled, inlined
 from pedem.kernel.state import Bodies, Floats, Indices, Ints, Records, Row
 from pedem.kernel.walls import next_wall, toward
-from pedem.rules.base import Intent, Scene
-from pedem.rules.sight import View, look, view_of
+from pedem.rules.base import Intent
+from pedem.rules.scene import Scene
+from pedem.rules.sight import View, look
 
 ANGLES = np.radians([0, -7, 7, -15, 15, -25, 25, -37, 37, -50, 50, -65, 65, -85, 85, -110])
 COS, SIN = direction(ANGLES)
@@ -77,10 +78,11 @@ class Other(NamedTuple):
     leads: bool  # has the right of way
 
 
-def steer(scene: Scene, indices: Ints, manner: Manner) -> Intent:
-    kernel, intent = scene.kernel, Intent(*np.empty((2, len(indices))))
-    view, fan = view_of(scene, manner.sight), Fan(COS, SIN, *np.empty((2, len(ANGLES))))
-    _steer(view, kernel.bodies, kernel.tags.id, scene.agents, indices, manner, fan, intent)
+def steer(scene: Scene, manner: Manner) -> Intent:
+    kernel, agents = scene._world.kernel, scene._world.crowd.agents
+    intent = Intent(np.empty(len(scene.mine)), np.empty(len(scene.mine)))
+    view, fan = scene._view(manner.sight), Fan(COS, SIN, *np.empty((2, len(ANGLES))))
+    _steer(view, kernel.bodies, kernel.tags.id, agents, scene.mine, manner, fan, intent)
     return intent
 
 
@@ -100,7 +102,8 @@ def _steer(
         row, agent = view.place_of[i], agents[ids[i]]
         intent.speed[n], intent.heading[n] = 0.0, bodies.angle[i]
         if agent.wish_speed > 0.0:
-            me, seen = view.people[row], view.seen[: look(view, row)]
+            me = view.people[row]
+            seen = view.seen[: look(view, row, me.radius)]
             vx, vy, is_touching = _choose_velocity(view, me, agent.wish_speed, seen, manner, fan)
             tried = bodies.intent_vx[i] ** 2 + bodies.intent_vy[i] ** 2
             is_wedged = is_touching and me.vx**2 + me.vy**2 < manner.wedged**2 * (tried - 0.01)

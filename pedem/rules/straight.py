@@ -4,18 +4,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pedem.rules.base import Intent, Rule, Scene
+from pedem.rules.base import Intent, Rule
 
 if TYPE_CHECKING:
-    from pedem.kernel.state import Ints
+    from pedem.rules.scene import Scene
 
 
 class Straight(Rule):
     """Hold the heading or follow the route, at the desired speed, and avoid nobody."""
 
-    follows_wish = True
+    _follows_wish = True
 
-    def decide(self, scene: Scene, indices: "Ints") -> Intent:
-        agents, ids = scene.agents, scene.kernel.tags.id[indices]
+    def decide(self, scene: "Scene") -> Intent:
+        agents, ids = scene._world.crowd.agents, scene._world.kernel.tags.id[scene.mine]
         heading = np.arctan2(agents["wish_y"][ids], agents["wish_x"][ids])
         return Intent(agents["wish_speed"][ids], heading)

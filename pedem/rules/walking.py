@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING, Annotated
 
 from pedem.case.table import Range
-from pedem.rules.base import Intent, Rule, Scene
+from pedem.rules.base import Intent, Rule
 
 if TYPE_CHECKING:
-    from pedem.kernel.state import Ints
+    from pedem.rules.scene import Scene
 
 
 class Walking(Rule):
@@ -17,10 +17,10 @@ class Walking(Rule):
     keep_right: Annotated[float, Range(-10, 10)] = 0.5
 
     @property
-    def reach(self) -> float:
+    def _reach(self) -> float:
         return self.sight
 
-    def decide(self, scene: Scene, indices: "Ints") -> Intent:
+    def decide(self, scene: "Scene") -> Intent:
         from pedem.rules.steering import Manner, steer
 
-        return steer(scene, indices, Manner(self.time_gap, self.sight, self.keep_right))
+        return steer(scene, Manner(self.time_gap, self.sight, self.keep_right))

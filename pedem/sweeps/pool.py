@@ -17,6 +17,8 @@ from pedem.case.load import CaseLike, load_case
 from pedem.errors import InputError, RunError
 from pedem.loop import Loop
 from pedem.results.publish import check_destination, default_output
+from pedem.rules.base import Rule
+from pedem.rules.registry import REGISTERED
 from pedem.solving import Progress, record_run
 from pedem.sweeps.collect import collect
 from pedem.sweeps.folder import is_done, keep_case, refuse_another_case, run_path
@@ -82,13 +84,13 @@ def sweep(
 
 def _solve_all(folder: Path, due: list[Run], jobs: int) -> Iterator[Outcome]:
     if jobs <= 1:
-        yield from (_solve_one(folder, run) for run in due)
+        yield from (_solve_one(folder, run, {}) for run in due)
         return
     # loky's workers start afresh, but do not run the user's script again as multiprocessing's do.
     pool = loky.ProcessPoolExecutor(jobs, initializer=_prepare_worker)
     try:
         for future in as_completed(
-            [pool.submit(_solve_one, folder.absolute(), run) for run in due]
+            [pool.submit(_solve_one, folder.absolute(), run, REGISTERED) for run in due]
         ):
             yield future.result()
     except BaseException as error:
@@ -103,7 +105,8 @@ def _solve_all(folder: Path, due: list[Run], jobs: int) -> Iterator[Outcome]:
     pool.shutdown()
 
 
-def _solve_one(folder: Path, run: Run) -> Outcome:
+def _solve_one(folder: Path, run: Run, rules: dict[str, type[Rule]]) -> Outcome:
+    REGISTERED.update(rules)
     try:
         return Outcome(run.name, None, record_run(run.case, run_path(folder, run), 1, None))
     except (InputError, RunError, MemoryError) as error:

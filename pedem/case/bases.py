@@ -1,0 +1,47 @@
+"""Case files that start from another: `base = "other.toml"`."""
+
+from pathlib import Path
+from typing import Any
+
+from pedem.case.overrides import drop_rivals
+from pedem.case.spread import KINDS
+from pedem.case.toml import inline, read_toml
+from pedem.errors import InputError
+
+REPLACED_WHOLE = ("sweep", "area")
+
+
+def read_case_file(path: Path) -> dict[str, Any]:
+    """A file's tables, laid over those of its base."""
+    tables: dict[str, Any] = {}
+    for own in reversed(read_lineage(path).values()):
+        _lay_over(tables, own, depth=0)
+    return tables
+
+
+def read_lineage(path: Path) -> dict[Path, dict[str, Any]]:
+    """A file's own tables, then its base's, and so on."""
+    lineage = {path: read_toml(path)}
+    while (base := lineage[path].pop("base", None)) is not None:
+        where = f"{path}: base = {inline(base)}"
+        # In one folder, a plan file's name means the same to both.
+        if not (
+            isinstance(base, str) and Path(base).name == base and (path.parent / base).is_file()
+        ):
+            raise InputError(f"{where}: must be the name of a case file in the same folder")
+        if (path := path.parent / base) in lineage:
+            raise InputError(f"{where}: makes the case its own base; leave it out")
+        lineage[path] = read_toml(path)
+    return lineage
+
+
+def _lay_over(tables: dict[str, Any], own: dict[str, Any], depth: int) -> None:
+    for key in own if depth == 2 else ():
+        drop_rivals(tables, key)
+    for key, value in own.items():
+        is_table = isinstance(value, dict) and isinstance(tables.get(key), dict)
+        is_spread = is_table and any(isinstance(value.get(kind), list) for kind in KINDS)
+        if is_table and not is_spread and key not in REPLACED_WHOLE:
+            _lay_over(tables[key], value, depth + 1)
+        else:
+            tables[key] = value

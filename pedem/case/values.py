@@ -1,0 +1,113 @@
+"""The kinds of value that several keys take, and that need more than a range to check."""
+
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any, cast
+
+from pydantic import BeforeValidator, PlainSerializer, PlainValidator
+
+from pedem.case import limits
+from pedem.case.shapes import Area, shape_of
+from pedem.case.spread import PerAgent, SpreadRange
+from pedem.case.table import Fault, Range, as_list
+from pedem.case.toml import flatten, split_key
+
+COORDINATE = Range(-limits.COORDINATE, limits.COORDINATE, "m")
+SECONDS = Range(0, 1e9, "s")
+PEOPLE = Range(0, limits.AGENTS, whole=True)
+
+
+def _coordinates(value: Any, count: int) -> bool:
+    return (
+        isinstance(value, list | tuple)
+        and len(value) == count
+        and all(map(COORDINATE.holds, value))
+    )
+
+
+def _area(value: Any) -> Area:
+    if not isinstance(value, str):
+        if not _coordinates(value, 4):
+            raise Fault(f"must be [x0, y0, x1, y1] (each {COORDINATE}), WKT, or a plan file")
+        if not (value[0] < value[2] and value[1] < value[3]):
+            raise Fault("needs x0 < x1 and y0 < y1")
+        value = tuple(map(float, value))
+    shape_of(value)
+    return cast(Area, value)
+
+
+def _line(value: Any) -> Any:
+    if not _coordinates(value, 4) or list(value[:2]) == list(value[2:]):
+        raise Fault(f"must be [x0, y0, x1, y1], two different points, each coordinate {COORDINATE}")
+    return value
+
+
+def _route(value: Any) -> Any:
+    legs = as_list(value)
+    choices = [as_list(leg) for leg in legs] if isinstance(legs, list | tuple) else []
+    if not choices or not all(
+        isinstance(leg, list | tuple) and leg and all(isinstance(place, str) for place in leg)
+        for leg in choices
+    ):
+        raise Fault('must list places in order, a choice as an inner list: ["hall", ["a", "b"]]')
+    return legs
+
+
+def _timetable(value: Any) -> Any:
+    if (
+        not isinstance(value, list | tuple)
+        or not value
+        or not all(
+            isinstance(row, list | tuple)
+            and len(row) == 2
+            and SECONDS.holds(row[0])
+            and PEOPLE.holds(row[1])
+            for row in value
+        )
+    ):
+        raise Fault(f"must be [[time, count], ...]: time {SECONDS}, count {PEOPLE}")
+    return value
+
+
+def _points(value: Any) -> Any:
+    if not (isinstance(value, list | tuple) and all(_coordinates(point, 2) for point in value)):
+        raise Fault(f"must be a list of points [[x, y], ...], each coordinate {COORDINATE}")
+    return value
+
+
+def _name(value: str) -> str:
+    # A name becomes part of dotted keys and of HDF5 paths.
+    if not (re.fullmatch(r"""[^./=\\"']{1,64}""", str(value)) and str(value).isprintable()):
+        raise Fault("a name has 1 to 64 characters, and none of . / \\ = or quotes; rename it")
+    return value
+
+
+def _heading(value: Any) -> Any:
+    if isinstance(value, str) and value != "random":
+        raise Fault('must be "random" or a number of degrees, anticlockwise from +x')
+    return None if value == "random" else value
+
+
+def _grid(value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        return value
+    grid = {".".join(split_key(key)): values for key, values in flatten(value).items()}
+    for key, values in grid.items():
+        if not isinstance(values, list | tuple) or not values:
+            raise Fault("must be a list of the values to try", [key], values)
+        if any(entry in values[:n] for n, entry in enumerate(values)):
+            raise Fault("lists a value twice; use sweep.replicates to repeat runs", [key], values)
+        if key.split(".")[0] in ("sweep", ""):
+            raise Fault("must name a key outside [sweep]", [key], values)
+    return grid
+
+
+AnyArea = Annotated[Area, PlainValidator(_area), PlainSerializer(lambda area: area)]
+Degrees = Annotated[PerAgent, SpreadRange(-720, 720, "degrees")]
+Heading = Annotated[Degrees | None, BeforeValidator(_heading)]  # None is "random"
+Line = Annotated[tuple[float, float, float, float], BeforeValidator(_line)]
+Timetable = Annotated[tuple[tuple[float, int], ...], BeforeValidator(_timetable)]
+Route = Annotated[tuple[str | tuple[str, ...], ...], BeforeValidator(_route)]
+Grid = Annotated[Mapping[str, list[Any]], BeforeValidator(_grid)]
+Points = Annotated[tuple[tuple[float, float], ...], BeforeValidator(_points)]
+Name = Annotated[str, BeforeValidator(_name)]

@@ -1,0 +1,88 @@
+"""From the name in a case to a rule's class: built in, registered, or in a user's file."""
+
+import hashlib
+import logging
+import sys
+import traceback
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from pedem.case.table import Fault, suggest
+from pedem.errors import InputError
+from pedem.rules import RULES
+from pedem.rules.base import Rule
+
+REGISTERED: dict[str, type[Rule]] = {}
+
+
+def register_rule(name: str, rule: type[Rule]) -> None:
+    """Let cases that this program loads say `rule = NAME`."""
+    if not isinstance(name, str) or not name or ":" in name:
+        raise InputError(f"{name!r} is no name for a rule; give a word, without a colon")
+    if not _is_rule(rule):
+        raise InputError(f"{rule!r} is no rule; give a subclass of pedem.Rule that has `decide`")
+    REGISTERED[name] = rule
+
+
+def find_rule(name: Any) -> type[Rule]:
+    # A user's own names come first, so that a later built-in rule cannot take one over.
+    known = RULES | REGISTERED
+    if isinstance(name, str) and name in known:
+        return known[name]
+    file, colon, class_name = str(name).rpartition(":")
+    if not colon:
+        hint = suggest(class_name, known, "rules")
+        raise Fault(f'unknown rule; {hint} (one of your own is "FILE.py:CLASS")')
+    rule = getattr(_load(Path(file)), class_name, None)
+    if not (isinstance(rule, type) and _is_rule(rule)):
+        raise Fault(f"the file has no subclass of pedem.Rule called {class_name} with `decide`")
+    return rule
+
+
+def locate_rule_files(tables: dict[str, Any], folder: Path) -> None:
+    """Make the paths of users' rules absolute and note their contents, in place."""
+    for kind in _tables_with_rules(tables):
+        file, colon, class_name = kind["rule"].rpartition(":")
+        path = (folder / Path(file.replace("\\", "/")).expanduser()).absolute()
+        if colon:
+            kind["rule"] = f"{path}:{class_name}"
+        if colon and path.is_file() and isinstance(tables.setdefault("rule_files", {}), dict):
+            digest = _digest(path)
+            if tables["rule_files"].setdefault(path.name, digest) != digest:
+                logging.getLogger("pedem").warning("%s has changed since the case was stored", path)
+
+
+def _tables_with_rules(table: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    for entry in table.values():
+        if isinstance(entry, dict):
+            yield from [entry] if isinstance(entry.get("rule"), str) else _tables_with_rules(entry)
+
+
+def _is_rule(rule: Any) -> bool:
+    return isinstance(rule, type) and issubclass(rule, Rule) and not rule.__abstractmethods__
+
+
+def _digest(path: Path) -> str:
+    try:
+        return hashlib.sha256(path.read_bytes()).hexdigest()[:16]
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise Fault(f"cannot read the file ({reason}); give its path from the case's") from None
+
+
+def _load(path: Path) -> Any:
+    name = f"pedem_rules_{_digest(path)}"
+    if name not in sys.modules:
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = str(path)
+        try:
+            # From the source: cached bytecode misses an edit made within the same second.
+            exec(compile(path.read_bytes(), path, "exec"), vars(module))
+        except Exception as error:
+            del sys.modules[name]
+            steps = traceback.extract_tb(error.__traceback__)
+            where = "".join(f" in line {s.lineno}" for s in steps[1:2] if s.filename == str(path))
+            raise Fault(f"the file fails{where} ({type(error).__name__}: {error})") from None
+    return sys.modules[name]
