@@ -63,16 +63,18 @@ def draw(folder: Path) -> Figure:
             if is_diagonal or each is axes[0]:
                 each.plot(dense, above, color=colour, lw=1)
         axes[0].axvline(critical(lanes), color=colour, lw=0.8, ls=":")
+        axes[0].axvline(onset, color=colour, lw=0.8, ls=":")
 
         speed, beyond = np.nanmedian(lone, axis=1), density > onset
         is_slowed = speed < (1 - TOLERANCE if is_diagonal else 0.5)
         row = [str(lanes), f"{bracket(density, is_slowed)} ({critical(lanes):.3f})"]
         row.append(f"{speed[density < critical(lanes)].mean():.3f} (1)")
-        row.append(f"{speed[beyond].mean():.3f} ({plateau:.3f})")
+        row.append(f"{np.nanmedian(lone[beyond]):.3f} ({plateau:.3f})")
         if is_diagonal:
             error = abs(np.nanmedian(crowd, axis=1) - crowd_speed(lanes, density))[beyond]
             strays = abs(lone[beyond] - plateau) > TOLERANCE
-            row.append(f"{bracket(density, abs(speed - plateau) < 0.005)} ({onset:.3f})")
+            is_level = (abs(lone - plateau) < 0.005).any(axis=1)
+            row.append(f"{bracket(density, is_level)} ({onset:.3f})")
             row += [f"{error.max(initial=0):.3f}", f"{strays.sum()} of {strays.size}"]
         rows.append(row)
 
@@ -82,7 +84,10 @@ def draw(folder: Path) -> Figure:
         each.set_xlim(0, 1)
     axes[1].legend(frameon=False, fontsize=8)
     model = "Diagonal" if is_diagonal else "Sidestep"
-    figure.suptitle(f"{model} model: points are runs, lines are the paper's formulas", fontsize=11)
+    figure.suptitle(
+        f"{model} model: points are runs, lines are the paper's formulas, dotted its transitions",
+        fontsize=11,
+    )
     header = ["lanes", "critical density (formula)", "speed below", "speed on the plateau"]
     more = ["plateau from (formula)", "crowd's speed, worst error", "runs off the plateau"]
     print_table(header + more * is_diagonal, rows)

@@ -1,5 +1,6 @@
 import math
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -111,3 +112,11 @@ def walk(plan, start, goal, count=None, **tables):
     where = {"area": start, "count": count} if count else {"positions": start}
     defaults = {"space": {"area": plan}, "places": {"exit": {"area": goal}}}
     return case_of(**defaults | {"groups": {"all": where | {"route": ["exit"]}}} | tables)
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def example(name, language):
+    return re.search(rf"```{language}\n(.*?)```", page(name), re.DOTALL)[1]

@@ -7,15 +7,7 @@ import pytest
 import pedem
 from pedem.case import schema
 from pedem.rules import RULES
-from tests.helpers import ROOT, SQUARE50, contents, run, shipped
-
-
-def page(name):
-    return (ROOT / "docs" / name).read_text(encoding="utf-8")
-
-
-def example(name, language):
-    return re.search(rf"```{language}\n(.*?)```", page(name), re.DOTALL)[1]
+from tests.helpers import SQUARE50, contents, example, page, run, shipped
 
 
 def test_the_smallest_case_empties():

@@ -8,8 +8,7 @@ import pytest
 
 import pedem
 from pedem.loop import Loop
-from pedem.rules import RULES
-from pedem.rules.base import Intent, Rule
+from pedem.rules.registry import REGISTERED
 from tests.helpers import SQUARE50, assert_same_data, contents, discs, run, square50
 
 JAM = {"space.area": [0, 0, 50, 30], "groups.crowd.count": 4000, "groups.crowd.spacing": 0}
@@ -75,14 +74,14 @@ def test_another_seed_gives_other_data():
 def test_rules_decide_on_their_own_periods_from_one_frozen_state(monkeypatch):
     seen = []
 
-    class Faster(Rule):
+    class Faster(pedem.Rule):
         gain: float
 
-        def decide(self, scene, indices):
-            seen.append((self.gain, scene.time, scene.kernel.bodies.intent_vx.sum()))
-            return Intent(scene.kernel.bodies.intent_vx[indices] + self.gain, np.zeros(1))
+        def decide(self, scene):
+            seen.append((self.gain, scene.time, scene.velocity[:, 0].sum()))
+            return scene.velocity[scene.mine] + [self.gain, 0]
 
-    monkeypatch.setitem(RULES, "faster", Faster)
+    monkeypatch.setitem(REGISTERED, "faster", Faster)
     quick = {"at": [1, 1], "rule": "faster", "gain": 1.0, "period": 0.25}
     slow = {"at": [1, 5], "rule": "faster", "gain": 2.0, "period": 0.5}
     simulation = run(discs(quick, slow, step=0.01, motion="kinematic"))

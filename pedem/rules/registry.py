@@ -43,7 +43,7 @@ def find_rule(name: Any) -> type[Rule]:
 
 def locate_rule_files(tables: dict[str, Any], folder: Path) -> None:
     """Make the paths of users' rules absolute and note their contents, in place."""
-    for kind in _tables_with_rules(tables):
+    for kind in list(_tables_with_rules(tables)):
         file, colon, class_name = kind["rule"].rpartition(":")
         path = (folder / Path(file.replace("\\", "/")).expanduser()).absolute()
         if colon:
