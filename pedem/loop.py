@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from pedem.case.groups import group_size
 from pedem.case.load import faults_in
+from pedem.case.phases import stages
 from pedem.case.schema import Case
 from pedem.case.spread import highest
 from pedem.case.timing import schedule, top_speed
@@ -36,7 +37,7 @@ class Loop:
     def __init__(self, case: Case, threads: int | None) -> None:
         self.case, self.schedule = case, schedule(case)
         law = _law(case, self.schedule.step)
-        rules = [kind.make_rule() for kind in case.types.values()]
+        rules = [rule for stage in stages(case) for rule in stage.rules]
         self.plan = Plan(
             case.space, WALL_HORIZON + max(law.reach, *(rule._reach for rule in rules))
         )
@@ -45,7 +46,7 @@ class Loop:
             self.crowd = Crowd(case, self.schedule, self.plan, self.kernel)
         minded = any(rule._minds_collisions for rule in rules)
         self.collisions = CollisionLog(self.crowd, keep_latest=minded)
-        self.decisions = Decisions(self.crowd, self.collisions, rules)
+        self.decisions = Decisions(self.crowd, self.collisions)
         self.tasks: list[Task] = []
         self.stepping_seconds = 0.0
         self._advance_kernel(0)

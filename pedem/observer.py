@@ -111,6 +111,9 @@ class Observer:
             "load_max": float(kernel.forces.load.max(initial=0)),
             "load_on_walls": kernel.wall_load(),
         }
+        if len(states := self.crowd.states) > 1:
+            counts = np.bincount(self.crowd.agents["state"][kernel.tags.id], minlength=len(states))
+            sample |= {f"state_{name}": count for name, count in zip(states, counts, strict=True)}
         for probe in self._probes:
             sample |= probe.sample()
         return sample

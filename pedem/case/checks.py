@@ -6,11 +6,13 @@ from itertools import combinations_with_replacement
 from pedem.case import limits
 from pedem.case.groups import cohorts, crowd_size, group_size, type_counts
 from pedem.case.lattice import check_lattice
+from pedem.case.phases import stages
 from pedem.case.schema import Case
 from pedem.case.space_checks import check_space
-from pedem.case.table import Fault, suggest
+from pedem.case.table import Fault, suggest, under
 from pedem.case.timing import round_step, schedule, step_limit
 from pedem.results.layout import TRAJECTORY, collisions_name
+from pedem.rules.lattice import LatticeRule
 
 
 def check(case: Case) -> None:
@@ -21,6 +23,12 @@ def check(case: Case) -> None:
     for name in case.groups:
         type_counts(case, name)
     check_lattice(case, {name: group_size(case, name) for name in case.groups})
+    for stage in stages(case):
+        for name, rule in zip(case.types, stage.rules, strict=True):
+            with under(*stage.key(name)):
+                if isinstance(rule, LatticeRule) and not case.lattice:
+                    raise Fault("is for a [lattice], which has no phases", ["rule"])
+                rule._places(case)
     _check_crowd(case)
     _check_step(case)
     _check_work(case)

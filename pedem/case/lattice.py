@@ -62,6 +62,8 @@ def check_lattice(case: Case, sizes: dict[str, int]) -> None:
             raise Fault('must be "kinematic" on a lattice; leave it out', ["motion"], case.motion)
         if case.places:
             raise Fault('do not exist on a lattice; see the rule "destination"', ["places"])
+        if case.phases:
+            raise Fault("do not exist on a lattice; leave them out", ["phases"])
         _check_types(case, lattice)
         _check_groups(case, lattice)
         _check_fill(case, lattice, sizes)
@@ -89,8 +91,9 @@ def _check_groups(case: Case, lattice: Lattice) -> None:
     for name, group in case.groups.items():
         key, heading = ["groups", name], group.heading
         written = "random" if heading is None else group.model_dump()["heading"]
-        if written not in (0, 180, -180, 360) and (heading is not None or group.is_source):
-            remedy = 'must be 0 or 180 on a lattice; or "random", for those there from the start'
+        headings = heading if isinstance(heading, tuple) and not group.is_source else [heading]
+        if not all(each in (0, 180, -180, 360) for each in headings):
+            remedy = "must be 0 or 180 on a lattice; or [0, 180], for those there from the start"
             raise Fault(remedy, [*key, "heading"], written)
         rules = [case.types[kind].make_rule() for kind in group.types or case.types]
         if written not in (0, 360) and any(isinstance(rule, Destination) for rule in rules):

@@ -13,12 +13,13 @@ from pedem.case.bases import read_case_file
 from pedem.case.checks import check
 from pedem.case.lattice import lay_out_lattice
 from pedem.case.overrides import override
+from pedem.case.phases import stages
 from pedem.case.plan_files import read_plan_files
+from pedem.case.rule_files import read_rule_files
 from pedem.case.schema import Case
 from pedem.case.table import Fault, Faults
 from pedem.case.timing import schedule
 from pedem.errors import InputError
-from pedem.rules.registry import locate_rule_files
 
 CaseLike = Case | str | os.PathLike[str]
 
@@ -40,8 +41,6 @@ def load_case(case: CaseLike, overrides: Mapping[str, Any] | None = None) -> Cas
 def as_tables(case: Case) -> dict[str, Any]:
     """The case with its defaults filled in, but what is automatic left out."""
     tables = case.model_dump(exclude_none=True, exclude={"space"} if case.lattice else None)
-    for group in tables["groups"].values() if case.lattice else ():
-        group.setdefault("heading", "random")  # which is not the default there
     if not case.rule_files:
         del tables["rule_files"]
     return tables
@@ -52,10 +51,12 @@ def resolved_toml(case: Case) -> str:
     tables, plan = as_tables(case), schedule(case)
     del tables["sweep"]
     tables["time"]["step"] = plan.step
-    for name, kind in case.types.items():
-        rule = kind.make_rule()
-        tables["types"][name] |= rule.model_dump(exclude_none=True)
-        tables["types"][name].setdefault("period", round(plan.every(rule) * plan.step, 12))
+    for stage in stages(case):
+        written = tables["phases"][stage.phase]["types"] if stage.phase else tables["types"]
+        for name, rule in zip(case.types, stage.rules, strict=True):
+            if name in written:
+                period = {"period": round(plan.every(rule) * plan.step, 12)}
+                written[name] |= period | rule.model_dump(exclude_none=True)
     return tomli_w.dumps(tables)
 
 
@@ -77,7 +78,7 @@ def _build(
         complete = copy.deepcopy(written)
         lay_out_lattice(complete)
         read_plan_files(complete, folder)
-        locate_rule_files(complete, folder)
+        read_rule_files(complete, folder)
         case = Case.parse(complete)
         check(case)
     case._source, case._folder, case._written = source, folder, written

@@ -12,8 +12,9 @@ from pedem.case.spread import KINDS
 from pedem.case.table import Fault
 from pedem.case.toml import flatten, split_key
 
-NAMED_TABLES = ("types", "groups", "places", "probes")
-RIVALS = (AMOUNTS, KINDS, ("route", "heading"))  # a table holds one of each; a rate keeps its count
+NAMED_TABLES = ("types", "groups", "places", "phases", "probes")
+# A table holds one of each; but a rate keeps its count.
+RIVALS = (AMOUNTS, KINDS, ("route", "heading"), ("capacity", "flow_coefficient"))
 
 
 def override(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:

@@ -8,11 +8,10 @@ from typing import Annotated, Any
 
 import numpy as np
 import shapely
-from pydantic import BeforeValidator
 
 from pedem.case.dxf import Drawing
 from pedem.case.shapes import Shape, at, fill, merge, parse_wkt, polygons
-from pedem.case.table import Fault, Faults, Range, Table, as_list
+from pedem.case.table import Fault, Faults, Names, Range, Table
 from pedem.case.toml import decode
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "in": 0.0254, "ft": 0.3048}
@@ -25,13 +24,11 @@ LAYERS = {
 }
 OBSTACLES = ("obstacles",)
 
-Layers = Annotated[tuple[str, ...], BeforeValidator(as_list)]
-
 
 class PlanFile(Table):
     file: str
-    layer: Layers | None = None
-    obstacles: Layers | None = None
+    layer: Names | None = None
+    obstacles: Names | None = None
     shape: Annotated[int, Range(1, 10**6, whole=True)] | None = None
 
 

@@ -11,13 +11,14 @@ from pydantic import (
     ConfigDict,
     Field,
     PrivateAttr,
+    StrictBool,
     model_validator,
 )
 
 from pedem.case import limits
 from pedem.case.shapes import shape_of
 from pedem.case.spread import PerAgent, SpreadRange, highest, lowest
-from pedem.case.table import Fault, Range, Table, as_list, under
+from pedem.case.table import Fault, Names, Range, Table, as_list, under
 from pedem.case.toml import split_key
 from pedem.case.values import (
     PEOPLE,
@@ -88,7 +89,39 @@ class Lattice(Table):
 class Place(Table):
     area: AnyArea
     capacity: Annotated[float, Range(1e-6, 1e6, "1/s")] | None = None
+    flow_coefficient: Annotated[float, Range(1e-6, 1e6, "1/(m s)")] | None = None
+    width: Annotated[float, Range(1e-3, limits.SIDE, "m")] | None = None
     speed_factor: Annotated[float, Range(0.01, 5)] = 1.0
+    open: StrictBool = True
+
+    @model_validator(mode="after")
+    def _has_one_limit(self) -> Self:
+        if self.capacity and self.flow_coefficient:
+            raise Fault("has a capacity or a flow_coefficient; leave one out")
+        return self
+
+    @property
+    def limit(self) -> float:
+        """In persons/s, or 0 for none. Without a width, the place's longer side stands for it."""
+        if not self.flow_coefficient:
+            return self.capacity or 0.0
+        corners = shapely.oriented_envelope(shape_of(self.area)).exterior.coords
+        longer = max(math.dist(corners[0], corners[1]), math.dist(corners[1], corners[2]))
+        return self.flow_coefficient * (self.width or round(longer, 6))
+
+
+class Phase(Table):
+    start: Annotated[float, SECONDS]
+    alarm: StrictBool = False
+    open: Names = ()
+    close: Names = ()
+    types: Mapping[str, Mapping[str, Any]] = {}
+
+    @model_validator(mode="after")
+    def _opens_or_closes(self) -> Self:
+        for place in set(self.open) & set(self.close):
+            raise Fault(f'opens "{place}" too; choose one', ["close"], self.close)
+        return self
 
 
 class Probe(Table):
@@ -195,7 +228,7 @@ class Group(Table):
     start: Annotated[PerAgent, SpreadRange(0, 1e9, "s")] = 0.0
     stop: Annotated[float, SECONDS] | None = None
     spacing: Annotated[float, Range(0, 1000, "m")] = 0.0
-    types: Annotated[tuple[str, ...], BeforeValidator(as_list)] | None = None
+    types: Names | None = None
     route: Route | None = None
     heading: Heading = None
     route_name: Name | None = None
@@ -256,6 +289,7 @@ class Case(Table):
     types: Mapping[Name, AgentType] = Field(default={}, validate_default=True)
     places: Mapping[Name, Place] = {}
     groups: Mapping[Name, Group]
+    phases: Mapping[Name, Phase] = {}
     probes: Mapping[Name, Probe] = {}
     output: Output = Field(default_factory=Output)
     sweep: Sweep = Field(default_factory=Sweep)
@@ -284,10 +318,13 @@ def unit_of_key(dotted: str) -> str:
         VirtualSpring,
         AgentType,
         Place,
+        Phase,
         Group,
         Output,
     ]
     *parents, name = split_key(dotted)
+    if name == "heading":
+        return "degrees"
     if parents[2:] == ["becomes"]:
         return "1/s"
     for table in (*tables, *RULES.values()):

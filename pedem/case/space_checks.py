@@ -4,10 +4,11 @@ import shapely
 
 from pedem.case import limits
 from pedem.case.groups import crowd_size
+from pedem.case.phases import known_places
 from pedem.case.schema import Case
 from pedem.case.shapes import at, extent, overlap, shape_of
 from pedem.case.spread import highest
-from pedem.case.table import Fault, suggest
+from pedem.case.table import Fault, under
 
 
 def check_space(case: Case) -> None:
@@ -82,8 +83,5 @@ def _check_positions(case: Case, outside: str) -> None:
 
 def _check_routes(case: Case) -> None:
     for name, group in case.groups.items():
-        for place in (place for leg in group.legs for place in leg if place not in case.places):
-            hint = suggest(place, case.places, "places") if case.places else f"add [places.{place}]"
-            raise Fault(
-                f'no place is called "{place}"; {hint}', ["groups", name, "route"], group.route
-            )
+        with under("groups", name, "route", value=group.route):
+            known_places(case, tuple(place for leg in group.legs for place in leg))

@@ -44,9 +44,15 @@ def draw(number: PerAgent, count: int, random: np.random.Generator) -> NDArray[n
 
     Each agent's value follows the distribution, and even a small group has the right mean.
     """
-    if lowest(number) == highest(number) or not isinstance(number, Spread):
+    if lowest(number) == highest(number):
         return np.full(count, lowest(number), float)
-    shares = (random.permutation(count) + random.random(count)) / count
+    return value_at(number, (random.permutation(count) + random.random(count)) / count)
+
+
+def value_at(number: PerAgent, shares: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The values below which some shares of the distribution lie."""
+    if lowest(number) == highest(number) or not isinstance(number, Spread):
+        return np.full(len(shares), lowest(number), float)
     if number.kind == "uniform":
         return number.low + shares * (number.high - number.low)
     normal = NormalDist(*number.parameters)
@@ -86,9 +92,9 @@ class SpreadRange(Range):
         return Spread("normal", (float(mean), float(sd)), low, min(mean + CUT_OFF * sd, self.high))
 
     def __get_pydantic_core_schema__(self, _: Any, __: GetCoreSchemaHandler) -> CoreSchema:
-        writer = core_schema.plain_serializer_function_ser_schema(_as_written)
+        writer = core_schema.plain_serializer_function_ser_schema(as_written)
         return core_schema.no_info_plain_validator_function(self.check, serialization=writer)
 
 
-def _as_written(number: Any) -> Any:
+def as_written(number: Any) -> Any:
     return {number.kind: list(number.parameters)} if isinstance(number, Spread) else number

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from pedem.case.phases import stages
 from pedem.case.schema import AgentType, Case
 from pedem.case.spread import highest, lowest
 from pedem.case.table import Fault
@@ -30,6 +31,10 @@ class Schedule(NamedTuple):
     tick: int
     warmup: int
 
+    def tick_at(self, time: float) -> int:
+        """The step of the first tick that is not before a time."""
+        return self.tick * math.ceil(time / (self.tick * self.step) - 1e-9)
+
     def every(self, rule: Rule) -> int:
         return round(rule.period / self.step) if rule.period else self.tick
 
@@ -41,10 +46,11 @@ class Schedule(NamedTuple):
 def schedule(case: Case) -> Schedule:
     step = case.time.step or _default_step(case)
     tick = max(round(TICK / step), 1)
-    for name, kind in case.types.items():
-        if period := kind.make_rule().period:
-            every = _in_steps(period, step, ["types", name, "period"])
-            tick = every if case.lattice else tick  # people come and go between hops only
+    for stage in stages(case):
+        for name, rule in zip(case.types, stage.rules, strict=True):
+            if rule.period:
+                every = _in_steps(rule.period, step, [*stage.key(name), "period"])
+                tick = every if case.lattice else tick  # people come and go between hops only
     return Schedule(
         step=step,
         steps=math.ceil(case.time.duration / step * (1 - 1e-12)),

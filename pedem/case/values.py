@@ -8,11 +8,12 @@ from pydantic import BeforeValidator, PlainSerializer, PlainValidator
 
 from pedem.case import limits
 from pedem.case.shapes import Area, shape_of
-from pedem.case.spread import PerAgent, SpreadRange
+from pedem.case.spread import PerAgent, SpreadRange, as_written
 from pedem.case.table import Fault, Range, as_list
 from pedem.case.toml import flatten, split_key
 
 COORDINATE = Range(-limits.COORDINATE, limits.COORDINATE, "m")
+DEGREES = SpreadRange(-720, 720, "degrees")
 SECONDS = Range(0, 1e9, "s")
 PEOPLE = Range(0, limits.AGENTS, whole=True)
 
@@ -84,8 +85,10 @@ def _name(value: str) -> str:
 
 def _heading(value: Any) -> Any:
     if isinstance(value, str) and value != "random":
-        raise Fault('must be "random" or a number of degrees, anticlockwise from +x')
-    return None if value == "random" else value
+        raise Fault('must be "random", degrees anticlockwise from +x, or a list of them')
+    if isinstance(value, list | tuple) and value:
+        return tuple(Range(-720, 720, "degrees").check(each) for each in value)
+    return None if value in ("random", None) else DEGREES.check(value)
 
 
 def _grid(value: Any) -> Any:
@@ -103,8 +106,9 @@ def _grid(value: Any) -> Any:
 
 
 AnyArea = Annotated[Area, PlainValidator(_area), PlainSerializer(lambda area: area)]
-Degrees = Annotated[PerAgent, SpreadRange(-720, 720, "degrees")]
-Heading = Annotated[Degrees | None, BeforeValidator(_heading)]  # None is "random"
+Heading = Annotated[  # None is "random"
+    PerAgent | tuple[float, ...] | None, PlainValidator(_heading), PlainSerializer(as_written)
+]
 Line = Annotated[tuple[float, float, float, float], BeforeValidator(_line)]
 Timetable = Annotated[tuple[tuple[float, int], ...], BeforeValidator(_timetable)]
 Route = Annotated[tuple[str | tuple[str, ...], ...], BeforeValidator(_route)]

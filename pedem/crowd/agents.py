@@ -25,6 +25,8 @@ AGENT = record(
     wish_speed=float,
     # Its progress.
     leg=np.int32,  # of all routes' legs, or NOWHERE
+    own_leg=np.int32,  # of its route, while a rule leads it elsewhere
+    is_led=np.bool_,
     goal=np.int32,  # the place that it is bound for
     chart=np.int32,  # that leads it there
     turn=np.int32,

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pedem.crowd.agents import NOWHERE
 from pedem.kernel.chance import uniform
@@ -17,6 +18,7 @@ WAIT_WEIGHT = (
     0.7  # of a second's walk: a queue can only be guessed, so the nearer place is preferred
 )
 WORTH_CHANGING = 0.85  # another place must promise at most this share of the present one's time
+LAST_RESORT = 1e9  # added to the time or the lot of a closed place
 LOTS = 2**20  # draws set aside for each leg
 BINS, BINS_PER_ROOT_METRE = 512, 8.0  # distances are binned by their root: finely near the place
 
@@ -24,10 +26,12 @@ BINS, BINS_PER_ROOT_METRE = 512, 8.0  # distances are binned by their root: fine
 class Queues(NamedTuple):
     ahead: Floats  # by place and bin of distance: how many are nearer, and bound there
     capacity: Floats  # by place; inf for none
+    is_open: NDArray[np.bool_]
 
     @classmethod
-    def empty(cls, capacity: Floats) -> "Queues":
-        return cls(np.zeros((len(capacity), BINS + 1)), np.where(capacity > 0, capacity, np.inf))
+    def empty(cls, capacity: Floats, is_open: NDArray[np.bool_]) -> "Queues":
+        limit = np.where(capacity > 0, capacity, np.inf)
+        return cls(np.zeros((len(capacity), BINS + 1)), limit, is_open)
 
 
 @inlined
@@ -67,6 +71,7 @@ def choose(agent: Row, atlas: Atlas, queues: Queues, charts: Ints, clearance: fl
         walk = distance / max(agent.speed, 0.1)
         wait = max(queues.ahead[entry.place, _bin(distance)] / rate - walk, 0.0)
         time = (walk + WAIT_WEIGHT * wait) * (WORTH_CHANGING if is_present else 1.0)
+        time += 0.0 if queues.is_open[entry.place] else LAST_RESORT
         if time < shortest:
             best, shortest = charts[k], time
     return int(best)
@@ -74,12 +79,19 @@ def choose(agent: Row, atlas: Atlas, queues: Queues, charts: Ints, clearance: fl
 
 @phase
 def draw_choice(
-    agent: Row, atlas: Atlas, charts: Ints, clearance: float, key: np.uint64, id: int
+    agent: Row,
+    atlas: Atlas,
+    queues: Queues,
+    charts: Ints,
+    clearance: float,
+    key: np.uint64,
+    id: int,
 ) -> int:
     """A chart at random, of those that lead somewhere. An agent's lots never change."""
     best, lowest = charts[0], math.inf
     for k in range(len(charts)):
         lot, way = uniform(key, id, LOTS * agent.leg + k), way_of(atlas, charts[k])
+        lot += 0.0 if queues.is_open[atlas.charts[charts[k]].place] else LAST_RESORT
         if lot < lowest and find_way(way, agent.x, agent.y, clearance, -1)[0] != LOST:
             best, lowest = charts[k], lot
     return int(best)

@@ -1,8 +1,12 @@
 """The comings and goings of a run: it keeps the agents' records in step with the bodies."""
 
+from bisect import bisect
+from collections.abc import Sequence
+
 import numpy as np
 
 from pedem.case.groups import crowd_size
+from pedem.case.phases import Stage, stages, state_names
 from pedem.case.schema import Case
 from pedem.case.timing import Schedule
 from pedem.crowd.agents import AGENT, NOWHERE
@@ -10,18 +14,15 @@ from pedem.crowd.cells import CellSource, place_on_cells
 from pedem.crowd.changes import Changes
 from pedem.crowd.choice import Queues, count_queues
 from pedem.crowd.gates import Gates
-from pedem.crowd.navigation import PLACE, Map, locate, navigate
+from pedem.crowd.navigation import chart_places, locate, navigate
 from pedem.crowd.population import draw_group
 from pedem.crowd.routes import Routes
 from pedem.crowd.sources import FloorSource, Source
 from pedem.crowd.starts import place_groups
 from pedem.crowd.switches import Switches
-from pedem.kernel.chance import key_of
 from pedem.kernel.engine import Kernel
 from pedem.kernel.state import Ints, Records, record
-from pedem.space.atlas import make_atlas
 from pedem.space.plan import Plan
-from pedem.space.regions import Regions
 from pedem.space.ways import LOST
 
 LATTICE_EXIT = "end"
@@ -34,36 +35,30 @@ class Crowd:
 
     def __init__(self, case: Case, schedule: Schedule, plan: Plan, kernel: Kernel) -> None:
         self.case, self.schedule, self.plan, self.kernel = case, schedule, plan, kernel
-        self._routes = routes = Routes(case, plan)
+        self.stages = stages(case)
+        self.routes = routes = Routes(case, plan, self.stages)
         self.sources: list[Source] = []
         first = self._draw_everyone()
         self.exits = [LATTICE_EXIT] if case.lattice else list(case.places)
         self.entered, self.expected = 0, crowd_size(case)
         self._agents = np.zeros(self.expected, AGENT)
         self.switches = Switches(case, schedule.tick * schedule.step, self._agents)
-        self.changes = (
-            Changes(self._agents, list(case.types), ["walking"]) if self.switches.happen else None
-        )
+        self.states = state_names(self.stages)
+        has_changes = self.switches.happen or len(self.states) > 1
+        self.changes = Changes(self._agents, list(case.types), self.states) if has_changes else None
 
-        places = np.array([(p.capacity or 0, p.speed_factor) for p in case.places.values()], PLACE)
-        zones = np.flatnonzero((places["capacity"] > 0) | (places["speed_factor"] != 1))
-        shapes = list(routes.places.values())
-        atlas = make_atlas(plan, shapes, routes.charts)
-        self._map = Map(
-            plan.box,
-            places,
-            zones,
-            Regions.of([shapes[n] for n in zones]),
-            atlas,
-            routes.legs,
-            key_of(case.seed, -1),
-        )
-        self._queues = Queues.empty(places["capacity"])
-        self._gates = Gates(places["capacity"], schedule.tick * schedule.step)
+        self._map = chart_places(case, self.stages, plan, routes)
+        self.atlas, places = self._map.atlas, self._map.places
+        self._queues = Queues.empty(places["capacity"], places["is_open"])
+        ever_closed = not all(all(stage.is_open) for stage in self.stages)
+        self._gates = Gates(places, schedule.tick * schedule.step, ever_closed=ever_closed)
+        self._starts = [schedule.tick_at(stage.start) for stage in self.stages]
+        places["is_open"] = self.stage.is_open
         # Without any of these, nobody comes or goes, and nobody's wish ever changes.
         self.is_steady = not (
             routes.charts
-            or len(zones)
+            or len(self._map.zones)
+            or case.phases
             or self.sources
             or self.changes
             or first["start_time"].any()
@@ -82,12 +77,21 @@ class Crowd:
         return self._agents[: self.entered]
 
     @property
+    def stage(self) -> Stage:
+        return self.stages[bisect(self._starts, self.kernel.step) - 1]
+
+    def is_open(self, place: str) -> bool:
+        return self.stage.is_open[self.exits.index(place)]
+
+    @property
     def is_over(self) -> bool:
         return not self.kernel.count and self.entered == self.expected
 
     def update(self, time: float) -> None:
         """One tick. Whoever enters is in the frame of this instant, and whoever leaves is not."""
         ids = self.kernel.tags.id
+        if self.case.phases:
+            self._map.places["is_open"] = self.stage.is_open
         if self.changes and self.switches.happen and self.kernel.step:
             self.changes.note(self.switches.switch(self.kernel), time)
         locate(self.kernel.bodies, ids, self._agents, self._map, time)
@@ -103,6 +107,14 @@ class Crowd:
             self._agents["exit_time"][self.just_left] = time
             self.kernel.remove(leaving)
 
+    def set_states(self, ids: Ints, names: Sequence[str], states: Ints, time: float) -> None:
+        """`states` are numbers among `names`."""
+        new = np.array([self.states.index(name) for name in names])[states]
+        differs = new != self._agents["state"][ids]
+        if self.changes and differs.any():
+            self._agents["state"][ids] = new
+            self.changes.note(ids[differs], time)
+
     def dismiss(self, indices: Ints) -> None:
         """Have some leave a lattice at the next tick."""
         self._agents["exit"][self.kernel.tags.id[indices]] = 0
@@ -114,7 +126,7 @@ class Crowd:
 
     def _draw_everyone(self) -> Records:
         """Set up the sources, and place those who are there from the start."""
-        case, plan, routes = self.case, self.plan, self._routes
+        case, plan, routes = self.case, self.plan, self.routes
         standing, drawn = [np.zeros(0, AGENT)], 0
         for name, group in case.groups.items():
             people = draw_group(case, name)
@@ -164,5 +176,5 @@ class Crowd:
         routed = np.flatnonzero(self.agents["leg"] != NOWHERE)
         agents = self.agents[routed]
         for agent in agents[agents["turn"] == LOST][:1]:
-            raise self._routes.no_way(list(self.case.groups)[agent.group], agent.x, agent.y)
+            raise self.routes.no_way(list(self.case.groups)[agent.group], agent.x, agent.y)
         self.kernel.bodies.angle[routed] = np.arctan2(agents["wish_y"], agents["wish_x"])

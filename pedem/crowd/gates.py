@@ -1,31 +1,40 @@
-"""Places with a capacity. Whoever enters one waits there for their turn."""
+"""Places with a capacity, and closed ones. Whoever enters one waits there for their turn."""
 
 import math
 
 import numpy as np
 
-from pedem.kernel.state import Floats, Ints, Records
+from pedem.crowd.agents import NOWHERE
+from pedem.kernel.state import Ints, Records
 
 SLACK = 1e-9  # s, against rounding
 
 
 class Gates:
-    def __init__(self, capacity: Floats, tick: float) -> None:
-        self._capacity, self._tick = capacity, tick
-        self._opens = np.zeros(len(capacity))  # when each may let the next one in
+    def __init__(self, places: Records, tick: float, *, ever_closed: bool) -> None:
+        self._places, self._tick = places, tick
+        self._exist = ever_closed or bool(places["capacity"].any())
+        self._opens = np.zeros(len(places))  # when each may let the next one in
 
     def let_in(self, agents: Records, ids: Ints, time: float) -> None:
         """End the wait of those who have waited longest, as fast as each capacity allows."""
-        if not self._capacity.any():
-            return
         since, gate = agents["waiting_since"], agents["gate"]
-        waiting = np.sort(ids[np.isfinite(since[ids])])
+        if not (self._exist and len(waiting := np.sort(ids[np.isfinite(since[ids])]))):
+            return
         waiting = waiting[np.argsort(since[waiting], kind="stable")]
-        for place in np.unique(gate[waiting]):
-            # A gate makes up for a latecomer by half a turn at most, so it never saves up a rush.
-            idle = max(self._tick, 0.5 / float(self._capacity[place]))
-            opens = max(float(self._opens[place]), time - idle + 2 * SLACK)
-            turns = max(math.floor((time + SLACK - opens) * self._capacity[place]) + 1, 0)
-            admitted = waiting[gate[waiting] == place][:turns]
-            since[admitted] = np.nan
-            self._opens[place] = opens + len(admitted) / self._capacity[place]
+        for number in np.unique(gate[waiting]):
+            place, queue = self._places[number], waiting[gate[waiting] == number]
+            if place["is_open"]:
+                since[self._admit(number, queue, time) if place["capacity"] else queue] = np.nan
+            elif not place["is_door"]:  # an exit that has closed holds only those bound for it
+                passing = queue[agents["goal"][queue] != number]
+                since[passing], gate[passing] = np.nan, NOWHERE
+
+    def _admit(self, number: int, queue: Ints, time: float) -> Ints:
+        capacity = float(self._places[number].capacity)
+        # A gate makes up for a latecomer by half a turn at most, so it never saves up a rush.
+        idle = max(self._tick, 0.5 / capacity)
+        opens = max(float(self._opens[number]), time - idle + 2 * SLACK)
+        admitted = queue[: max(math.floor((time + SLACK - opens) * capacity) + 1, 0)]
+        self._opens[number] = opens + len(admitted) / capacity
+        return admitted

@@ -5,14 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pedem.case.phases import Stage, exits_of_routes
+from pedem.case.schema import Case
 from pedem.crowd.agents import NOWHERE
 from pedem.crowd.choice import Queues, choose, draw_choice
-from pedem.crowd.routes import Legs
+from pedem.crowd.routes import OUT, Legs, Routes
+from pedem.kernel.chance import key_of
 from pedem.kernel.geometry import Box, in_box, nearest_image
 from pedem.kernel.jit import compiled, inlined, phase
 from pedem.kernel.state import Bodies, Ints, Records, Row, record
 from pedem.kernel.walls import nearest_wall
-from pedem.space.atlas import Atlas, way_of
+from pedem.space.atlas import Atlas, make_atlas, way_of
+from pedem.space.plan import Plan
 from pedem.space.regions import Regions, meets
 from pedem.space.ways import BEND_SWING, COMFORT, LOST, WIDE, find_way, follow_way, swing_wide
 
@@ -21,17 +25,34 @@ TICKS_TO_CHOOSE = 4 * TICKS_TO_REPLAN
 HELD_UP = 0.9  # of the wished speed
 SWING_PER_TICK = 0.15  # m, at a standstill
 
-PLACE = record(capacity=float, speed_factor=float)  # a capacity of 0 is none
+PLACE = record(
+    capacity=float,  # 0 for none
+    speed_factor=float,
+    is_open=np.bool_,
+    is_door=np.bool_,  # when closed it holds back all who enter, and not only those bound for it
+)
 
 
 class Map(NamedTuple):
     box: Box
     places: Records
-    zones: Ints  # the places that have a capacity or a speed factor
+    zones: Ints  # the places that have a capacity or a speed factor, or are doors that close
     areas: Regions  # of those
     atlas: Atlas
     legs: Legs
     key: np.uint64  # for what an agent draws once
+
+
+def chart_places(case: Case, stages: list[Stage], plan: Plan, routes: Routes) -> Map:
+    ends = {*exits_of_routes(case), *routes.spots}
+    rows = [(p.limit, p.speed_factor, p.open, name not in ends) for name, p in case.places.items()]
+    places, shapes = np.array(rows, PLACE), list(routes.places.values())
+    closes = ~np.array([stage.is_open for stage in stages], bool).all(axis=0)
+    zones = np.flatnonzero(
+        (places["capacity"] > 0) | (places["speed_factor"] != 1) | (closes & places["is_door"])
+    )
+    areas, atlas = Regions.of([shapes[n] for n in zones]), make_atlas(plan, shapes, routes.charts)
+    return Map(plan.box, places, zones, areas, atlas, routes.legs, key_of(case.seed, -1))
 
 
 @compiled
@@ -51,12 +72,14 @@ def locate(bodies: Bodies, ids: Ints, agents: Records, map: Map, time: float) ->
                 place = map.places[map.zones[zone]]
                 if place.speed_factor != 1.0:
                     factor = min(factor, place.speed_factor)
-                if place.capacity and (gate == NOWHERE or map.zones[zone] == agent.gate):
+                holds = place.capacity > 0.0 if place.is_open else place.is_door
+                if holds and (gate == NOWHERE or map.zones[zone] == agent.gate):
                     gate = map.zones[zone]
         agent.wish_speed = agent.speed * (factor if factor < math.inf else 1.0)
         if agent.chart != NOWHERE and meets(map.atlas.arrivals, agent.chart, x, y, dx, dy):
             agent.distance_left = 0.0
-            gate = agent.goal if map.places[agent.goal].capacity else gate
+            goal = map.places[agent.goal]
+            gate = agent.goal if goal.capacity or not goal.is_open else gate
         if math.isnan(agent.waiting_since) and gate != agent.gate:
             agent.gate, agent.waiting_since = gate, math.nan if gate == NOWHERE else time
 
@@ -68,19 +91,38 @@ def navigate(
     """Set each wish. One who has finished the route gets an `exit`."""
     for i in range(len(ids)):
         agent = agents[ids[i]]
+        if agent.chart != NOWHERE and not map.places[agent.goal].is_open:
+            _reconsider(agent, map)
         if not math.isnan(agent.waiting_since):
             agent.wish_speed = 0.0
         elif agent.leg != NOWHERE:
             if agent.chart != NOWHERE and agent.distance_left == 0.0:
-                if map.legs.rows[agent.leg].is_last:
+                after = map.legs.rows[agent.leg].next
+                if after == OUT:
                     agent.exit = agent.goal
                     continue
-                agent.leg, agent.chart = agent.leg + 1, NOWHERE
+                agent.leg, agent.chart = after, NOWHERE
+                if after == NOWHERE:
+                    continue
             _adapt_swing(agent, math.sqrt(bodies.vx[i] ** 2 + bodies.vy[i] ** 2))
             gap = bodies.wall_gap[i]
             if gap < 2.0 * agent.radius:
                 gap = nearest_wall(map.atlas.walls, agent.x, agent.y, 2.0 * agent.radius)[2]
             _head_for_goal(agent, map, queues, gap, ids[i], tick)
+
+
+@phase
+def _reconsider(agent: Row, map: Map) -> None:
+    """One whose goal is closed gives it up, if the leg offers an open place that can be reached."""
+    leg = map.legs.rows[agent.leg]
+    for k in range(leg.first_choice, leg.first_choice + leg.choices):
+        chart = map.legs.charts[k]
+        way, is_open = way_of(map.atlas, chart), map.places[map.atlas.charts[chart].place].is_open
+        if is_open and find_way(way, agent.x, agent.y, 0.5 * way.radius, -1)[0] != LOST:
+            agent.chart = NOWHERE
+            if agent.gate == agent.goal:
+                agent.waiting_since = math.nan
+            return
 
 
 @phase
@@ -91,7 +133,7 @@ def _head_for_goal(agent: Row, map: Map, queues: Queues, gap: float, id: int, ti
     if agent.chart == NOWHERE or (leg.choices > 1 and turn_of_agent % TICKS_TO_CHOOSE == 0):
         chosen = charts[0]
         if leg.choices > 1 and leg.is_random:
-            chosen = draw_choice(agent, map.atlas, charts, clearance, map.key, id)
+            chosen = draw_choice(agent, map.atlas, queues, charts, clearance, map.key, id)
         elif leg.choices > 1:
             chosen = choose(agent, map.atlas, queues, charts, clearance)
         if chosen != agent.chart:

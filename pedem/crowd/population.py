@@ -27,8 +27,9 @@ def draw_group(case: Case, name: str) -> Records:
     start = due + draw(group.start, len(due), stream(case.seed, name, "start"))
     people["start_time"] = np.sort(start) if group.is_source else start
     random = stream(case.seed, name, "heading")
-    if group.heading is None and case.lattice:
-        people["heading"] = np.pi * (random.permutation(len(due)) % 2)
+    if isinstance(group.heading, tuple):
+        turns = random.permutation(len(due)) % len(group.heading)
+        people["heading"] = wrap_angle(np.radians(group.heading))[turns]
     elif group.heading is None:
         people["heading"] = random.uniform(-np.pi, np.pi, len(due))
     else:

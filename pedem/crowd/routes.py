@@ -7,16 +7,19 @@ import numpy as np
 import shapely
 
 from pedem.case.groups import type_counts
+from pedem.case.phases import Stage
 from pedem.case.schema import Case
 from pedem.case.shapes import Shape, overlap, polygons
 from pedem.case.spread import highest
 from pedem.case.table import Fault
+from pedem.crowd.agents import NOWHERE
 from pedem.kernel.state import Ints, Records, record
 from pedem.space.atlas import arrival_area
 from pedem.space.plan import Plan
 from pedem.space.ways import MARGIN
 
-LEG = record(first_choice=np.int64, choices=np.int64, is_last=np.bool_, is_random=np.bool_)
+OUT = -2  # in place of the leg after a route's last
+LEG = record(first_choice=np.int64, choices=np.int64, next=np.int64, is_random=np.bool_)
 
 
 class Legs(NamedTuple):
@@ -27,30 +30,51 @@ class Legs(NamedTuple):
 
 
 class Routes:
-    def __init__(self, case: Case, plan: Plan) -> None:
+    def __init__(self, case: Case, plan: Plan, stages: list[Stage]) -> None:
         self.case, self.plan = case, plan
         self.places = {name: plan.part(place.area) for name, place in case.places.items()}
         self.first_leg = np.full((len(case.groups), len(case.types)), -1)
         self._radius: dict[str, float] = {}  # the largest in each group
         self._islands = cache(self._find_islands)
 
-        charts: dict[tuple[int, float], int] = {}
-        rows: list[tuple[int, int, bool, bool]] = []
-        choices: list[int] = []
+        self._charts: dict[tuple[int, float], int] = {}
+        self._rows: list[tuple[int, int, int, bool]] = []
+        self._choices: list[int] = []
         for number, (name, group) in enumerate(case.groups.items()):
             for kind in (kind for kind, count in type_counts(case, name).items() if count):
                 radius = 0.5 * highest(case.types[kind].diameter)
                 self._radius[name] = max(radius, self._radius.get(name, 0))
                 if group.route:
-                    self.first_leg[number, list(case.types).index(kind)] = len(rows)
+                    self.first_leg[number, list(case.types).index(kind)] = len(self._rows)
                 for n, leg in enumerate(group.legs, start=1):
-                    rows.append(
-                        (len(choices), len(leg), n == len(group.legs), group.choice == "random")
-                    )
-                    keys = [(list(case.places).index(place), radius) for place in leg]
-                    choices += [charts.setdefault(key, len(charts)) for key in keys]
-        self.legs = Legs(np.array(rows, LEG), np.array(choices, np.int64))
-        self.charts = list(charts)
+                    after = OUT if n == len(group.legs) else len(self._rows) + 1
+                    self._add_leg(leg, radius, after, group.choice == "random")
+
+        # For rules that choose where to go. By type, place and whether one leaves there: the leg
+        # and its chart. By place: a point in it, and how far it extends from that.
+        self.errands: dict[tuple[int, str, bool], tuple[int, int]] = {}
+        self.spots: dict[str, tuple[float, float, float]] = {}
+        for stage in stages:
+            for number, (rule, each) in enumerate(
+                zip(stage.rules, case.types.values(), strict=True)
+            ):
+                for place in rule._places(case):
+                    self._add_errands(number, place, 0.5 * highest(each.diameter))
+        self.legs = Legs(np.array(self._rows, LEG), np.array(self._choices, np.int64))
+        self.charts = list(self._charts)
+
+    def _add_leg(self, places: tuple[str, ...], radius: float, after: int, at_random: bool) -> None:
+        self._rows.append((len(self._choices), len(places), after, at_random))
+        keys = [(list(self.case.places).index(place), radius) for place in places]
+        self._choices += [self._charts.setdefault(key, len(self._charts)) for key in keys]
+
+    def _add_errands(self, kind: int, place: str, radius: float) -> None:
+        for leaves in (False, True):
+            if (kind, place, leaves) not in self.errands:
+                self._add_leg((place,), radius, OUT if leaves else NOWHERE, False)
+                self.errands[kind, place, leaves] = len(self._rows) - 1, self._choices[-1]
+        point = self.places[place].representative_point()
+        self.spots[place] = point.x, point.y, point.hausdorff_distance(self.places[place])
 
     def reachable(self, name: str) -> Shape:
         """Where a group's largest body can walk its whole route from."""

@@ -1,8 +1,9 @@
 """Results as xarray datasets."""
 
 import os
+from abc import abstractmethod
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import h5py
 import numpy as np
@@ -43,6 +44,8 @@ def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
         for name, dataset in file[group].items():
             if name not in ("id", "collision"):
                 variables[prefix + name] = _variable([dimension], dataset)
+    if "changes" in file:
+        variables |= _changes(file)
     coordinates = {"time": _variable(["time"], frames["time"]), "agent": ids}
     result = xr.Dataset(variables, coordinates, {**file.attrs, **read_summary(file)})
     result.set_close(file.close)
@@ -69,13 +72,63 @@ def _sweep(file: h5py.File) -> xr.Dataset:
     return xr.Dataset(variables, attrs=dict(file.attrs))
 
 
+def _changes(file: h5py.File) -> dict[str, xr.Variable]:
+    log = file["changes"]
+    variables = {f"change_{name}": _variable(["change"], log[name]) for name in ("time", "id")}
+    for column, over_time in ("type", "current_type"), ("state", "state"):
+        words = np.array(list(log[column].attrs["names"]))[log[column][()]]
+        variables[f"change_{column}"] = xr.Variable(["change"], words)
+        lazy = indexing.LazilyIndexedArray(_Latest(file, words))
+        variables[over_time] = xr.Variable(("time", "agent"), lazy)
+    return variables
+
+
 def _variable(dimensions: list[str], dataset: h5py.Dataset) -> xr.Variable:
     if h5py.check_string_dtype(dataset.dtype):
         return xr.Variable(dimensions, dataset.asstr()[()].astype(str))
     return xr.Variable(dimensions, dataset[()], {"units": dataset.attrs["units"]})
 
 
-class _Field(BackendArray):
+class _ByTimeAndAgent(BackendArray):
+    shape: tuple[int, int]
+
+    def __deepcopy__(self, _: object) -> Self:
+        return self
+
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
+        support = indexing.IndexingSupport.OUTER
+        return indexing.explicit_indexing_adapter(key, self.shape, support, self._select)
+
+    def _select(self, key: tuple[Any, ...]) -> NDArray[Any]:
+        frames, agents = np.arange(self.shape[0])[key[0]], np.arange(self.shape[1])[key[1]]
+        return self._read(frames.ravel(), agents.ravel()).reshape(frames.shape + agents.shape)
+
+    @abstractmethod
+    def _read(self, frames: NDArray[Any], agents: NDArray[Any]) -> NDArray[Any]: ...
+
+
+class _Latest(_ByTimeAndAgent):
+    """What /changes last said of each agent; empty where it is not inside."""
+
+    def __init__(self, file: h5py.File, words: NDArray[np.str_]) -> None:
+        self.times, self.exit_time = file["frames/time"][()], file["agents/exit_time"][()]
+        ids = file["changes/id"][()]
+        order = np.argsort(ids, kind="stable")
+        self.changed_at, self.words = file["changes/time"][()][order], words[order]
+        self.first = np.searchsorted(ids[order], np.arange(len(self.exit_time) + 1))
+        self.shape, self.dtype = (len(self.times), len(self.exit_time)), words.dtype
+
+    def _read(self, frames: NDArray[Any], agents: NDArray[Any]) -> NDArray[Any]:
+        values, times = np.zeros((len(frames), len(agents)), self.dtype), self.times[frames]
+        for n, agent in enumerate(agents):
+            first, end = self.first[agent : agent + 2]
+            known = np.searchsorted(self.changed_at[first:end], times, "right")
+            inside = (known > 0) & ~(times >= self.exit_time[agent])
+            values[inside, n] = self.words[first + known[inside] - 1]
+        return values
+
+
+class _Field(_ByTimeAndAgent):
     """One field of the trajectory as a (time, agent) array; NaN where an agent is not inside."""
 
     def __init__(self, file: h5py.File, field: str) -> None:
@@ -84,15 +137,7 @@ class _Field(BackendArray):
         self.shape, self.dtype = (len(self.first_row), len(file["agents/id"])), np.dtype(float)
         self.end_row = self.first_row + file["frames/rows"][()]
 
-    def __deepcopy__(self, _: object) -> "_Field":
-        return self
-
-    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
-        support = indexing.IndexingSupport.OUTER
-        return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
-
-    def _read(self, key: tuple[Any, ...]) -> NDArray[np.float64]:
-        frames, agents = np.arange(self.shape[0])[key[0]], np.arange(self.shape[1])[key[1]]
+    def _read(self, frames: NDArray[Any], agents: NDArray[Any]) -> NDArray[Any]:
         values = np.empty((frames.size, agents.size))
         block_start, block = 0, self.trajectory[:0]
         for n, frame in enumerate(frames.flat):
@@ -106,4 +151,4 @@ class _Field(BackendArray):
             by_id = np.full(self.shape[1], np.nan)
             by_id[rows["id"]] = rows[self.field]
             values[n] = by_id[agents]
-        return values.reshape(frames.shape + agents.shape)
+        return values

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from pedem.case.table import Range, Table
 
 if TYPE_CHECKING:  # validating a case must not import Numba
-    from pedem.kernel.state import Floats
+    from pedem.case.schema import Case
+    from pedem.kernel.state import Floats, Ints
     from pedem.rules.scene import Scene
 
 Period = Annotated[float, Range(1e-9, 1e9, "s")]
@@ -21,6 +22,16 @@ class Intent(NamedTuple):
     heading: "Floats"  # radians
     marks: NDArray[Any] | None = None  # a row for each of the rule's tallies: 1, 0, or -1 for n/a
     leaves: NDArray[Any] | None = None  # at the next tick
+    states: NDArray[Any] | None = None  # numbers among the rule's own
+
+
+class Aim(NamedTuple):
+    """Where a built-in rule sends each of `scene.mine`, in place of their own route."""
+
+    leg: "Ints"  # one of Routes.errands, or NOWHERE
+    x: "Floats"  # without a leg, the direction
+    y: "Floats"
+    state: "Ints"
 
 
 class Rule(Table):
@@ -35,6 +46,8 @@ class Rule(Table):
     _follows_wish: ClassVar[bool] = False  # then it need not be asked while no wish changes
     _minds_collisions: ClassVar[bool] = False
     _tallies: ClassVar[tuple[str, ...]] = ()  # shares of decisions, which the summary reports
+    _counts: ClassVar[tuple[str, ...]] = ()  # those tallies that it reports as numbers instead
+    _states: ClassVar[tuple[str, ...]] = ()  # what /changes says of an agent
 
     @abstractmethod
     def decide(self, scene: "Scene") -> "ArrayLike | Intent":
@@ -44,3 +57,10 @@ class Rule(Table):
     def _reach(self) -> float:
         """How far it looks, in m."""
         return 0.0
+
+    def _places(self, case: "Case") -> tuple[str, ...]:
+        """Those that `_aim` may send people to."""
+        return ()
+
+    def _aim(self, scene: "Scene") -> Aim | None:
+        return None

@@ -1,10 +1,8 @@
 """From the name in a case to a rule's class: built in, registered, or in a user's file."""
 
 import hashlib
-import logging
 import sys
 import traceback
-from collections.abc import Iterator, Mapping
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -41,30 +39,11 @@ def find_rule(name: Any) -> type[Rule]:
     return rule
 
 
-def locate_rule_files(tables: dict[str, Any], folder: Path) -> None:
-    """Make the paths of users' rules absolute and note their contents, in place."""
-    for kind in list(_tables_with_rules(tables)):
-        file, colon, class_name = kind["rule"].rpartition(":")
-        path = (folder / Path(file.replace("\\", "/")).expanduser()).absolute()
-        if colon:
-            kind["rule"] = f"{path}:{class_name}"
-        if colon and path.is_file() and isinstance(tables.setdefault("rule_files", {}), dict):
-            digest = _digest(path)
-            if tables["rule_files"].setdefault(path.name, digest) != digest:
-                logging.getLogger("pedem").warning("%s has changed since the case was stored", path)
-
-
-def _tables_with_rules(table: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    for entry in table.values():
-        if isinstance(entry, dict):
-            yield from [entry] if isinstance(entry.get("rule"), str) else _tables_with_rules(entry)
-
-
 def _is_rule(rule: Any) -> bool:
     return isinstance(rule, type) and issubclass(rule, Rule) and not rule.__abstractmethods__
 
 
-def _digest(path: Path) -> str:
+def digest_of(path: Path) -> str:
     try:
         return hashlib.sha256(path.read_bytes()).hexdigest()[:16]
     except (OSError, ValueError) as error:
@@ -73,7 +52,7 @@ def _digest(path: Path) -> str:
 
 
 def _load(path: Path) -> Any:
-    name = f"pedem_rules_{_digest(path)}"
+    name = f"pedem_rules_{digest_of(path)}"
     if name not in sys.modules:
         module = sys.modules[name] = ModuleType(name)
         module.__file__ = str(path)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pedem.kernel.chance import uniform
 from pedem.kernel.geometry import direction, in_box, nearest_image, wrap_angle
 from pedem.kernel.jit import compiled, inlined
-from pedem.kernel.state import Bodies, Floats, Ints, Records, Row, record
+from pedem.kernel.state import Bodies, Ints, Records, Row, record
 from pedem.kernel.walls import is_clear
 from pedem.rules.base import Intent
 from pedem.rules.scene import Scene
@@ -45,7 +45,6 @@ class People(NamedTuple):
     id: Ints
     is_distracted: NDArray[np.bool_]
     was_hit: NDArray[np.bool_]  # by a phone walker, since its last decision
-    wish_speed: Floats
 
 
 def choose_sectors(rule: Sector, scene: Scene) -> Intent:
@@ -53,7 +52,7 @@ def choose_sectors(rule: Sector, scene: Scene) -> Intent:
     ids, since = kernel.tags.id, kernel.step - round(scene.period / kernel.law.step)
     distracted = np.array([isinstance(r, Sector) and r.distracted for r in scene._world.rules])
     was_hit = (scene._world.collisions.latest()[ids][:, distracted] > since).sum(axis=1) > 0
-    people = People(ids, distracted[agents["type"][ids]], was_hit, agents["wish_speed"][ids])
+    people = People(ids, distracted[agents["type"][ids]], was_hit)
     traits = Traits(
         period=scene.period,
         near_radius=rule.near_radius,
@@ -87,7 +86,8 @@ def _choose(
 ) -> None:
     for n in range(len(mine)):
         i = mine[n]
-        me, id, speed = view.people[view.place_of[i]], people.id[i], people.wish_speed[i]
+        me, id = view.people[view.place_of[i]], people.id[i]
+        speed = me.wish_speed
         recovers, stands = stood[id], people.was_hit[i] and not stood[id]
         stood[id], intent.heading[n] = stands, bodies.angle[i]
         intent.marks[SLOWING, n] = intent.marks[COLLISION, n] = stands

@@ -22,6 +22,7 @@ PERSON = record(
     radius=float,
     wish_x=float,  # zero for one who has not set off
     wish_y=float,
+    wish_speed=float,
     wall_gap=float,
     goal=np.int64,  # the place it is bound for, or -1
     rank=float,  # the lower has the right of way
@@ -74,6 +75,7 @@ def _fill(view: View, cells: Cells, bodies: Bodies, ids: Ints, agents: Records) 
         person.x, person.y, person.radius = bodies.x[i], bodies.y[i], bodies.radius[i]
         person.vx, person.vy = bodies.vx[i], bodies.vy[i]
         person.wish_x, person.wish_y = agent.wish_x * has_set_off, agent.wish_y * has_set_off
+        person.wish_speed = agent.wish_speed
         person.goal, person.rank = agent.goal, agent.distance_left + 1e-12 * ids[i]
         person.wall_gap = bodies.wall_gap[i]
         if person.wall_gap < 0.5 * view.reach:

@@ -78,10 +78,10 @@ class Other(NamedTuple):
     leads: bool  # has the right of way
 
 
-def steer(scene: Scene, manner: Manner) -> Intent:
+def steer(scene: Scene, manner: Manner, view: View) -> Intent:
     kernel, agents = scene._world.kernel, scene._world.crowd.agents
     intent = Intent(np.empty(len(scene.mine)), np.empty(len(scene.mine)))
-    view, fan = scene._view(manner.sight), Fan(COS, SIN, *np.empty((2, len(ANGLES))))
+    fan = Fan(COS, SIN, *np.empty((2, len(ANGLES))))
     _steer(view, kernel.bodies, kernel.tags.id, agents, scene.mine, manner, fan, intent)
     return intent
 
@@ -100,16 +100,16 @@ def _steer(
     for n in range(len(indices)):
         i = indices[n]
         row, agent = view.place_of[i], agents[ids[i]]
+        me = view.people[row]
         intent.speed[n], intent.heading[n] = 0.0, bodies.angle[i]
-        if agent.wish_speed > 0.0:
-            me = view.people[row]
+        if me.wish_speed > 0.0:
             seen = view.seen[: look(view, row, me.radius)]
-            vx, vy, is_touching = _choose_velocity(view, me, agent.wish_speed, seen, manner, fan)
+            vx, vy, is_touching = _choose_velocity(view, me, me.wish_speed, seen, manner, fan)
             tried = bodies.intent_vx[i] ** 2 + bodies.intent_vy[i] ** 2
             is_wedged = is_touching and me.vx**2 + me.vy**2 < manner.wedged**2 * (tried - 0.01)
             vx, vy = _back_off(agent, ids[i], view.time, is_wedged, manner, vx, vy)
 
-            intent.speed[n] = min(math.sqrt(vx * vx + vy * vy), agent.wish_speed)
+            intent.speed[n] = min(math.sqrt(vx * vx + vy * vy), me.wish_speed)
             vx, vy = (vx, vy) if intent.speed[n] > 0.01 else (1.0, 0.0)
             east, north = vx * me.wish_x - vy * me.wish_y, vx * me.wish_y + vy * me.wish_x
             intent.heading[n] = math.atan2(north, east)

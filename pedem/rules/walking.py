@@ -7,6 +7,7 @@ from pedem.rules.base import Intent, Rule
 
 if TYPE_CHECKING:
     from pedem.rules.scene import Scene
+    from pedem.rules.steering import Manner
 
 
 class Walking(Rule):
@@ -20,7 +21,13 @@ class Walking(Rule):
     def _reach(self) -> float:
         return self.sight
 
-    def decide(self, scene: "Scene") -> Intent:
-        from pedem.rules.steering import Manner, steer
+    @property
+    def _manner(self) -> "Manner":
+        from pedem.rules.steering import Manner
 
-        return steer(scene, Manner(self.time_gap, self.sight, self.keep_right))
+        return Manner(self.time_gap, self.sight, self.keep_right)
+
+    def decide(self, scene: "Scene") -> Intent:
+        from pedem.rules.steering import steer
+
+        return steer(scene, self._manner, scene._view(self.sight))

@@ -75,7 +75,9 @@ def test_the_log_holds_every_unbroken_contact(seed, area, periodic, density, vie
 
     unwatched.advance_to(200)
     observer = Observer(unwatched)
-    rows = np.concatenate([observer.loop.collisions.take_ended(), observer.loop.collisions.touching()])
+    rows = np.concatenate(
+        [observer.loop.collisions.take_ended(), observer.loop.collisions.touching()]
+    )
     first, last = np.rint(100 * rows["time"]), np.rint(100 * (rows["time"] + rows["duration"]))
     assert sorted(zip(rows["id_a"], rows["id_b"], first, last, strict=True)) == sorted(expected)
     assert observer.summary()["collisions"] == len(expected)

@@ -67,7 +67,7 @@ def test_never_two_in_a_cell_nobody_lost_and_no_jumps(
     seed, rule, lanes, length, density, sides, ring
 ):
     one_way = rule["rule"] == "destination"
-    groups = {"crowd": {"density": density, "heading": 0 if one_way else "random"}}
+    groups = {"crowd": {"density": density, "heading": 0 if one_way else [0, 180]}}
     if not (ring := ring and not one_way):
         groups |= {"left": {"rate": 9}, "right": {"rate": 3, "heading": 0 if one_way else 180}}
     keys = {

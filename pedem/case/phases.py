@@ -1,0 +1,78 @@
+"""A case's phases as stages: from each one's start, the rule of every type and the open places."""
+
+from typing import Any, NamedTuple
+
+from pedem.case.schema import AgentType, Case
+from pedem.case.table import Fault, suggest, under
+from pedem.rules.base import Rule
+from pedem.rules.registry import find_rule
+
+PLAIN_WALKING = "walking"  # the state of those whose rule has none
+
+
+class Stage(NamedTuple):
+    phase: str | None  # None before the first
+    start: float
+    rules: list[Rule]  # by type
+    is_open: list[bool]  # by place
+
+    def key(self, kind: str) -> list[str]:
+        """Where a type's rule is set."""
+        return ["types", kind] if self.phase is None else ["phases", self.phase, "types", kind]
+
+
+def stages(case: Case) -> list[Stage]:
+    """In the order of time; phases that start together, in the order of the file."""
+    kinds = dict(case.types)
+    is_open = {name: place.open for name, place in case.places.items()}
+
+    def stage(phase: str | None, start: float) -> Stage:
+        return Stage(phase, start, [k.make_rule() for k in kinds.values()], [*is_open.values()])
+
+    found = [stage(None, 0.0)]
+    for name, phase in sorted(case.phases.items(), key=lambda entry: entry[1].start):
+        for key, places in ("open", phase.open), ("close", phase.close):
+            with under("phases", name, key, value=places):
+                is_open |= dict.fromkeys(known_places(case, places), key == "open")
+        for kind, changes in phase.types.items():
+            with under("phases", name, "types", kind, value=changes):
+                if kind not in kinds:
+                    raise Fault(f'no type is called "{kind}"; {suggest(kind, kinds, "types")}')
+                kinds[kind] = _changed(kinds[kind], dict(changes))
+        found.append(stage(name, phase.start))
+    return found
+
+
+def known_places(case: Case, names: tuple[str, ...]) -> tuple[str, ...]:
+    for name in names:
+        if name not in case.places:
+            hint = suggest(name, case.places, "places") if case.places else f"add [places.{name}]"
+            raise Fault(f'no place is called "{name}"; {hint}')
+    return names
+
+
+def _changed(kind: AgentType, changes: dict[str, Any]) -> AgentType:
+    """A type with another rule or other parameters. It keeps those that the new rule also has."""
+    for key in changes.keys() & AgentType.model_fields.keys() - {"rule"}:
+        raise Fault("a phase changes only a type's rule and its parameters", [key], changes[key])
+    rule = changes.get("rule", kind.rule)
+    with under("rule", value=rule):
+        parameters = find_rule(rule).model_fields
+    kept = {key: value for key, value in (kind.model_extra or {}).items() if key in parameters}
+    return AgentType.parse({"rule": rule} | kept | changes)
+
+
+def exits_of_routes(case: Case) -> tuple[str, ...]:
+    ends = {place for group in case.groups.values() for leg in group.legs[-1:] for place in leg}
+    return tuple(place for place in case.places if place in ends)
+
+
+def alarm_time(case: Case) -> float:
+    """From when those who leave count as evacuated."""
+    starts = [phase.start for phase in case.phases.values() if phase.alarm]
+    return min(starts or [p.start for p in case.phases.values() if p.start > 0], default=0.0)
+
+
+def state_names(timeline: list[Stage]) -> list[str]:
+    states = (state for stage in timeline for rule in stage.rules for state in rule._states)
+    return list(dict.fromkeys([PLAIN_WALKING, *states]))

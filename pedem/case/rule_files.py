@@ -1,0 +1,44 @@
+"""Files that a type's rule names: a user's own rule, or zones."""
+
+import logging
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pedem.case.table import under
+from pedem.rules.registry import digest_of
+from pedem.zones.file import read_zone_file
+
+
+def read_rule_files(tables: dict[str, Any], folder: Path) -> None:
+    """In place: read zone files in, and make the paths of rules absolute and note their digests."""
+    settings = list(_rule_settings(tables))
+    with_zones = {key[-1] for key, setting in settings if setting.get("rule") == "zones"}
+    for key, setting in settings:
+        if key[-1] in with_zones and isinstance(file := setting.get("zones"), str):
+            with under(*key, "zones", value=file):
+                setting["zones"] = read_zone_file(_path(folder, file))
+        file, colon, class_name = str(setting.get("rule")).rpartition(":")
+        if colon and isinstance(setting["rule"], str):
+            with under(*key, "rule", value=setting["rule"]):
+                digest = digest_of(path := _path(folder, file))
+            setting["rule"], digests = f"{path}:{class_name}", tables.setdefault("rule_files", {})
+            if isinstance(digests, dict) and digests.setdefault(str(path), digest) != digest:
+                logging.getLogger("pedem").warning("%s has changed since the case was stored", path)
+
+
+def _path(folder: Path, file: str) -> Path:
+    return (folder / Path(file.replace("\\", "/")).expanduser()).absolute()
+
+
+def _rule_settings(tables: Mapping[str, Any]) -> Iterator[tuple[list[str], dict[str, Any]]]:
+    """The key and the table of each type, and of each change that a phase makes to one."""
+    owners = [([], tables), *((["phases", n], p) for n, p in _tables_in(tables.get("phases")))]
+    for key, owner in owners:
+        for name, setting in _tables_in(owner.get("types")):
+            yield [*key, "types", name], setting
+
+
+def _tables_in(section: Any) -> list[tuple[str, dict[str, Any]]]:
+    entries = section.items() if isinstance(section, dict) else ()
+    return [(name, table) for name, table in entries if isinstance(table, dict)]
