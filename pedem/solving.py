@@ -8,7 +8,6 @@ from pathlib import Path
 from pedem.case.checks import trajectory_bytes
 from pedem.case.load import CaseLike, load_case, resolved_toml
 from pedem.case.schema import Case
-from pedem.errors import InputError
 from pedem.loop import Loop, Task
 from pedem.observer import Observer
 from pedem.results.publish import check_destination, default_output, publishing
@@ -31,9 +30,7 @@ def solve(
     """
     case = load_case(case)
     path = default_output(case.source, ".h5") if output is None else Path(output)
-    if path.resolve() == Path(case.source).resolve():
-        raise InputError(f"{path}: the output would replace the case; give another name")
-    check_destination(path, trajectory_bytes(case))
+    check_destination(path, trajectory_bytes(case), [Path(case.source)])
     for note in record_run(case, path, threads, progress):
         logging.getLogger("pedem").warning("%s: %s", case.source, note)
     return path

@@ -1,12 +1,15 @@
 """Redraw the papers' figures and tables in docs/: all, or those of the pages named."""
 
 import logging
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 import pedem
 from pedem.plots.collisions import draw_collisions
@@ -30,9 +33,8 @@ class Study:
     def draw(self, script: str, *inputs: Path, name: str = "") -> None:
         """Run a script of postprocess/, and put its table on the page."""
         picture = FIGURES / f"{name or script}.png"
-        command = [sys.executable, ROOT / "postprocess" / f"{script}.py", *inputs, "-o", picture]
-        table = subprocess.run(list(map(str, command)), check=True, stdout=subprocess.PIPE).stdout
-        write_block(self.page, name or script, table.decode())
+        table = _output(ROOT / "postprocess" / f"{script}.py", *inputs, "-o", picture)
+        write_block(self.page, name or script, table)
 
     def tabulate(self, name: str, folder: Path, figures: dict[str, str]) -> None:
         """Put the means of a sweep on the page, a row for each point."""
@@ -42,7 +44,14 @@ class Study:
         write_table(self.page, name, [*keys, *figures.values()], rows)
 
 
+def _output(*arguments: Any) -> str:
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
+
+
 def _cell(value: Any) -> str:
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
     return value if isinstance(value, str) else f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
@@ -96,7 +105,33 @@ def lattice(study: Study) -> None:
     study.draw("lattice_entry_lanes", study.sweep("lattice_destination_b"))
 
 
-PAGES = {page.__name__: page for page in (dem, sector, lattice)}
+def evacuation(study: Study) -> None:
+    quick = {"output.interval": 0, "sweep.replicates": 4}
+    counts = {"evacuated": "evacuees", "remaining_other": "still inside, without AR"}
+    following = {"sweep.vary": {"phases.smoke.types.other.following": [True, False]}}
+    study.tabulate("unguided", study.sweep("ar_unguided", quick | following), counts)
+    for name in ("ar_exit1", "ar_exit3"):
+        study.draw("ar_evacuees", folder := study.sweep(name, quick), name=name)
+    study.draw("ar_exit_flow", folder)
+    alone = {
+        "phases.smoke.types.other.following": False,
+        "sweep": {"replicates": 2, "vary": {"types.ar.share": [0, 0.2, 0.4]}},
+    }
+    counts = {"evacuated_other": "evacuees without AR", "remaining_other": "still inside"}
+    study.tabulate("alone", study.sweep("ar_exit3", quick | alone), counts)
+    study.draw("ar_exit_flow", study.sweep("ar_exit3_door", {"output.interval": 0}), name="ar_door")
+
+
+def zones(study: Study) -> None:
+    picture = study.scratch / "zones.png"
+    trials = study.sweep("scooter_crossing")
+    table = _output("-m", "pedem", "zones", trials, "--vehicle", "scooter", "-o", picture)
+    shutil.copy(picture, FIGURES)
+    write_block(study.page, "crossing", f"```\n{table}```\n")
+    study.draw("scooter_load", study.sweep("scooter_pavement", {"output.interval": 0}))
+
+
+PAGES = {page.__name__: page for page in (dem, sector, lattice, evacuation, zones)}
 
 
 def main() -> None:

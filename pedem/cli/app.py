@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import pedem
-from pedem.cli import reading, running
+from pedem.cli import reading, running, zones
 from pedem.errors import InputError, RunError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -20,6 +20,7 @@ for command in (
     running.check,
     reading.info,
     reading.plot,
+    zones.zones,
     running.cases,
 ):
     app.command()(command)

@@ -18,6 +18,13 @@ Settings = Annotated[
     ),
 ]
 
+Unit = Annotated[
+    str | None, typer.Option(metavar="U", help="m, cm, mm, in or ft: for tracks that do not tell.")
+]
+Fps = Annotated[
+    float | None, typer.Option(metavar="N", help="Frames a second: for tracks that do not tell.")
+]
+
 
 def load(path: Path, settings: list[str] | None) -> "Case":
     from pedem.case.load import load_case

@@ -4,7 +4,7 @@ import os
 import shutil
 import tempfile
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -17,9 +17,11 @@ def default_output(case_file: str, suffix: str) -> Path:
     return Path("results", Path(case_file).stem + suffix)
 
 
-def check_destination(path: Path, size: int = 0) -> None:
+def check_destination(path: Path, size: int = 0, inputs: Iterable[Path] = ()) -> None:
     """Refuse a path at which a file of `size` bytes could not be published. Leaves no trace."""
     try:
+        if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+            raise InputError(f"{path}: the output would replace the input; give another name")
         for name in (path, _backup(path)):
             if name.exists() and not name.is_file():
                 raise InputError(f"{name}: is a folder or a device; give a file name as the output")

@@ -1,0 +1,1 @@
+"""Measured and simulated tracks, read from any format into one. Nothing here imports the kernel."""

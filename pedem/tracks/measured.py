@@ -1,0 +1,166 @@
+"""From the columns of any file to Tracks: units, frame rate, ids, order and velocities."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pedem.errors import InputError
+from pedem.tracks.model import GAP, ROW, Floats, Ints, People, Rows, Tracks
+
+METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
+SPEED_WINDOW = 0.2  # s before and after a row, over which its velocity is taken
+OFF_GRID = 0.25  # of a frame; times further off are not those of a camera's frames
+
+
+@dataclass
+class Columns:
+    """What a file says. NaN stands for a blank; None for what it does not say at all."""
+
+    id: NDArray[Any]
+    x: Floats
+    y: Floats
+    frame: Floats | None = None
+    time: Floats | None = None  # s
+    type: NDArray[np.str_] | None = None
+    unit: str | None = None
+    fps: float | None = None
+    plan: str | None = None
+
+
+def assemble(path: Path, columns: Columns, unit: str | None, fps: float | None) -> Tracks:
+    clock = columns.time if columns.frame is None else columns.frame
+    assert clock is not None
+    kept = np.flatnonzero(np.isfinite(columns.x) & np.isfinite(columns.y) & np.isfinite(clock))
+    if not len(kept):
+        raise InputError(f"{path}: holds no positions")
+    people, ids = _people(columns, kept)
+    told_fps = columns.fps or _rate_in_columns(columns, ids, kept)
+    check_options(path, columns.unit, told_fps, unit, fps)
+    scale, fps = METRES[columns.unit or unit or "m"], told_fps or fps or 1.0
+
+    rows = np.zeros(len(kept), ROW)
+    rows["id"], rows["x"], rows["y"] = ids, scale * columns.x[kept], scale * columns.y[kept]
+    frames = clock[kept] * (fps if columns.frame is None else 1)
+    if columns.frame is None:
+        frames -= frames.min() - round(frames.min())
+    elif (frames % 1).any():
+        odd = frames[frames % 1 != 0][0]
+        raise InputError(
+            f"{path}: frame {odd:g} is no whole number; call the column time if it is one"
+        )
+    if abs(frames).max() > 2**53:
+        raise InputError(f"{path}: has the impossible frame {abs(frames).max():g}")
+    order = np.lexsort([frames, ids])
+    rows, frames = rows[order], frames[order]
+    rows["frame"] = np.rint(frames)
+    if abs(frames - rows["frame"]).max() > OFF_GRID:
+        rows = _on_frames(rows, frames)
+    rows = _without_repeats(path, rows, people)
+
+    steps = np.diff(rows["frame"])[np.diff(rows["id"]) == 0]
+    step = int(np.median(steps)) if len(steps) else 1
+    _add_velocities(rows, fps, step)
+    rows = rows[np.lexsort([rows["id"], rows["frame"]])]
+    numbers, first_row = np.unique(rows["frame"], return_index=True)
+    first_row = np.append(first_row, len(rows))
+    return Tracks(path, fps, rows, numbers, first_row, people, columns.plan, step)
+
+
+def check_options(
+    path: Path, told_unit: str | None, told_fps: float | None, unit: str | None, fps: float | None
+) -> None:
+    """Options fill in what a file leaves out, and must agree with what it tells."""
+    missing = {
+        f"its unit of length (add --unit, one of {', '.join(METRES)})": told_unit or unit,
+        "its frame rate (add --fps N)": told_fps or fps,
+    }
+    if asked := [what for what, known in missing.items() if not known]:
+        raise InputError(f"{path}: does not tell {' nor '.join(asked)}")
+    if unit and told_unit and unit != told_unit:
+        raise InputError(f"{path}: is in {told_unit} by its own account; leave out --unit {unit}")
+    if fps and told_fps and not math.isclose(fps, told_fps, rel_tol=0.002):
+        raise InputError(
+            f"{path}: has {told_fps:g} fps by its own account; leave out --fps {fps:g}"
+        )
+
+
+def _people(columns: Columns, kept: Ints) -> tuple[People, Ints]:
+    """Ids that are not all whole numbers are numbered from 1, in the order of their names."""
+    names, first, person = np.unique(columns.id[kept], return_index=True, return_inverse=True)
+    ids = names.astype(np.int64) if names.dtype.kind in "iuf" else np.arange(1, len(names) + 1)
+    names = ids.astype(str) if names.dtype.kind in "iuf" else names.astype(str)
+    kinds = np.full(len(ids), "") if columns.type is None else columns.type[kept][first]
+    return People(ids, names, kinds, np.full(len(ids), np.nan)), ids[person]
+
+
+def _rate_in_columns(columns: Columns, ids: Ints, kept: Ints) -> float | None:
+    if columns.time is None:
+        return None
+    time = columns.time[kept]
+    if columns.frame is not None:
+        known = np.isfinite(time)
+        time, frame = time[known], columns.frame[kept][known]
+        if not len(time) or not np.ptp(time):
+            return None
+        rate = np.ptp(frame) / np.ptp(time)
+        return _tidy_rate(rate, rate * 0.5 / np.ptp(frame)) if rate else None
+    order = np.lexsort([time, ids])
+    steps = np.diff(time[order])[np.diff(ids[order]) == 0]
+    if not len(steps := steps[steps > 0]):
+        return None
+    # Times are printed rounded, so the step is taken over all of them, gaps included.
+    usual = steps[steps < 1.75 * np.median(steps)].mean()
+    frames = np.maximum(np.rint(steps / usual), 1).sum()
+    rate = frames / steps.sum()
+    return _tidy_rate(rate, OFF_GRID / np.ptp(time))
+
+
+def _tidy_rate(rate: float, tolerance: float) -> float:
+    """The rate with the fewest decimals that the times allow."""
+    candidates = (round(rate, decimals) for decimals in range(10))
+    return float(
+        next((r for r in candidates if abs(r - rate) <= min(tolerance, 0.01 * rate)), rate)
+    )
+
+
+def _on_frames(rows: Rows, frames: Floats) -> Rows:
+    """Rows at irregular times, interpolated onto whole frames but never across a gap."""
+    breaks = np.flatnonzero((np.diff(rows["id"]) != 0) | (np.diff(frames) > 2 * GAP)) + 1
+    found = []
+    for piece, times in zip(np.split(rows, breaks), np.split(frames, breaks), strict=True):
+        whole = np.arange(math.ceil(times[0] - 1e-6), math.floor(times[-1] + 1e-6) + 1)
+        found.append(np.zeros(len(whole), ROW))
+        found[-1]["id"], found[-1]["frame"] = piece["id"][0], whole
+        for axis in "xy":
+            found[-1][axis] = np.interp(whole, times, piece[axis])
+    return np.concatenate(found)
+
+
+def _without_repeats(path: Path, rows: Rows, people: People) -> Rows:
+    again = np.flatnonzero((np.diff(rows["id"]) == 0) & (np.diff(rows["frame"]) == 0)) + 1
+    for row in rows[again][rows[again] != rows[again - 1]][:1]:
+        name = people.name[np.searchsorted(people.id, row["id"])]
+        raise InputError(
+            f"{path}: id {name} is in two places at frame {row['frame']}; "
+            "give each person an id, and each trial a file, of their own"
+        )
+    return np.delete(rows, again)
+
+
+def _add_velocities(rows: Rows, fps: float, step: int) -> None:
+    """By the difference over a window that ends at gaps; NaN for a row that stands alone."""
+    starts = np.r_[True, (np.diff(rows["id"]) != 0) | (np.diff(rows["frame"]) > GAP * step)]
+    piece, here = np.cumsum(starts) - 1, np.arange(len(rows))
+    bounds, reach = (
+        np.r_[np.flatnonzero(starts), len(rows)],
+        max(round(SPEED_WINDOW * fps / step), 1),
+    )
+    before = np.maximum(here - reach, bounds[piece])
+    after = np.minimum(here + reach, bounds[piece + 1] - 1)
+    seconds = np.where(after > before, rows["frame"][after] - rows["frame"][before], np.nan) / fps
+    for axis in "xy":
+        rows[f"v{axis}"] = (rows[axis][after] - rows[axis][before]) / seconds

@@ -1,0 +1,130 @@
+"""Opening tracks of any format. A file's content tells its format, and not its name."""
+
+import math
+import sqlite3
+import tomllib
+from contextlib import closing
+from pathlib import Path
+
+import h5py
+import numpy as np
+import shapely
+
+from pedem.errors import InputError
+from pedem.results.reader import is_sweep, open_file
+from pedem.tracks.measured import METRES, Columns, assemble, check_options
+from pedem.tracks.model import People, Tracks
+
+HDF5, SQLITE = b"\x89HDF\r\n\x1a\n", b"SQLite format 3\0"
+
+
+def read_tracks(path: Path, unit: str | None = None, fps: float | None = None) -> Tracks:
+    """`unit` and `fps` are for files that do not tell them."""
+    unit = unit and unit.lower()
+    if unit is not None and unit not in METRES:
+        raise InputError(f"--unit {unit}: must be one of {', '.join(METRES)}")
+    if fps is not None and not 0 < fps < math.inf:
+        raise InputError(f"--fps {fps:g}: must be a number of frames a second above 0")
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder; give one file, such as a run in a sweep's runs/")
+    try:
+        with path.open("rb") as file:
+            start = file.read(len(SQLITE))
+        if start.startswith(HDF5):
+            return _read_hdf5(path, unit, fps)
+        columns = _read_sqlite(path) if start == SQLITE else _read_text(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it ({error.strerror or 'it is damaged'})") from None
+    return assemble(path, columns, unit, fps)
+
+
+def _read_text(path: Path) -> Columns:
+    from pedem.tracks.motive import is_motive, read_motive
+    from pedem.tracks.sheet import Sheet
+    from pedem.tracks.tables import read_table
+
+    sheet = Sheet(path, path.read_bytes())
+    return read_motive(sheet) if is_motive(sheet) else read_table(sheet)
+
+
+def _read_hdf5(path: Path, unit: str | None, fps: float | None) -> Tracks:
+    """The format of the pedestrian dynamics data archive, which is in metres."""
+    with h5py.File(path, "r", locking=False) as file:
+        if "pedem_format" not in file.attrs:
+            rows = file.get("trajectory")
+            fields = rows.dtype.names or () if isinstance(rows, h5py.Dataset) else ()
+            if not {"id", "frame", "x", "y"} <= set(fields):
+                raise InputError(f"{path}: has no /trajectory with id, frame, x and y")
+            plan, rate = file.attrs.get("wkt_geometry"), rows.attrs.get("fps")
+            x, y, frame = (rows[name].astype(float) for name in ("x", "y", "frame"))
+            plan = plan.decode() if isinstance(plan, bytes) else plan
+            columns = Columns(
+                rows["id"], x, y, frame, unit="m", fps=_rate(rate), plan=_plan([plan])
+            )
+            return assemble(path, columns, unit, fps)
+    tracks = _read_result(path)
+    check_options(path, "m", tracks.fps, unit, fps)
+    return tracks
+
+
+def _read_result(path: Path) -> Tracks:
+    file = open_file(path)
+    if is_sweep(file):
+        raise InputError(f"{path}: is a sweep's summary; give one of the runs beside it, in runs/")
+    if not len(rows := file["trajectory"]):
+        raise InputError(
+            f"{path}: has no frame with anyone in it; solve with output.interval above 0"
+        )
+    agents, case = file["agents"], tomllib.loads(file.attrs["case"])
+    ids, kinds = agents["id"][()], agents["type"].asstr()[()].astype(str)
+    x0, y0, x1, y1 = shapely.from_wkt(plan := file.attrs["wkt_geometry"]).bounds
+    if lattice := case.get("lattice"):
+        periodic = ["x"] * (lattice["ends"] == "periodic") + ["y"] * (
+            lattice["sides"] == "periodic"
+        )
+    else:
+        periodic = case["space"].get("periodic", [])
+    return Tracks(
+        path=path,
+        fps=float(rows.attrs["fps"]),
+        rows=rows,
+        frames=np.arange(len(file["frames/time"])),
+        first_row=np.append(file["frames/first_row"][()], len(rows)),
+        people=People(ids, ids.astype(str), kinds, agents["diameter"][()]),
+        plan=plan,
+        period=((x1 - x0) * ("x" in periodic), (y1 - y0) * ("y" in periodic)),
+        case=case,
+    )
+
+
+def _read_sqlite(path: Path) -> Columns:
+    """JuPedSim's format, of any version so far. It is in metres."""
+    fields = np.dtype([("id", np.int64), ("frame", float), ("x", float), ("y", float)])
+    try:
+        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as database:
+            query = (
+                "SELECT id, frame, pos_x, pos_y FROM trajectory_data WHERE pos_x + pos_y NOTNULL"
+            )
+            rows = np.fromiter(database.execute(query), fields)
+            told = dict(database.execute("SELECT key, value FROM metadata"))
+            plans = [wkt for (wkt,) in database.execute("SELECT wkt FROM geometry")]
+    except (sqlite3.Error, TypeError, ValueError) as error:
+        raise InputError(f"{path}: is no trajectory file of JuPedSim ({error})") from None
+    rate, plan = _rate(told.get("fps")), _plan(plans)
+    return Columns(rows["id"], rows["x"], rows["y"], rows["frame"], unit="m", fps=rate, plan=plan)
+
+
+def _rate(told: object) -> float | None:
+    try:
+        rate = np.asarray(told, float).item()
+    except ValueError:
+        return None
+    return rate if 0 < rate < math.inf else None
+
+
+def _plan(texts: list[str | None]) -> str | None:
+    shapes = [s for s in shapely.from_wkt(np.array(texts, object), on_invalid="ignore") if s]
+    if not shapes:
+        return None
+    whole = shapes[0] if len(shapes) == 1 else shapely.union_all(shapely.make_valid(shapes))
+    return str(shapely.to_wkt(whole, rounding_precision=-1))

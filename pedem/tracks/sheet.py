@@ -1,0 +1,107 @@
+"""Text tables as programs and spreadsheets save them: any encoding, separator and decimal mark."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pedem.case.toml import decode
+from pedem.errors import InputError
+from pedem.tracks.model import Floats
+
+SEPARATORS = ("\t", ";", "|", ",")  # the comma last, as it may be a decimal mark
+BLANKS = ("", "-", "--", "na", "n/a", "#n/a", "nan", "-nan", "null", "none")
+GROUPED = r"[-+]?[1-9]\d{0,2}(?:%s\d{3})+"  # thousands
+SAMPLE = 200
+
+
+class Sheet:
+    """The rows that are not blank, as trimmed cells, and the line that each came from."""
+
+    def __init__(self, path: Path, raw: bytes) -> None:
+        text = decode(raw)[0]
+        if "\0" in text:
+            raise InputError(f"{path}: is neither text, HDF5 nor SQLite; save a table as CSV")
+        text = unicodedata.normalize("NFKC", text.replace("\ufeff", "").rstrip("\x1a"))
+        lines = re.split("\r\n|\r|\n", text.replace("\u2212", "-"))
+        self.path, self.separator = path, _separator(lines)
+        self.rows: list[list[str]] = []
+        self.lines: list[int] = []
+        for number, line in enumerate(lines, start=1):
+            if any(cells := self._split(line)):
+                self.rows.append(cells)
+                self.lines.append(number)
+
+    def _split(self, line: str) -> list[str]:
+        if '"' not in line:
+            return [cell.strip() for cell in line.split(self.separator)]
+        cells = csv.reader(
+            io.StringIO(line), delimiter=self.separator or " ", skipinitialspace=True
+        )
+        return [cell.strip() for cell in next(cells)]
+
+    def text(self, rows: list[int], column: int) -> list[str]:
+        return [cells[column] if column < len(cells := self.rows[n]) else "" for n in rows]
+
+    def numbers(self, rows: list[int], column: int, *, whole: bool = False) -> Floats:
+        """A column, with NaN for blanks."""
+        cells = self.text(rows, column)
+        if not whole:
+            try:
+                return np.array([cell or "nan" for cell in cells], float)
+            except ValueError:
+                pass
+        plain = pd.Series(cells, dtype=str).str.replace(r"[ ']", "", regex=True)
+        blank = plain.str.lower().isin(BLANKS)
+        plain = self._with_decimal_points(plain.mask(blank, "nan"), rows, whole)
+        values = pd.to_numeric(plain, errors="coerce").to_numpy(float)
+        for n in np.flatnonzero(np.isnan(values) & ~blank)[:1]:
+            where = f"{self.path}: line {self.lines[rows[n]]}, column {column + 1}"
+            raise InputError(
+                f'{where}: "{cells[n][:40]}" is no number; correct it, or leave it blank'
+            )
+        return np.array(plain, float)  # pandas' own parser is off in the last bit
+
+    def _with_decimal_points(
+        self, cells: "pd.Series[str]", rows: list[int], whole: bool
+    ) -> "pd.Series[str]":
+        if whole:
+            grouped = cells.str.fullmatch(GROUPED % "[.,]" + r"(?<!\.000)|" + GROUPED % ",")
+            if (
+                grouped | cells.str.fullmatch(r"[-+]?\d{1,3}|nan|[1-9]\d{0,2}\.000")
+            ).all() and grouped.any():
+                return cells.str.replace(r"[.,]", "", regex=True)
+        commas = cells[cells.str.contains(",")]
+        if (
+            cells.str.contains(r"\.[^,]*$").any()
+            and commas.str.fullmatch(GROUPED % "," + r"(\.\d*)?").all()
+        ):
+            return cells.str.replace(",", "")
+        if len(commas) and self.separator != ";" and commas.str.fullmatch(GROUPED % ",").all():
+            line, cell = self.lines[rows[commas.index[0]]], commas.iloc[0]
+            remedy = "save the file with decimal points and no thousands separators"
+            raise InputError(f'{self.path}: line {line}: "{cell}" can be read two ways; {remedy}')
+        with_comma = cells.str.contains(",")
+        return cells.mask(with_comma, cells.str.replace(".", "").str.replace(",", "."))
+
+
+def _separator(lines: list[str]) -> str | None:
+    """The one that cuts most lines into several cells, or None for white space."""
+    filled = [re.sub(r'"[^"]*"', "0", line) for line in lines[:SAMPLE] + lines[-SAMPLE:]]
+    data = [line for line in filled if re.search(r"\d", line) and not line.lstrip().startswith("#")]
+    filled = data or [line for line in filled if line.strip()]
+    for separator in SEPARATORS:
+        cuts = Counter(line.count(separator) >= 2 for line in filled)
+        spaced = (
+            separator == ","
+            and bool(data)
+            and all(re.search(r"\d +[-\d].*\d +[-\d]", line) for line in filled[-3:])
+        )
+        if cuts[True] > cuts[False] and not spaced:
+            return separator
+    return None

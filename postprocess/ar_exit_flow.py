@@ -1,0 +1,69 @@
+"""Density and flow at exit 3 over time, with the crush load: the paper's figures 4 and 5.
+
+Make the sweep with `pedem sweep cases/ar_exit3.toml`, of which the shares 0 and 0.8 are drawn, or
+with `cases/ar_exit3_door.toml`. Each curve is the first run of a point.
+"""
+
+import tomllib
+from pathlib import Path
+
+import numpy as np
+from common import main, panels, print_table
+from matplotlib.figure import Figure
+
+from pedem import InputError, open_result
+from pedem.plots.figure import COLOURS
+from pedem.results.dataset import run_paths
+
+EXIT, SHARE = "exit3", "types.ar.share"
+WINDOW = 10  # s over which the flow is counted
+CROWDED = 2.0  # 1/m2
+NO_LIMIT = 100  # 1/s
+
+
+def draw(folder: Path) -> Figure:
+    paths = run_paths(folder).isel(replicate=0, drop=True)
+    if SHARE in paths.dims and {0, 0.8} <= set(paths[SHARE].values):
+        paths = paths.sel({SHARE: [0, 0.8]})
+    (figure, axes), rows = panels(1, 2, 4), []
+    for n, path in enumerate(filter(None, paths.to_numpy().ravel())):
+        with open_result(path) as run:
+            case = tomllib.loads(run.attrs["case"])
+            if f"series_density_{EXIT}" not in run or EXIT not in case["places"]:
+                raise InputError(f"{path}: has no place and probe called {EXIT}")
+            time, density = run.series_time.to_numpy(), run[f"series_density_{EXIT}"].to_numpy()
+            left = np.sort(run.exit_time.to_numpy()[(run.exit == EXIT).to_numpy()])
+            load, figures = run.series_load_max.to_numpy(), run.attrs
+        place, on_bodies = case["places"][EXIT], case["motion"] == "forces"
+        x0, _, x1, _ = place["area"]
+        limit = place.get("capacity") or place["flow_coefficient"] * place.get("width", x1 - x0)
+        passed = np.searchsorted(left, time, "right")
+        flow = (passed - np.searchsorted(left, time - WINDOW, "right")) / WINDOW
+        limited = f"limit {limit:.2g}/s" if limit < NO_LIMIT else "no limit"
+        name = f"AR share {case['types']['ar']['share']:g}, {case['motion']}, {limited}"
+        for each, values in zip(axes, (density, flow), strict=True):
+            each.plot(time, values, color=COLOURS[n % len(COLOURS)], lw=1.2, label=name)
+        if limit < NO_LIMIT:
+            axes[1].axhline(limit, color="black", ls="--", lw=0.8)
+
+        crowded = (density > CROWDED) & (np.interp(time - WINDOW, time, density) > CROWDED)
+        row = [name, f"{crowded.sum()}", *["-"] * 5]
+        if crowded.any():
+            row[2:5] = (
+                f"{density[crowded].mean():.1f}",
+                f"{flow[crowded].mean():.2f}",
+                f"{flow[crowded].std():.2f}",
+            )
+        if crowded.any() and on_bodies:
+            row[5:] = f"{np.median(load[crowded]):,.0f}", f"{figures['load_time_max']:.1f}"
+        rows.append(row)
+    axes[0].set(xlabel="time (s)", ylabel="density in front of the exit (1/m²)")
+    axes[1].set(xlabel="time (s)", ylabel=f"flow over the last {WINDOW} s (1/s); dashed: the limit")
+    figure.legend(handles=axes[0].lines, loc="outside upper center", ncols=2, frameon=False)
+    loads = "highest load, median (N)", "longest over 1,100 N (s)"
+    print_table(["run", "crowded for (s)", "density (1/m²)", "flow (1/s)", "its sd", *loads], rows)
+    return figure
+
+
+if __name__ == "__main__":
+    main(draw, "folder")
