@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from pedem.errors import InputError, RunError
 
 if TYPE_CHECKING:
+    from pedem.analysis.sweeps import summarise
     from pedem.case.load import load_case
     from pedem.results.dataset import open_result
     from pedem.rules.base import Rule
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from pedem.rules.scene import Scene
     from pedem.simulation import Simulation
     from pedem.solving import solve
-    from pedem.sweeps.pool import sweep
+    from pedem.sweeps.sweeping import sweep
 
 __version__ = "0.1.0"
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "open_result",
     "register_rule",
     "solve",
+    "summarise",
     "sweep",
 ]
 
@@ -41,7 +43,8 @@ _HOMES = {
     "open_result": "pedem.results.dataset",
     "register_rule": "pedem.rules.registry",
     "solve": "pedem.solving",
-    "sweep": "pedem.sweeps.pool",
+    "summarise": "pedem.analysis.sweeps",
+    "sweep": "pedem.sweeps.sweeping",
 }
 
 

@@ -3,13 +3,16 @@
 import numpy as np
 
 from pedem.crowd.crowd import Crowd
+from pedem.keeping import Kept
 from pedem.kernel.state import Ints, Records
 from pedem.results.layout import COLLISION
 
 NEVER = -(2**62)
 
 
-class CollisionLog:
+class CollisionLog(Kept):
+    KEPT = ("_ended_by_types", "_latest")
+
     def __init__(self, crowd: Crowd, *, keep_latest: bool) -> None:
         self._crowd, self._kernel, types = crowd, crowd.kernel, len(crowd.case.types)
         self._untaken: list[Records] = []

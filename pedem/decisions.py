@@ -1,6 +1,7 @@
 """Asking the rules that are due, and keeping count of what they decide."""
 
 from typing import Any, NamedTuple
+from urllib.parse import quote, unquote
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,7 @@ from pedem.collisions import CollisionLog
 from pedem.crowd.crowd import Crowd
 from pedem.crowd.errands import redirect, release
 from pedem.errors import RunError
+from pedem.keeping import State
 from pedem.kernel.jit import compiled
 from pedem.kernel.state import Ints, Records
 from pedem.rules.base import Intent, Rule
@@ -37,6 +39,16 @@ class Decisions:
             for number, rule in rules
             for name in rule._tallies
         }
+
+    def state(self) -> dict[str, NDArray[Any]]:
+        tallies = {f"tally.{kind}.{name}": counts for (kind, name), counts in self.tallies.items()}
+        return tallies | {f"memory.{quote(name, '')}": kept for name, kept in self.memory.items()}
+
+    def restore(self, state: State) -> None:
+        for (kind, name), counts in self.tallies.items():
+            counts[:] = state[f"tally.{kind}.{name}"]
+        kept = (key.partition(".") for key in state)
+        self.memory = {unquote(n): state[f"{k}.{n}"] for k, _, n in kept if k == "memory"}
 
     def decide(self, time: float) -> None:
         """First all that change wishes do so, then all give intent. Each round reads one state."""

@@ -1,4 +1,4 @@
-"""The two ways in which pedem fails on purpose. Their messages are written for the user."""
+"""The ways in which pedem fails on purpose. Their messages are written for the user."""
 
 
 class InputError(ValueError):
@@ -7,3 +7,11 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """A run began and could not finish. Exit status 1."""
+
+
+class NewerFormat(InputError):
+    """A file is from a later pedem, so it must be neither read nor replaced."""
+
+
+class Interrupted(RunError):
+    """A run stopped at a checkpoint, for a signal whose own handler lets the program go on."""

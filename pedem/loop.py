@@ -1,6 +1,5 @@
 """The loop: advance the kernel to the next due time, then run what is due."""
 
-import os
 import time
 from collections.abc import Callable
 from typing import NamedTuple
@@ -12,9 +11,11 @@ from pedem.case.schema import Case
 from pedem.case.spread import highest
 from pedem.case.timing import schedule, top_speed
 from pedem.collisions import CollisionLog
+from pedem.cores import usable_cores
 from pedem.crowd.crowd import Crowd
 from pedem.decisions import Decisions
 from pedem.errors import InputError, RunError
+from pedem.keeping import Kept
 from pedem.kernel.engine import Kernel
 from pedem.kernel.state import Law
 from pedem.space.plan import Plan
@@ -33,7 +34,9 @@ class Task(NamedTuple):
     run: Callable[[], None]
 
 
-class Loop:
+class Loop(Kept):
+    KEPT = ("stepping_seconds",)
+
     def __init__(self, case: Case, threads: int | None) -> None:
         self.case, self.schedule = case, schedule(case)
         law = _law(case, self.schedule.step)
@@ -41,7 +44,7 @@ class Loop:
         self.plan = Plan(
             case.space, WALL_HORIZON + max(law.reach, *(rule._reach for rule in rules))
         )
-        self.kernel = Kernel(self.plan.box, self.plan.walls, law, _threads(threads, case))
+        self.kernel = Kernel(self.plan.box, self.plan.walls, law, choose_threads(threads, case))
         with faults_in(case.source):
             self.crowd = Crowd(case, self.schedule, self.plan, self.kernel)
         minded = any(rule._minds_collisions for rule in rules)
@@ -56,15 +59,19 @@ class Loop:
     def time(self) -> float:
         return round(self.kernel.step * self.schedule.step, 12)
 
-    def run(self) -> None:
-        """Advance to the case's duration, or until everyone has left and nobody is due."""
-        self.advance_to(self.schedule.steps, stop_when_over=True)
+    def run(self, pause: Callable[[], bool] = bool) -> bool:
+        """Advance to the case's duration, or until everyone has left and nobody is due; or only
+        until `pause` says so. Returns whether the run is over.
+        """
+        if not self.crowd.is_over:
+            self.advance_to(self.schedule.steps, lambda: self.crowd.is_over or pause())
+        return self.crowd.is_over or self.kernel.step >= self.schedule.steps
 
-    def advance_to(self, end: int, *, stop_when_over: bool = False) -> None:
+    def advance_to(self, end: int, stop: Callable[[], bool] = bool) -> None:
         kernel, began = self.kernel, time.perf_counter()
         periods = self.decisions.periods | {task.every for task in self.tasks}
         periods.add(self.schedule.series if self.crowd.is_steady else self.schedule.tick)
-        while kernel.step < end and not (stop_when_over and self.crowd.is_over):
+        while kernel.step < end:
             due = min(kernel.step + every - kernel.step % every for every in periods)
             longest_call = AGENT_STEPS_PER_CALL // (kernel.count + 1) + 1
             self._advance_kernel(min(due, end, kernel.step + longest_call))
@@ -72,6 +79,8 @@ class Loop:
             for task in self.tasks:
                 if kernel.step % task.every == 0:
                     task.run()
+            if stop():
+                break
         self.stepping_seconds += time.perf_counter() - began
 
     def _advance_kernel(self, step: int) -> None:
@@ -105,13 +114,12 @@ def _law(case: Case, step: float) -> Law:
     )
 
 
-def _threads(asked: int | None, case: Case) -> int:
+def choose_threads(asked: int | None, case: Case) -> int:
     if asked is not None and (not isinstance(asked, int) or asked < 1):
         raise InputError(f"threads = {asked!r}: must be a whole number, 1 or more")
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     # How many of a source's people are inside at once is not known, so only a user counts on them.
     agents = sum(
         group_size(case, n) for n, group in case.groups.items() if asked or not group.is_source
     )
     useful = agents // (FEWEST_PER_THREAD if asked else AGENTS_PER_THREAD)
-    return max(min(asked or useful, useful, cores or 1), 1)
+    return max(min(asked or useful, useful, usable_cores()), 1)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from pedem.case.shapes import at
 from pedem.crowd.agents import NOWHERE
+from pedem.keeping import Kept
 from pedem.kernel.frames import fill_frame
 from pedem.kernel.state import Records
 from pedem.loop import Loop, Task
@@ -18,16 +19,18 @@ from pedem.summary import mean, summarise_people
 POSITIONS_NAMED = 5
 
 
-class Observer:
+class Observer(Kept):
+    KEPT = ("_backlog_max",)
+
     def __init__(self, loop: Loop) -> None:
         self.loop, self.kernel, self.case, self.crowd = loop, loop.kernel, loop.case, loop.crowd
         self._row_of_id, self._rows_hold_for = np.zeros(0, np.int64), (0, 0)
         self._backlog_max = 0
-        self._probes = [
+        self.probes = [
             LineProbe(name, probe.line, loop) if probe.line else AreaProbe(name, probe.area, loop)
             for name, probe in self.case.probes.items()
         ]
-        if self._probes or self.crowd.sources:
+        if self.probes or self.crowd.sources:
             loop.tasks.append(Task(loop.schedule.tick, self._watch))
             self._watch()
         if loop.schedule.warmup:
@@ -114,7 +117,7 @@ class Observer:
         if len(states := self.crowd.states) > 1:
             counts = np.bincount(self.crowd.agents["state"][kernel.tags.id], minlength=len(states))
             sample |= {f"state_{name}": count for name, count in zip(states, counts, strict=True)}
-        for probe in self._probes:
+        for probe in self.probes:
             sample |= probe.sample()
         return sample
 
@@ -130,7 +133,7 @@ class Observer:
         for (a, name_a), (b, name_b) in combinations_with_replacement(enumerate(case.types), 2):
             summary[collisions_name(name_a, name_b)] = int(counts[a, b])
         summary |= summarise_people(case, agents, self.loop.decisions.tallies, time)
-        for probe in self._probes:
+        for probe in self.probes:
             summary |= probe.summary()
         return summary | {
             "backlog": self._backlog(),
@@ -152,7 +155,7 @@ class Observer:
 
     def _watch(self) -> None:
         self._backlog_max = max(self._backlog_max, self._backlog())
-        for probe in self._probes:
+        for probe in self.probes:
             probe.watch()
 
     @property

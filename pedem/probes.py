@@ -1,11 +1,11 @@
 """Flow through a line, and density and speed in an area. Both look at the crowd once a tick."""
 
 import math
-from array import array
 
 import numpy as np
 
 from pedem.case.shapes import Area
+from pedem.keeping import Kept
 from pedem.kernel.geometry import Box, in_box, nearest_image
 from pedem.kernel.jit import compiled
 from pedem.kernel.state import Bodies, Floats, Ints, Records, record
@@ -24,16 +24,18 @@ def compute_flow(times: Floats) -> float:
     return float((len(middle) - 1) / (middle[-1] - middle[0]))
 
 
-class LineProbe:
+class LineProbe(Kept):
     """Counts crossings in both directions. Stepping back and crossing again counts once."""
+
+    KEPT = ("_passers", "_times", "_crossed", "_watched_at", "_sampled_at", "_sampled")
 
     def __init__(self, name: str, line: tuple[float, ...], loop: Loop) -> None:
         self.name, self.loop = name, loop
         x0, y0, x1, y1 = np.subtract(line, loop.plan.origin * 2)
         self._line = x0, y0, x1 - x0, y1 - y0
-        self._passers, self._times = np.zeros(loop.crowd.expected, PASSER), array("d")
+        self._passers, self._times = np.zeros(loop.crowd.expected, PASSER), np.zeros(0)
         self._watched_at = self._sampled_at = 0.0
-        self._sampled = 0
+        self._crossed = self._sampled = 0
 
     def watch(self) -> None:
         kernel, time = self.loop.kernel, self.loop.time
@@ -42,23 +44,29 @@ class LineProbe:
         x, y = (np.concatenate([getattr(kernel.bodies, axis), gone[axis]]) for axis in "xy")
         shares = np.empty(len(ids))
         count = _find_crossings(kernel.box, self._line, ids, x, y, self._passers, shares)
-        self._times.extend(self._watched_at + shares[:count] * (time - self._watched_at))
+        first, self._crossed = self._crossed, self._crossed + count
+        if self._crossed > len(self._times):
+            self._times = np.resize(self._times, 2 * self._crossed)
+        since = time - self._watched_at
+        self._times[first : self._crossed] = self._watched_at + shares[:count] * since
         self._watched_at = time
 
     def sample(self) -> dict[str, float]:
-        crossed, since = len(self._times), self.loop.time - self._sampled_at
+        crossed, since = self._crossed, self.loop.time - self._sampled_at
         flow = (crossed - self._sampled) / since if since else 0.0
         self._sampled, self._sampled_at = crossed, self.loop.time
         return {f"crossed_{self.name}": crossed, f"flow_{self.name}": flow}
 
     def summary(self) -> dict[str, float]:
-        times = np.array(self._times)
+        times = self._times[: self._crossed]
         flow = compute_flow(times[times >= self.loop.case.time.warmup])
-        return {f"crossed_{self.name}": len(self._times), f"flow_{self.name}": flow}
+        return {f"crossed_{self.name}": self._crossed, f"flow_{self.name}": flow}
 
 
-class AreaProbe:
+class AreaProbe(Kept):
     """A head count over the floor within the area, and the mean speed of those counted."""
+
+    KEPT = ("_totals", "_ticks")
 
     def __init__(self, name: str, area: Area | None, loop: Loop) -> None:
         self.name, self.kernel, floor = name, loop.kernel, loop.plan.part(area)

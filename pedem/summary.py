@@ -22,7 +22,7 @@ def summarise_people(
     figures: dict[str, float] = {}
     has_left, is_evacuated = (
         np.isfinite(agents["exit_time"]),
-        agents["exit_time"] > alarm_time(case),
+        agents["exit_time"] >= alarm_time(case),
     )
     travel_time = np.maximum(agents["exit_time"] - agents["start_time"], 0)
     if case.phases:

@@ -21,7 +21,7 @@ SHARE = "types.ar.share"
 
 def cumulative(path: Path, time: Any, smoke: float) -> Any:
     with open_result(path) as run:
-        left = np.sort(run.exit_time.to_numpy()[run.exit_time.to_numpy() > smoke])
+        left = np.sort(run.exit_time.to_numpy()[run.exit_time.to_numpy() >= smoke])
     return np.searchsorted(left, time, "right")
 
 

@@ -120,3 +120,7 @@ def page(name):
 
 def example(name, language):
     return re.search(rf"```{language}\n(.*?)```", page(name), re.DOTALL)[1]
+
+
+def listing(folder="."):
+    return sorted(path.name for path in Path(folder).iterdir())

@@ -29,7 +29,7 @@ def test_threads_that_must_take_turns_give_identical_data():
     script = (
         "import os, pedem.loop\n"
         "os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})\n"
-        "pedem.loop._threads = lambda *_: 2\n"
+        "pedem.loop.choose_threads = lambda *_: 2\n"
         f"pedem.solve(pedem.load_case({str(SQUARE50)!r}, {changes}), 'turns.h5')"
     )
     env = os.environ | {"NUMBA_NUM_THREADS": "2", "OMP_WAIT_POLICY": "passive"}

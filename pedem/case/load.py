@@ -2,6 +2,7 @@
 
 import copy
 import os
+import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -60,6 +61,21 @@ def resolved_toml(case: Case) -> str:
     return tomli_w.dumps(tables)
 
 
+def resolved_again(text: str) -> str:
+    """A stored run's case as this version would write it, or as it is if that cannot be done."""
+    try:
+        tables = tomllib.loads(text)
+        lay_out_lattice(tables)
+        return resolved_toml(Case.parse(tables))
+    except (Fault, Faults):
+        return text
+
+
+def portable_toml(case: Case) -> str:
+    """The case as it was given, for a file in any folder."""
+    return tomli_w.dumps({**case._written, "folder": str(case._folder)})
+
+
 @contextmanager
 def faults_in(source: str) -> Iterator[None]:
     """Turn faults into the InputError that names their file."""
@@ -75,6 +91,9 @@ def _build(
 ) -> Case:
     with faults_in(source):
         written = override(tables, overrides)
+        if not isinstance(named := written.pop("folder", "."), str):
+            raise Fault("must be the path of the folder with the case's files", ["folder"], named)
+        folder /= named
         complete = copy.deepcopy(written)
         lay_out_lattice(complete)
         read_plan_files(complete, folder)

@@ -270,6 +270,7 @@ class Group(Table):
 class Output(Table):
     interval: Annotated[float, SECONDS] = 0.1
     load_threshold: Annotated[float, Range(0, 1e9, "N")] = 1100.0
+    checkpoint: Annotated[float, SECONDS] | None = None
 
 
 class Sweep(Table):

@@ -10,13 +10,16 @@ from typing import Annotated
 import typer
 
 import pedem
-from pedem.cli import reading, running, zones
+from pedem.cli import clusters, reading, running, zones
 from pedem.errors import InputError, RunError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (
     running.solve,
     running.sweep,
+    clusters.submit,
+    clusters.status,
+    clusters.collect,
     running.check,
     reading.info,
     reading.plot,

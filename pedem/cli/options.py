@@ -18,6 +18,10 @@ Settings = Annotated[
     ),
 ]
 
+SweepOutput = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="DIR", help="Default: results/<case name>."),
+]
 Unit = Annotated[
     str | None, typer.Option(metavar="U", help="m, cm, mm, in or ft: for tracks that do not tell.")
 ]

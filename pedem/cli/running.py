@@ -1,14 +1,16 @@
 """The commands that take a case."""
 
 import logging
+import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import pedem
-from pedem.cli.options import CaseFile, Settings, load
+from pedem.cli.options import CaseFile, Settings, SweepOutput, load
 from pedem.cli.progress import progress
+from pedem.errors import InputError
 
 log = logging.getLogger("pedem")
 
@@ -25,13 +27,16 @@ def solve(
         int | None,
         typer.Option(metavar="N", help="At most this many. Default: by the crowd's size."),
     ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Continue from the output's checkpoint, if it has one.")
+    ] = False,
 ) -> None:
     """Run a case once, ignoring its sweep, and write the result."""
     from pedem.results.reader import open_file, read_summary
 
     loaded = load(case, [*(settings or ()), *([] if seed is None else [f"seed={seed}"])])
     with progress(case.stem, "s") as report:
-        path = pedem.solve(loaded, output, threads=threads, progress=report)
+        path = pedem.solve(loaded, output, threads=threads, progress=report, resume=resume)
     with open_file(path) as file:
         figures = (
             "{agents} agents, {exited} exited, {duration:g} s, {collisions} collisions".format(
@@ -43,19 +48,37 @@ def solve(
 
 def sweep(
     case: CaseFile,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="DIR", help="Default: results/<case name>."),
-    ] = None,
+    output: SweepOutput = None,
     settings: Settings = None,
     jobs: Annotated[
         int | None, typer.Option(metavar="N", help="Runs at a time. Default: all cores.")
     ] = None,
+    task: Annotated[
+        str | None,
+        typer.Option(metavar="I/N", help="Run only share I (from 0) of N, and collect nothing."),
+    ] = None,
 ) -> None:
     """Run a case's grid of values and replicates, skipping the runs that are done."""
+    from pedem.results.publish import default_output
+    from pedem.sweeps.sweeping import sweep_share
+
+    loaded, folder = load(case, settings), output or default_output(str(case), "")
     with progress(case.stem, "runs") as report:
-        path = pedem.sweep(load(case, settings), output, jobs=jobs, progress=report)
-    log.info("Wrote %s.", path)
+        if task is None:
+            message = f"Wrote {pedem.sweep(loaded, folder, jobs=jobs, progress=report)}."
+        else:
+            runs = sweep_share(loaded, folder, *_share(task), jobs, report)
+            message = (
+                f"The {runs} runs of task {task} are done. `pedem collect` builds the summary."
+            )
+    log.info("%s", message)
+
+
+def _share(task: str) -> tuple[int, int]:
+    match = re.fullmatch(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*", task)
+    if not match or int(match[1]) >= int(match[2]):
+        raise InputError(f"--task {task}: write I/N with I from 0 to N - 1, such as 0/8")
+    return int(match[1]), int(match[2])
 
 
 def check(case: CaseFile, settings: Settings = None) -> None:
@@ -63,11 +86,14 @@ def check(case: CaseFile, settings: Settings = None) -> None:
     from pedem.case.groups import crowd_size
     from pedem.case.timing import schedule, step_limit
     from pedem.loop import Loop
-    from pedem.sweeps.grid import runs
+    from pedem.sweeps.grid import Grid, jobs_of
 
     loaded = load(case, settings)
-    grid = list(runs(loaded))
-    for each in [loaded, *(run.case for run in grid if loaded.sweep.vary and run.cell[-1] == 0)]:
+    grid = list(jobs_of(loaded, Grid.of(loaded).runs()))
+    for each in [
+        loaded,
+        *(job.case for job in grid if loaded.sweep.vary and job.run.cell[-1] == 0),
+    ]:
         Loop(each, threads=1)
     plan = schedule(loaded)
     typer.echo(

@@ -20,6 +20,7 @@ from pedem.crowd.routes import Routes
 from pedem.crowd.sources import FloorSource, Source
 from pedem.crowd.starts import place_groups
 from pedem.crowd.switches import Switches
+from pedem.keeping import Kept
 from pedem.kernel.engine import Kernel
 from pedem.kernel.state import Ints, Records, record
 from pedem.space.plan import Plan
@@ -30,8 +31,10 @@ FOOTPRINT = record(x=float, y=float, radius=float)
 LEFT_BEHIND = ("distance", "load_peak", "load_time")  # fields of a body that outlast it
 
 
-class Crowd:
+class Crowd(Kept):
     """Ids are given in the order of entering, from 0; at the start, in the order of the groups."""
+
+    KEPT = ("_agents", "entered", "just_left")
 
     def __init__(self, case: Case, schedule: Schedule, plan: Plan, kernel: Kernel) -> None:
         self.case, self.schedule, self.plan, self.kernel = case, schedule, plan, kernel
@@ -51,7 +54,7 @@ class Crowd:
         self.atlas, places = self._map.atlas, self._map.places
         self._queues = Queues.empty(places["capacity"], places["is_open"])
         ever_closed = not all(all(stage.is_open) for stage in self.stages)
-        self._gates = Gates(places, schedule.tick * schedule.step, ever_closed=ever_closed)
+        self.gates = Gates(places, schedule.tick * schedule.step, ever_closed=ever_closed)
         self._starts = [schedule.tick_at(stage.start) for stage in self.stages]
         places["is_open"] = self.stage.is_open
         # Without any of these, nobody comes or goes, and nobody's wish ever changes.
@@ -95,7 +98,7 @@ class Crowd:
         if self.changes and self.switches.happen and self.kernel.step:
             self.changes.note(self.switches.switch(self.kernel), time)
         locate(self.kernel.bodies, ids, self._agents, self._map, time)
-        self._gates.let_in(self._agents, ids, time)
+        self.gates.let_in(self._agents, ids, time)
         for source in self.sources:
             if source.backlog(time):
                 self._enter(source.admit(time, self.kernel.step, self._inside()), time)

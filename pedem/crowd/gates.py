@@ -5,12 +5,15 @@ import math
 import numpy as np
 
 from pedem.crowd.agents import NOWHERE
+from pedem.keeping import Kept
 from pedem.kernel.state import Ints, Records
 
 SLACK = 1e-9  # s, against rounding
 
 
-class Gates:
+class Gates(Kept):
+    KEPT = ("_opens",)
+
     def __init__(self, places: Records, tick: float, *, ever_closed: bool) -> None:
         self._places, self._tick = places, tick
         self._exist = ever_closed or bool(places["capacity"].any())

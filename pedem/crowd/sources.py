@@ -8,6 +8,7 @@ from pedem.case.schema import Case
 from pedem.crowd.agents import stream
 from pedem.crowd.routes import Routes
 from pedem.crowd.starts import crowded, start_region
+from pedem.keeping import Kept
 from pedem.kernel.state import Records
 from pedem.space.occupancy import TRIES, Occupancy, scatter, stand
 from pedem.space.placement import random_spots
@@ -18,7 +19,9 @@ ELBOW_ROOM = 0.1  # m between an arrival and the nearest body, unless the group 
 AT_ONCE = 2000  # arrivals in one tick, at most
 
 
-class Source(ABC):
+class Source(Kept, ABC):
+    KEPT = ("entered",)
+
     def __init__(self, name: str, people: Records) -> None:
         self.name, self.people, self.entered = name, people, 0
         self._due_times = people["start_time"].copy()

@@ -6,6 +6,7 @@ import numpy as np
 
 from pedem.case.schema import Case
 from pedem.crowd.population import TRAITS, draw_traits
+from pedem.keeping import Kept
 from pedem.kernel.chance import key_of, uniform
 from pedem.kernel.engine import Kernel
 from pedem.kernel.state import Ints, Records, record
@@ -15,7 +16,9 @@ DRAW = 2**32  # apart from the draws of rules
 SWITCH = record(step=np.int64, old_type=np.int64, earlier=np.int64)  # the agent's switch before
 
 
-class Switches:
+class Switches(Kept):
+    KEPT = ("_history", "_count", "_latest")
+
     def __init__(self, case: Case, tick: float, agents: Records) -> None:
         self._seed, self._agents = case.seed, agents
         rates = np.array([[k.becomes.get(n, 0.0) for n in case.types] for k in case.types.values()])

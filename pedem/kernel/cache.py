@@ -1,13 +1,17 @@
 """Where compiled code is kept between runs.
 
-Numba checks only the file that defines a cached function, and its index can pair one CPU's entry
-with another's code when both write at once. So each combination of sources, Numba version and
-CPU gets a folder of its own, in which every writer writes the same thing.
+Numba checks only the file that defines a cached function, and its index can pair one entry with
+another's code when two processes write at once. So each combination of sources, Numba version and
+CPU gets a folder of its own, and each signature a file, which every writer fills alike.
 """
 
 import hashlib
 import os
+import pickle
+import stat
+import sys
 import tempfile
+import uuid
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -16,11 +20,38 @@ from typing import Any
 
 import llvmlite.binding
 import numba
+from numba.core import serialize
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
 PACKAGE = Path(__file__).parents[1]
 COMPILED = ("crowd", "kernel", "rules", "space")  # with any file that uses the compiler
+
+
+class _Entries:
+    """In place of Numba's index and numbered files."""
+
+    def __init__(self, folder: Path, function: Any) -> None:
+        source = Path(function.__code__.co_filename)
+        self._folder, self._name = folder, f"{source.stem}.{function.__qualname__}"
+
+    def load(self, key: Any) -> Any:
+        try:
+            return pickle.loads(self._path(key).read_bytes())
+        except (OSError, EOFError, pickle.UnpicklingError):  # it is compiled again
+            return None
+
+    def save(self, key: Any, data: Any) -> None:
+        draft = self._path(key).with_suffix(f".{uuid.uuid4().hex}")
+        try:
+            draft.write_bytes(serialize.dumps(data))
+            draft.replace(self._path(key))
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def _path(self, key: Any) -> Path:
+        digest = hashlib.sha256(f"{key[0]}{sys.version}".encode()).hexdigest()[:16]
+        return self._folder / f"{self._name}-{digest}.nbc"
 
 
 class _QuickCache(FunctionCache):  # type: ignore[misc]
@@ -43,6 +74,7 @@ def keep_on_disk(dispatcher: Any) -> None:
     try:
         if hasattr(FunctionCache, "_load_overload"):
             dispatcher._cache = _QuickCache(dispatcher.py_func)
+            dispatcher._cache._cache_file = _Entries(folder, dispatcher.py_func)
         else:
             dispatcher.enable_caching()
     finally:
@@ -79,3 +111,14 @@ def _roots() -> Iterator[Path]:
     home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
     if home.is_absolute():  # "~" stays as it is for a user without a home
         yield home / "pedem"
+    # Compiled code is run, so a folder that anyone else could have filled is of no use.
+    with suppress(OSError, AttributeError):
+        private = Path(tempfile.gettempdir(), f"pedem-{os.getuid()}")
+        private.mkdir(mode=0o700, exist_ok=True)
+        facts = private.lstat()
+        if (
+            stat.S_ISDIR(facts.st_mode)
+            and facts.st_uid == os.getuid()
+            and not facts.st_mode & 0o077
+        ):
+            yield private

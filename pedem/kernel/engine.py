@@ -36,10 +36,14 @@ class Kernel:
         self._make_room(1)
         self._resize(0)
 
+    @property
+    def capacity(self) -> int:
+        return int(self._ints.shape[1])
+
     def add(self, ids: Ints, discs: Records, speed: Floats, heading: Floats) -> None:
         """Add bodies that face their heading and move at their intent."""
         first = self.count
-        if first + len(ids) > self._ints.shape[1]:
+        if first + len(ids) > self.capacity:
             self._make_room(first + len(ids) + first // 2)
         self._resize(first + len(ids))
         self._floats[:, first : self.count], self._ints[:, first : self.count] = 0.0, NO_CONTACT
@@ -97,6 +101,13 @@ class Kernel:
                 raise RunError(self._describe_runaway())
         self.step = step
 
+    def build_list(self) -> None:
+        """Sort the bodies and list their neighbours now. It spoils their velocities and forces."""
+        self.contacts = Contacts.allocate(self.threads, capacity=256)
+        self.tags.contact[:], self._clocks[0].forces_are_stale = NO_CONTACT, True
+        self.bodies.vx[:] = self.bodies.vy[:] = self.bodies.push[:] = 0.0
+        self.advance_to(self.step)
+
     def take_ended(self) -> Records:
         """The collisions that have ended since the last call, in the order of their ending."""
         self._empty_log()
@@ -144,14 +155,14 @@ class Kernel:
 
     def _make_room(self, bodies: int) -> None:
         capacity = bodies | 15  # never a power of two, at which all rows would share cache sets
-        more = (0, 0), (0, capacity - self._ints.shape[1])
+        more = (0, 0), (0, capacity - self.capacity)
         self._floats, self._ints = np.pad(self._floats, more), np.pad(self._ints, more)
         self.grid = Grid.covering(self.box, self.law.reach + self.law.skin, capacity)
         self.cells = Cells.allocate(self.grid, capacity, self.threads)
         self._allocate_pairs(1)
 
     def _allocate_pairs(self, pairs: int) -> None:
-        self.neighbours = Neighbours.allocate(self._ints.shape[1], self.threads, pairs)
+        self.neighbours = Neighbours.allocate(self.capacity, self.threads, pairs)
 
     def _grow_contacts(self) -> None:
         self._empty_log()

@@ -1,6 +1,8 @@
 """HDF5 datasets that xarray reads as labelled variables."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import h5py
@@ -14,6 +16,24 @@ BUFFER_BYTES = 4 * 2**20
 BUFFER_PIECES = 4096
 ROWS_WAITING = 128
 CHUNK_BYTES = 2**20
+
+
+@contextmanager
+def creating(path: Path, **options: Any) -> Iterator[h5py.File]:
+    """A new file at a draft's path. Any failure to write it is an OSError."""
+    # Nobody else knows a draft's name, and cluster file systems often cannot lock. Without a
+    # chunk cache, a full disk shows in the write that meets it and not while closing.
+    file = h5py.File(path, "w", locking=False, rdcc_nbytes=0, **options)
+    try:
+        yield file
+    except BaseException:
+        with suppress(RuntimeError, OSError):
+            file.close()
+        raise
+    try:
+        file.close()
+    except RuntimeError as error:  # h5py's word for a failed flush
+        raise OSError(str(error)) from None
 
 
 def stamp(file: h5py.File) -> None:
@@ -62,6 +82,14 @@ class Appender:
         if pending >= BUFFER_BYTES or len(self._pieces) >= BUFFER_PIECES:
             self._write(self._take())
 
+    def read(self, start: int) -> Iterator[NDArray[Any]]:
+        """The rows from one on, a buffer's worth at a time."""
+        most = BUFFER_BYTES // self.dtype.itemsize
+        for first in range(start, self._written, most):
+            yield self.group[self.name][first : first + most].astype(self.dtype)
+        if (start := max(start, self._written)) < self.rows:
+            yield np.frombuffer(b"".join(self._pieces), self.dtype)[start - self._written :]
+
     def close(self) -> h5py.Dataset:
         if not self._written:
             return write_variable(self.group, self.name, self._take())
@@ -86,7 +114,7 @@ class TableAppender:
     """A group of equally long Appenders. The first column is the dimension."""
 
     def __init__(self, group: h5py.Group) -> None:
-        self.group, self.rows = group, 0
+        self.group = group
         self._columns: dict[str, Appender] = {}
         self._waiting: list[Mapping[str, float]] = []
 
@@ -102,19 +130,21 @@ class TableAppender:
             if name not in self._columns:
                 self._columns[name] = Appender(self.group, name, values.dtype)
             self._columns[name].append(values)
-            self.rows = self._columns[name].rows
 
     def append_numbered(self, dimension: str, rows: NDArray[Any]) -> None:
         """Append records, with a running number as the first column."""
         if len(rows) or not self._columns:
-            numbers = self.rows + np.arange(len(rows))
+            numbers = np.arange(len(rows)) + (self._columns[dimension].rows if self._columns else 0)
             self.append(
                 {dimension: numbers} | {name: rows[name] for name in rows.dtype.names or ()}
             )
 
-    def close(self) -> None:
+    def columns(self) -> dict[str, Appender]:
         self._append_waiting()
-        for column in self._columns.values():
+        return self._columns
+
+    def close(self) -> None:
+        for column in self.columns().values():
             column.close()
         label(self.group, next(iter(self._columns)))
 

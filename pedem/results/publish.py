@@ -4,7 +4,7 @@ import os
 import shutil
 import tempfile
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -47,8 +47,8 @@ def publishing(path: Path, *, backup: bool = True) -> Iterator[Path]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield draft
-        if backup and path.exists():
-            path.replace(_backup(path))
+        if backup:
+            _keep_backup(path, draft.with_suffix(".old"))
         draft.replace(path)
     except OSError as error:
         reason = os.strerror(error.errno) if error.errno else str(error)
@@ -56,6 +56,24 @@ def publishing(path: Path, *, backup: bool = True) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def remove_drafts(folder: Path, names: Container[str]) -> None:
+    """Those that killed processes left of some files."""
+    for draft in folder.glob("*.part"):
+        if draft.name[: -len(ADDED_TO_NAME)] in names:
+            draft.unlink(missing_ok=True)
+
+
+def _keep_backup(path: Path, spare: Path) -> None:
+    """By a second name where the disk allows, so that the first is never without a file."""
+    try:
+        spare.hardlink_to(path)
+        spare.replace(_backup(path))
+        spare.unlink(missing_ok=True)  # a rename onto another name of one file does nothing
+    except OSError:
+        with suppress(FileNotFoundError):
+            path.replace(_backup(path))
 
 
 def _backup(path: Path) -> Path:

@@ -6,7 +6,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from pedem.errors import InputError
+from pedem.errors import InputError, NewerFormat
 from pedem.results.layout import FORMAT
 
 SUMMARY_FILE = "summary.h5"
@@ -25,7 +25,7 @@ def open_file(path: Path) -> h5py.File:
     except OSError as error:
         if error.errno:
             raise InputError(f"{path}: cannot read it ({os.strerror(error.errno)})") from None
-        if h5py.is_hdf5(path):
+        if h5py.is_hdf5(path) or not path.stat().st_size:
             raise InputError(f"{path}: is truncated or damaged; copy or solve it again") from None
         raise InputError(f"{path}: is not an HDF5 file; give a result of pedem (.h5)") from None
     version = file.attrs.get("pedem_format")
@@ -33,7 +33,7 @@ def open_file(path: Path) -> h5py.File:
         file.close()
         if version is None:
             raise InputError(f"{path}: was not written by pedem; give a result of pedem")
-        raise InputError(f"{path}: has the newer format {version}, not {FORMAT}; upgrade pedem")
+        raise NewerFormat(f"{path}: has the newer format {version}, not {FORMAT}; upgrade pedem")
     return file
 
 
@@ -42,8 +42,14 @@ def is_sweep(file: h5py.File) -> bool:
 
 
 def read_summary(file: h5py.File) -> dict[str, float]:
-    """One run's summary."""
-    return {name: dataset[()].item() for name, dataset in file["summary"].items()}
+    """One run's summary, through h5py's lower level: collecting a sweep is little else."""
+    group, figures = h5py.h5g.open(file.id, b"summary"), {}
+    for name in group:
+        dataset = h5py.h5d.open(group, name)
+        value = np.empty((), dataset.dtype)
+        dataset.read(h5py.h5s.ALL, h5py.h5s.ALL, value)
+        figures[name.decode()] = value.item()
+    return figures
 
 
 def read_units(file: h5py.File) -> dict[str, str]:

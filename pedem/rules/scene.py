@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pedem.keeping import copy_into
 from pedem.kernel.chance import key_of, uniform
 from pedem.kernel.state import Floats, Ints
 from pedem.rules.base import Rule
@@ -87,9 +88,14 @@ class Scene:
 
     def memory(self, name: str, dtype: Any = float) -> NDArray[Any]:
         """An array by id that starts as zeros, and lasts for the run. Write to it in place."""
-        if name not in self._world.memory:
-            self._world.memory[name] = np.zeros(self._world.crowd.expected, dtype)
-        return self._world.memory[name]
+        memory, dtype = self._world.memory, np.dtype(dtype)
+        if dtype.base.kind not in "biufcV" or dtype.hasobject:
+            raise TypeError(f"memory({name!r}) can hold only numbers, for checkpoints; not {dtype}")
+        if name not in memory:
+            memory[name] = np.zeros(self._world.crowd.expected, dtype)
+        elif dtype.names and memory[name].dtype.type is not dtype.type:  # from a checkpoint
+            memory[name] = copy_into(np.zeros(len(memory[name]), dtype), memory[name])
+        return memory[name]
 
     @property
     def _key(self) -> np.uint64:

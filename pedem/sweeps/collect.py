@@ -1,54 +1,104 @@
-"""The summaries of a sweep's runs, as one labelled array for each figure."""
+"""The summaries of a sweep's runs, as one labelled array for each figure, and as CSV."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import h5py
 import numpy as np
+import tomli_w
 from numpy.typing import NDArray
 
-from pedem.case.schema import Case, unit_of_key
+from pedem.analysis.statistics import compute_mean_interval
+from pedem.case.schema import unit_of_key
 from pedem.case.table import is_number
 from pedem.case.toml import inline
 from pedem.errors import InputError
-from pedem.results.hdf5 import label, stamp, write_variable
+from pedem.results.csv import write_csv
+from pedem.results.hdf5 import creating, label, stamp, write_variable
 from pedem.results.publish import publishing
 from pedem.results.reader import SUMMARY_FILE, open_file, read_summary, read_units
-from pedem.sweeps.folder import case_text, run_path
-from pedem.sweeps.grid import Run, shape
+from pedem.sweeps.folder import DONE, STATUSES, read_grid, run_path, why_not_done
+from pedem.sweeps.grid import Grid
+
+Figures = Mapping[str, NDArray[Any]]
 
 
-def collect(folder: Path, case: Case, runs: Iterable[Run]) -> Path:
-    """Write summary.h5. A run that is missing shows as NaN."""
-    figures: dict[str, NDArray[Any]] = defaultdict(lambda: np.full(shape(case), np.nan))
-    seeds = np.zeros(shape(case), np.int64)
-    units: dict[str, str] = {}
-    for run in runs:
-        seeds[run.cell] = run.case.seed
+class Survey(NamedTuple):
+    grid: Grid
+    figures: Figures  # NaN for a run that is not done
+    units: dict[str, str]
+    lacking: dict[str, tuple[str, str]]  # by name: the status of such a run, and a remark
+
+    def counts(self) -> dict[str, int]:
+        statuses = [status for status, _ in self.lacking.values()]
+        counts = {status: statuses.count(status) for status in STATUSES}
+        return counts | {DONE: self.grid.size - len(statuses)}
+
+    def lines(self, most: int) -> list[str]:
+        """The runs that are not done, the worst first."""
+        ranked = sorted(self.lacking.items(), key=lambda entry: STATUSES.index(entry[1][0]))
+        lines = [f"{status}: {name}" + f": {note}" * bool(note) for name, (status, note) in ranked]
+        return lines[:most] + [f"and {len(lines) - most:,} more"] * (len(lines) > most)
+
+
+def survey(folder: Path, grid: Grid, *, with_figures: bool = True) -> Survey:
+    found = Survey(grid, defaultdict(lambda: np.full(grid.shape, np.nan)), {}, {})
+    for run in grid.runs():
         try:
             with open_file(run_path(folder, run)) as file:
-                summary = read_summary(file)
-                if summary.keys() - units.keys():
-                    units |= read_units(file)
-        except InputError:
+                summary = read_summary(file) if with_figures else {}
+                if summary.keys() - found.units.keys():
+                    found.units.update(read_units(file))
+        except InputError as error:
+            found.lacking[run.name] = why_not_done(folder, run, error)
             continue
         for name, value in summary.items():
-            figures[name][run.cell] = value
+            found.figures[name][run.cell] = value
+    return found
 
-    path = folder / SUMMARY_FILE
-    with publishing(path) as draft, h5py.File(draft, "w", locking=False, track_order=True) as file:
+
+def collect(folder: Path) -> Survey:
+    """Write summary.h5, summary.csv and means.csv."""
+    grid, tables = read_grid(folder)
+    found = survey(folder, grid)
+    seeds = np.fromiter((run.seed for run in grid.runs()), np.int64).reshape(grid.shape)
+    labels = {key: _labels(values) for key, values in grid.vary.items()}
+    with publishing(folder / SUMMARY_FILE) as draft, creating(draft, track_order=True) as file:
         stamp(file)
-        file.attrs["case"] = case_text(case)
-        for key, values in case.sweep.vary.items():
-            is_share = case.lattice and key.endswith(".density")
-            write_variable(file, key, _labels(values), unit="1" if is_share else unit_of_key(key))
-        write_variable(file, "replicate", np.arange(case.sweep.replicates))
-        for name, values_by_run in (*figures.items(), ("run_seed", seeds)):
-            write_variable(file, name, values_by_run, units.get(name))
-        label(file, *case.sweep.vary, "replicate")
-    return path
+        file.attrs["case"] = tomli_w.dumps(tables)
+        for key, values in labels.items():
+            is_share = "lattice" in tables and key.endswith(".density")
+            write_variable(file, key, values, unit="1" if is_share else unit_of_key(key))
+        write_variable(file, "replicate", np.arange(grid.replicates))
+        for name, values_by_run in (*found.figures.items(), ("run_seed", seeds)):
+            write_variable(file, name, values_by_run, found.units.get(name))
+        label(file, *grid.vary, "replicate")
+
+    def point(cell: tuple[int, ...]) -> Iterable[Any]:
+        return (values[n] for values, n in zip(labels.values(), cell, strict=False))
+
+    def runs() -> Iterator[list[Any]]:
+        yield [*labels, "replicate", "run_seed", "status", *found.figures]
+        for run in grid.runs():
+            status = found.lacking.get(run.name, (DONE,))[0]
+            figures = (values[run.cell] for values in found.figures.values())
+            yield [*point(run.cell), run.cell[-1], run.seed, status, *figures]
+
+    def means() -> Iterator[list[Any]]:
+        yield [*labels, "figure", "unit", "runs", "mean", "low", "high"]
+        for name, values in found.figures.items():
+            mean, half = (np.asarray(each) for each in compute_mean_interval(values))
+            for cell in np.ndindex(grid.shape[:-1]):
+                ends, count = (
+                    mean[cell] + [-half[cell], half[cell]],
+                    np.isfinite(values[cell]).sum(),
+                )
+                yield [*point(cell), name, found.units[name], count, mean[cell], *ends]
+
+    write_csv(folder / "summary.csv", runs())
+    write_csv(folder / "means.csv", means())
+    return found
 
 
 def _labels(values: list[Any]) -> list[Any]:

@@ -1,57 +1,103 @@
-"""A sweep's folder: sweep.toml, runs/*.h5 and summary.h5."""
+"""A sweep's folder: sweep.toml, runs/ and the summaries. Tasks share nothing else."""
 
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import tomli_w
 
-from pedem.case.load import as_tables, load_case
+from pedem.case.differences import differences, run_differences
+from pedem.case.load import as_tables, load_case, resolved_toml
 from pedem.case.schema import Case
-from pedem.case.toml import flatten, inline
-from pedem.errors import InputError
+from pedem.case.toml import read_toml
+from pedem.errors import InputError, NewerFormat
+from pedem.results.checkpoint import Checkpoint
 from pedem.results.publish import publishing
 from pedem.results.reader import open_file
-from pedem.sweeps.grid import Run
+from pedem.sweeps.grid import Grid, Job, Run
 
 CASE_FILE = "sweep.toml"
+DONE, FAILED, DAMAGED, INTERRUPTED, MISSING = STATUSES = (
+    "done",
+    "failed",
+    "damaged",
+    "interrupted",
+    "missing",
+)
 
 
 def run_path(folder: Path, run: Run) -> Path:
     return folder / "runs" / f"{run.name}.h5"
 
 
-def is_done(folder: Path, run: Run) -> bool:
+def failure_path(folder: Path, run: Run) -> Path:
+    return folder / "runs" / f"{run.name}.failed"
+
+
+def is_done(folder: Path, job: Job) -> bool:
     try:
-        with open_file(run_path(folder, run)) as file:
-            # A plan file that the sweep varies may have been edited under the same name.
-            return bool(file.attrs["wkt_geometry"] == run.case.space.wkt)
+        with open_file(run_path(folder, job.run)) as file:
+            stored = file.attrs["case"]
+    except NewerFormat:
+        raise
     except InputError:
         return False
+    # The folder's case is the same, but a file that the sweep varies may have been edited.
+    names_files = any(isinstance(value, str | dict) for value in job.run.point.values())
+    return not (names_files and run_differences(stored, resolved_toml(job.case)))
 
 
-def case_text(case: Case) -> str:
-    return tomli_w.dumps(as_tables(case))
+def why_not_done(folder: Path, run: Run, error: InputError) -> tuple[str, str]:
+    """The status of a run whose file did not open, and a remark on it."""
+    path = run_path(folder, run)
+    with suppress(OSError):
+        return FAILED, failure_path(folder, run).read_text(
+            encoding="utf-8", errors="replace"
+        ).strip()
+    if path.exists():
+        return DAMAGED, str(error).removeprefix(f"{path}: ")
+    with suppress(InputError):
+        return INTERRUPTED, f"at {Checkpoint(path).describe()[1]:g} s, or still running"
+    return MISSING, ""
+
+
+def read_grid(folder: Path) -> tuple[Grid, dict[str, Any]]:
+    """A folder's grid and its case's tables. It is not loaded as a case, which could run code."""
+    if not (folder / CASE_FILE).is_file():
+        raise InputError(f"{folder}: is no sweep's folder, as it has no {CASE_FILE}")
+    tables = read_toml(folder / CASE_FILE)
+    try:
+        grid = Grid(tables["seed"], tables["sweep"]["vary"], tables["sweep"]["replicates"])
+        if grid.size < 1:
+            raise ValueError
+    except (KeyError, TypeError, AttributeError, ValueError):
+        raise InputError(
+            f"{folder / CASE_FILE}: is damaged; sweep the case into it again"
+        ) from None
+    return grid, tables
 
 
 def refuse_another_case(folder: Path, case: Case) -> None:
     """Runs are reused by name, so all in one folder must come from one case."""
-    if not ((folder / CASE_FILE).exists() and any(folder.glob("runs/*.h5"))):
+    has_work = any(
+        any(folder.glob(each)) for each in ("runs/*.h5", "runs/*.checkpoint", "jobs/*/ids")
+    )
+    if not (has_work and (folder / CASE_FILE).exists()):
         return
-    there, here = (flatten(as_tables(each)) for each in (load_case(folder / CASE_FILE), case))
-    varied = [key for key in case.sweep.vary if f"sweep.vary.{key}" in there]
-    differences = []
-    for key in sorted(there.keys() | here.keys()):
-        old, new = (inline(tables[key]) if key in tables else "unset" for tables in (there, here))
-        if old != new and not any(f"{key}.".startswith(f"{free}.") for free in ["sweep", *varied]):
-            differences.append(f"{key} is {old[:40]} there and {new[:40]} here")
-    if differences:
-        raise InputError(
-            f"{folder}: holds a sweep of another case ({'; '.join(differences[:5])}); "
-            "give another folder with -o"
-        )
+    if (folder / CASE_FILE).read_bytes() != _text(case):
+        there = load_case(folder / CASE_FILE)
+        free = ["sweep", *(key for key in case.sweep.vary if key in there.sweep.vary)]
+        if found := differences(as_tables(there), as_tables(case), free):
+            remedy = "give another folder with -o"
+            raise InputError(f"{folder}: holds a sweep of another case ({found}); {remedy}")
 
 
 def keep_case(folder: Path, case: Case) -> None:
-    path, text = folder / CASE_FILE, case_text(case).encode()
+    path, text = folder / CASE_FILE, _text(case)
     if not path.exists() or path.read_bytes() != text:
         with publishing(path) as draft:
             draft.write_bytes(text)
+
+
+def _text(case: Case) -> bytes:
+    return tomli_w.dumps(as_tables(case)).encode()

@@ -6,7 +6,7 @@ import hashlib
 import json
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -20,33 +20,68 @@ from pedem.errors import InputError
 
 class Run(NamedTuple):
     name: str
-    case: Case
+    seed: int
+    point: dict[str, Any]  # the values of the varied keys
     cell: tuple[int, ...]  # along each varied key, then the replicate
 
 
-def shape(case: Case) -> tuple[int, ...]:
-    return (*map(len, case.sweep.vary.values()), case.sweep.replicates)
+class Grid(NamedTuple):
+    seed: int
+    vary: Mapping[str, list[Any]]
+    replicates: int
+
+    @classmethod
+    def of(cls, case: Case) -> "Grid":
+        grid = cls(case.seed, case.sweep.vary, case.sweep.replicates)
+        if grid.size > limits.RUNS:
+            with faults_in(case.source):
+                remedy = (
+                    f"makes {grid.size:,} runs, and the limit is {limits.RUNS:,}; split the sweep"
+                )
+                raise Fault(remedy, ["sweep", "replicates"], case.sweep.replicates)
+        return grid
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (*map(len, self.vary.values()), self.replicates)
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    def runs(self) -> Iterator[Run]:
+        """Replicates last."""
+        for index in product(*map(range, self.shape[:-1])):
+            point = {key: self.vary[key][n] for key, n in zip(self.vary, index, strict=True)}
+            values, slug = _canonical(point), _slug(point)
+            for replicate in range(self.replicates):
+                identity = json.dumps([self.seed, values, replicate], sort_keys=True)
+                seed = int.from_bytes(hashlib.sha256(identity.encode()).digest()[:6], "big")
+                yield Run(f"{slug}r{replicate:03d}-{seed:012x}", seed, point, (*index, replicate))
 
 
-def runs(case: Case) -> Iterator[Run]:
-    """Every run, replicates last. Raises InputError at a point that is no valid case."""
-    if (count := math.prod(shape(case))) > limits.RUNS:
-        with faults_in(case.source):
-            remedy = f"makes {count:,} runs, and the limit is {limits.RUNS:,}; split the sweep"
-            raise Fault(remedy, ["sweep", "replicates"], case.sweep.replicates)
-    for index in product(*map(range, shape(case)[:-1])):
-        point = {
-            key: values[n] for (key, values), n in zip(case.sweep.vary.items(), index, strict=True)
-        }
-        try:
-            varied = load_case(case, {"sweep": None} | point)
-        except InputError as error:
-            raise InputError(f"{error} (in sweep.vary, at {inline(point)})") from None
-        for replicate in range(case.sweep.replicates):
-            identity = json.dumps([case.seed, _canonical(point), replicate], sort_keys=True)
-            seed = int.from_bytes(hashlib.sha256(identity.encode()).digest()[:6], "big")
-            name = f"{_slug(point)}r{replicate:03d}-{seed:012x}"
-            yield Run(name, varied.model_copy(update={"seed": seed}), (*index, replicate))
+class Job(NamedTuple):
+    """A run, with the case of its point. That case's seed is not yet the run's."""
+
+    run: Run
+    point_case: Case
+
+    @property
+    def case(self) -> Case:
+        return self.point_case.model_copy(update={"seed": self.run.seed})
+
+
+def jobs_of(case: Case, runs: Iterable[Run]) -> Iterator[Job]:
+    """Raises InputError at a point that is no valid case."""
+    point, varied = None, case
+    for run in runs:
+        if run.point is not point:
+            point = run.point
+            try:
+                varied = load_case(case, {"sweep": None} | point)
+            except InputError as error:
+                raise InputError(f"{error} (in sweep.vary, at {inline(point)})") from None
+        yield Job(run, varied)
 
 
 def _canonical(value: Any) -> Any:

@@ -49,7 +49,7 @@ def _read_text(path: Path) -> Columns:
 
 def _read_hdf5(path: Path, unit: str | None, fps: float | None) -> Tracks:
     """The format of the pedestrian dynamics data archive, which is in metres."""
-    with h5py.File(path, "r", locking=False) as file:
+    with h5py.File(path, "r") as file:
         if "pedem_format" not in file.attrs:
             rows = file.get("trajectory")
             fields = rows.dtype.names or () if isinstance(rows, h5py.Dataset) else ()

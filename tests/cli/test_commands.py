@@ -85,7 +85,7 @@ def test_a_terminal_gets_a_bar():
 
 @pytest.mark.parametrize("verb", ["solve", "sweep"])
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupted_run_leaves_no_draft(verb, number):
+def test_an_interrupted_run_leaves_only_checkpoints(verb, number):
     endless = "--set", "time.duration=1e6", "--set", "output.interval=0"
     process = subprocess.Popen(
         [sys.executable, "-m", "pedem", verb, SQUARE50, *endless],
@@ -99,7 +99,8 @@ def test_an_interrupted_run_leaves_no_draft(verb, number):
     process.send_signal(number)
     assert "Traceback" not in process.communicate(timeout=60)[1]
     assert process.returncode == 128 + number
-    assert not list(Path().rglob("*.h5*"))
+    assert {path.suffix for path in Path().rglob("*.h5*")} == {".checkpoint", ".h5"}
+    assert {path.name for path in Path().rglob("*.h5")} == {"state.h5"}
 
 
 def test_the_wheel_carries_the_cases():

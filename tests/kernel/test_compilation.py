@@ -33,13 +33,19 @@ def test_an_edit_to_any_compiled_file_changes_the_folder(tmp_path, monkeypatch):
     assert cache.cache_folder.__wrapped__() != before
 
 
-def test_an_unwritable_install_falls_back_to_the_home_and_then_to_no_cache(tmp_path, monkeypatch):
+def test_an_unwritable_install_falls_back_to_the_home_a_private_folder_and_no_cache(
+    tmp_path, monkeypatch
+):
     (tmp_path / "__pycache__").write_text("in the way")
     monkeypatch.setattr(cache, "PACKAGE", tmp_path)
     monkeypatch.setattr(cache.numba.config, "CACHE_DIR", "")
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
     assert cache.cache_folder.__wrapped__().parent == tmp_path / "home" / "pedem"
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "__pycache__"))
+    monkeypatch.setattr(cache.tempfile, "tempdir", str(tmp_path))
+    private = cache.cache_folder.__wrapped__().parent
+    assert private.parent == tmp_path
+    private.chmod(0o777)
     assert cache.cache_folder.__wrapped__() is None
 
 

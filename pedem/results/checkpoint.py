@@ -1,0 +1,129 @@
+"""A checkpoint on disk: the folder NAME.h5.checkpoint. docs/clusters.md gives its format.
+
+Rows of the result go to a journal that only grows. The state names how much of it counts, and is
+replaced in one step after the journal is safely on disk, so a kill at any moment leaves the last
+checkpoint whole. Each process has a journal of its own, so two on one run cannot mix their rows.
+"""
+
+import json
+import os
+import shutil
+import uuid
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from pedem.errors import InputError, NewerFormat
+from pedem.results.hdf5 import creating, stamp
+from pedem.results.publish import publishing
+from pedem.results.reader import open_file
+
+FORMAT = 1
+STATE_FILE = "state.h5"
+
+Piece = tuple[str, NDArray[Any]]  # a dataset's path in the result, and some rows for it
+
+
+def checkpoint_folder(result: Path) -> Path:
+    return result.with_name(f"{result.name}.checkpoint")
+
+
+class Checkpoint:
+    def __init__(self, result: Path) -> None:
+        self.folder = checkpoint_folder(result)
+        self._own = f"journal-{uuid.uuid4().hex[:8]}"
+        self._journals: dict[str, tuple[int, int]] = {}  # the bytes that count, and their CRC-32
+
+    def exists(self) -> bool:
+        return (self.folder / STATE_FILE).is_file()
+
+    def save(
+        self, case: str, time: float, state: Mapping[str, Any], pieces: Iterable[Piece]
+    ) -> None:
+        """`pieces` are the rows since the last call."""
+        with publishing(self.folder / STATE_FILE, backup=False) as draft:
+            self._extend_journal(pieces)
+            with creating(draft) as file:
+                stamp(file)
+                journals = json.dumps(self._journals)
+                file.attrs.update(pedem_checkpoint=FORMAT, case=case, time=time, journals=journals)
+                for name, array in state.items():
+                    file[name] = array
+            with draft.open("rb") as written:
+                os.fsync(written.fileno())
+
+    def describe(self) -> tuple[str, float]:
+        """Its case, and the time that it has reached."""
+        with self._open() as file:
+            return file.attrs["case"], float(file.attrs["time"])
+
+    def load(self) -> tuple[dict[str, NDArray[Any]], Iterator[Piece]]:
+        state: dict[str, NDArray[Any]] = {}
+        with self._open() as file:
+            for part, group in file.items():
+                state |= {f"{part}/{name}": np.asarray(data[()]) for name, data in group.items()}
+            self._journals = json.loads(file.attrs["journals"])
+        for name, (size, crc) in self._journals.items():
+            if Path(name).name != name or _crc(self.folder / name, 0, size, 0) != crc:
+                raise self._damaged()
+        return state, self._replay(dict(self._journals))
+
+    def set_aside(self) -> Path:
+        backup = self.folder.with_name(f"{self.folder.name}.bak")
+        shutil.rmtree(backup, ignore_errors=True)
+        return self.folder.replace(backup)
+
+    def remove(self) -> None:
+        if self.folder.is_dir():
+            (self.folder / STATE_FILE).unlink(missing_ok=True)  # first, so that no half is left
+            shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _open(self) -> h5py.File:
+        try:
+            file = open_file(self.folder / STATE_FILE)
+        except NewerFormat:
+            raise
+        except InputError:
+            raise self._damaged() from None
+        if (version := file.attrs.get("pedem_checkpoint", 0)) != FORMAT:
+            file.close()
+            newer = NewerFormat(f"{self.folder}: has the newer format {version}; upgrade pedem")
+            raise newer if version > FORMAT else self._damaged()
+        return file
+
+    def _damaged(self) -> InputError:
+        return InputError(f"{self.folder}: is truncated or damaged; delete it to start afresh")
+
+    def _extend_journal(self, pieces: Iterable[Piece]) -> None:
+        path, (size, crc) = self.folder / self._own, self._journals.get(self._own, (0, 0))
+        with path.open("ab") as journal:
+            for name, rows in pieces:
+                np.save(journal, np.array(name))
+                np.save(journal, rows)
+            journal.flush()
+            os.fsync(journal.fileno())
+            end = journal.tell()
+        self._journals[self._own] = end, _crc(path, size, end, crc)
+
+    def _replay(self, journals: Mapping[str, tuple[int, int]]) -> Iterator[Piece]:
+        for name, (size, _) in journals.items():
+            with (self.folder / name).open("rb") as journal:
+                while journal.tell() < size:
+                    yield np.load(journal).item(), np.load(journal)
+
+
+def _crc(path: Path, start: int, stop: int, crc: int) -> int:
+    """Carried on over a stretch of a file; -1 if the file does not have it."""
+    try:
+        with path.open("rb") as file:
+            file.seek(start)
+            while block := file.read(min(stop - file.tell(), 2**22)):
+                crc = zlib.crc32(block, crc)
+            return crc if file.tell() == stop else -1
+    except FileNotFoundError:
+        return -1

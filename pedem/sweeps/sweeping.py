@@ -1,0 +1,125 @@
+"""A sweep, or one task's share of it."""
+
+import logging
+import os
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor
+from itertools import islice
+from pathlib import Path
+
+from pedem.case.checks import trajectory_bytes
+from pedem.case.load import CaseLike, load_case
+from pedem.case.schema import Case
+from pedem.cores import allocated_cores, usable_cores
+from pedem.errors import InputError, RunError
+from pedem.loop import Loop, choose_threads
+from pedem.results.publish import check_destination, default_output, remove_drafts
+from pedem.results.reader import SUMMARY_FILE
+from pedem.solving import Progress
+from pedem.sweeps.collect import collect
+from pedem.sweeps.folder import is_done, keep_case, refuse_another_case, run_path
+from pedem.sweeps.grid import Grid, Job, Run, jobs_of
+from pedem.sweeps.workers import Outcome, solve_here, solve_on, solve_on_pool
+
+RUNS_NAMED = 10
+POINTS_TRIED = 100
+
+log = logging.getLogger("pedem")
+
+
+def sweep(
+    case: CaseLike,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> Path:
+    """Run the case's grid into a folder, skipping runs that are done; return the summary's path.
+
+    `output` defaults to results/<case name>, and `jobs` to all cores. An `executor` takes the place
+    of pedem's own pool; its workers must see the folder. `progress` is called with the runs done
+    and in all. A run that fails does not stop the others: it shows as NaN in the summary, and a
+    RunError names it at the end.
+    """
+    case = load_case(case)
+    folder = default_output(case.source, "") if output is None else Path(output)
+    if executor is not None and (jobs is not None or not isinstance(executor, Executor)):
+        raise InputError(
+            "executor: give a concurrent.futures.Executor, such as a Dask client's get_executor(), "
+            "and no jobs beside it"
+        )
+    runs = list(Grid.of(case).runs())
+    due = prepare(folder, case, runs, jobs)
+    outcomes = solve_on(executor, folder, due) if executor else _solve(folder, due, jobs)
+    _follow(folder, outcomes, due, len(runs), progress)
+    found = collect(folder)
+    if found.lacking:
+        headline = f"{len(found.lacking)} of {len(runs)} runs failed, and are NaN in"
+        lines = [f"{headline} {folder / SUMMARY_FILE}:", *found.lines(RUNS_NAMED)]
+        raise RunError("\n  ".join(lines))
+    return folder / SUMMARY_FILE
+
+
+def sweep_share(
+    case: Case, folder: Path, task: int, tasks: int, jobs: int | None, progress: Progress | None
+) -> int:
+    """Solve every `tasks`-th run from the `task`-th on, and collect nothing. Gives their number."""
+    runs = list(islice(Grid.of(case).runs(), task, None, tasks))
+    due = prepare(folder, case, runs, jobs)
+    outcomes = _solve(folder, due, jobs or (None if allocated_cores() else 1))
+    if failures := _follow(folder, outcomes, due, len(runs), progress):
+        lines = [f"{len(failures)} of this task's {len(runs)} runs failed:", *failures[:RUNS_NAMED]]
+        raise RunError("\n  ".join(lines))
+    return len(runs)
+
+
+def prepare(folder: Path, case: Case, runs: list[Run], jobs: int | None = None) -> list[Job]:
+    """Refuse what can be refused before anything is written. Gives the runs that are not done."""
+    if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
+        raise InputError(f"jobs = {jobs!r}: must be a whole number, 1 or more")
+    everything = list(jobs_of(case, runs))
+    refuse_another_case(folder, case)
+    due = [job for job in everything if not is_done(folder, job)]
+    points = list({job.run.cell[:-1]: job for job in due}.values())
+    sizes = {job.run.cell[:-1]: trajectory_bytes(job.point_case) for job in points}
+    size = sum(sizes[job.run.cell[:-1]] for job in due)
+    check_destination(run_path(folder, runs[0]) if runs else folder / SUMMARY_FILE, size)
+    # Setting a run up refuses a crowd that does not fit, and compiles once for all the workers.
+    for job in points[:: -(len(points) // POINTS_TRIED + 1)]:
+        Loop(job.case, threads=1)
+    keep_case(folder, case)
+    if len(due) < len(runs):
+        log.info("%d of %d runs are done already.", len(runs) - len(due), len(runs))
+    return due
+
+
+def _solve(folder: Path, due: list[Job], jobs: int | None) -> Iterator[Outcome]:
+    import loky
+
+    cores = jobs or min(usable_cores(), loky.cpu_count())  # loky knows of containers' quotas
+    if min(cores, len(due)) > 1:
+        return solve_on_pool(folder, due, min(cores, len(due)))
+    threads = min(cores, choose_threads(None, due[0].case)) if due else 1
+    return solve_here(folder, due, threads)
+
+
+def _follow(
+    folder: Path, outcomes: Iterable[Outcome], due: list[Job], runs: int, progress: Progress | None
+) -> list[str]:
+    """Report on the runs as they end. Gives a line on each that failed."""
+    failures, notes, solved = [], [], set()
+    for done, outcome in enumerate(outcomes, start=runs - len(due) + 1):
+        if outcome.failure:
+            failures.append(f"{outcome.run}: {outcome.failure}")
+        else:
+            solved.add(f"{outcome.run}.h5")
+        if outcome.notes:
+            notes.append(f"{outcome.run}: {'; '.join(outcome.notes)}")
+        if progress:
+            progress(done, runs)
+    remove_drafts(folder / "runs", solved)
+    if notes:
+        lines = [f"Notes on {len(notes)} of {runs} runs:", *sorted(notes)[:RUNS_NAMED]]
+        log.warning("%s", "\n  ".join(lines))
+    return sorted(failures)

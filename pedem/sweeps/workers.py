@@ -1,0 +1,140 @@
+"""Solving a sweep's runs: here, on a pool of processes, or on a user's executor."""
+
+import atexit
+import gc
+import os
+import signal
+import traceback
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from pedem.errors import InputError, Interrupted, NewerFormat, RunError
+from pedem.interrupts import stop_runs_on_sigterm, was_told_to_stop
+from pedem.results.checkpoint import Checkpoint
+from pedem.results.publish import remove_drafts
+from pedem.rules.base import Rule
+from pedem.rules.registry import REGISTERED
+from pedem.solving import Recording
+from pedem.sweeps.folder import failure_path, run_path
+from pedem.sweeps.grid import Job
+
+QUEUED_PER_WORKER = 4
+QUEUED_ELSEWHERE = 10_000  # on a user's executor, whose size is not known
+GRACE = 20.0  # s for workers to checkpoint; Slurm kills a job 30 s after telling it to stop
+
+
+class Outcome(NamedTuple):
+    run: str
+    failure: str | None
+    notes: list[str]
+
+
+def solve_here(folder: Path, due: Sequence[Job], threads: int) -> Iterator[Outcome]:
+    return (_solve(folder, job, {}, threads) for job in due)
+
+
+def solve_on_pool(folder: Path, due: Sequence[Job], workers: int) -> Iterator[Outcome]:
+    # loky's workers start afresh, but do not run the user's script again as multiprocessing's do.
+    import loky
+
+    pool = loky.ProcessPoolExecutor(workers, initializer=_prepare_worker)
+    running: dict[Future[Outcome], Job] = {}
+    try:
+        yield from _keep_busy(pool, folder, due, QUEUED_PER_WORKER * workers, running)
+    except BaseException:
+        try:
+            for pid in list(pool._processes):
+                with suppress(OSError):
+                    os.kill(pid, signal.SIGTERM)
+            wait([future for future in running if not future.cancelled()], GRACE)
+        finally:
+            pool.shutdown(kill_workers=True)
+            remove_drafts(folder / "runs", {run_path(folder, job.run).name for job in due})
+        raise
+    pool.shutdown()
+
+
+def solve_on(executor: Executor, folder: Path, due: Sequence[Job]) -> Iterator[Outcome]:
+    return _keep_busy(executor, folder, due, QUEUED_ELSEWHERE, {})
+
+
+def _keep_busy(
+    executor: Executor,
+    folder: Path,
+    due: Sequence[Job],
+    queued: int,
+    running: dict[Future[Outcome], Job],
+) -> Iterator[Outcome]:
+    waiting = iter(due)
+    try:
+        while True:
+            for job in islice(waiting, queued - len(running)):
+                running[executor.submit(_solve, folder.absolute(), job, dict(REGISTERED), 1)] = job
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                yield _outcome(future, folder, running.pop(future))
+    except (BrokenExecutor, Interrupted):
+        remedy = "sweep again to continue, with fewer --jobs if memory ran out"
+        raise RunError(f"{folder}: a worker was killed; {remedy}") from None
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _outcome(future: Future[Outcome], folder: Path, job: Job) -> Outcome:
+    try:
+        return future.result()
+    except (BrokenExecutor, Interrupted):
+        raise
+    except (
+        Exception
+    ) as error:  # the executor's own, as when it gives up on a run that kills workers
+        return _fail(folder, job, f"{type(error).__name__}: {error}")
+
+
+def _solve(folder: Path, job: Job, rules: dict[str, type[Rule]], threads: int) -> Outcome:
+    if was_told_to_stop():
+        raise Interrupted
+    REGISTERED.update(rules)
+    try:
+        notes = _record(job, run_path(folder, job.run), threads)
+    except Interrupted:
+        raise
+    except (InputError, RunError, MemoryError) as error:
+        return _fail(folder, job, str(error) or "out of memory")
+    except Exception as error:  # from a user's rule
+        where = traceback.extract_tb(error.__traceback__)[-1]
+        place = f"{where.filename}, line {where.lineno}"
+        return _fail(folder, job, f"{type(error).__name__}: {error} ({place})")
+    failure_path(folder, job.run).unlink(missing_ok=True)
+    return Outcome(job.run.name, None, notes)
+
+
+def _record(job: Job, path: Path, threads: int) -> list[str]:
+    try:
+        return Recording(job.case, path, threads, resume=True).run()
+    except InputError as error:  # the folder's case has been checked, so a fresh start is right
+        if isinstance(error, NewerFormat) or not Checkpoint(path).exists():
+            raise
+        Checkpoint(path).set_aside()
+        notes = Recording(job.case, path, threads, resume=False).run()
+        return [f"started afresh, as {str(error).rpartition('; ')[0]}", *notes]
+
+
+def _fail(folder: Path, job: Job, message: str) -> Outcome:
+    with suppress(OSError):
+        (folder / "runs").mkdir(exist_ok=True)
+        failure_path(folder, job.run).write_text(f"{message}\n", encoding="utf-8")
+    return Outcome(job.run.name, message, [])
+
+
+def _prepare_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops the workers
+    stop_runs_on_sigterm()
+    gc.set_threshold(100_000)  # as in the command line
+    atexit.register(gc.freeze)

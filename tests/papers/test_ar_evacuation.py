@@ -1,0 +1,41 @@
+from functools import cache
+
+import numpy as np
+import pytest
+
+from tests.helpers import run, shipped
+
+
+@cache
+def solved(name, share, following=True):
+    changes = {"types.ar.share": share, "phases.smoke.types.other.following": following}
+    return run(shipped(name, changes | {"time.step": 0.05, "time.duration": 250}))
+
+
+@pytest.mark.parametrize("name", ["ar_exit1", "ar_exit3"])
+def test_evacuees_rise_with_a_large_first_step_and_others_gain(name):
+    none, some, most = (solved(name, share).summary() for share in (0, 0.2, 0.8))
+    assert 2 * none["evacuated"] < some["evacuated"] <= most["evacuated"]
+    assert some["evacuated_other"] > 1.5 * none["evacuated_other"]
+
+
+def test_the_gain_goes_when_following_is_off():
+    none, some = (
+        solved("ar_exit3", share, False).summary()["evacuated_other"] for share in (0, 0.2)
+    )
+    assert some < 1.2 * none < 0.5 * solved("ar_exit3", 0.2).summary()["evacuated_other"]
+
+
+def test_exit_3_is_crowded_and_flows_at_its_limit_but_never_above():
+    simulation = solved("ar_exit3", 0.8)
+    agents = simulation.agents
+    left = np.sort(agents["exit_time"][agents["exit"] == "exit3"])
+    assert set(agents["exit"][agents["exit_time"] > 75]) <= {
+        "exit3",
+        *(f"stair{n}" for n in range(1, 7)),
+    }
+    for window in (1, 5, 30):
+        passed = np.searchsorted(left, left + window - 1e-6) - np.arange(len(left))
+        assert passed.max() <= np.ceil(2.7 * window) + 1
+    assert ((left > 110) & (left <= 250)).sum() / 140 == pytest.approx(2.7, rel=0.01)
+    assert simulation.summary()["density_exit3"] > 2
