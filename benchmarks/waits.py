@@ -12,13 +12,13 @@ SQUARE50 = str(Path(__file__).parents[1] / "cases" / "square50.toml")
 FORECOURT = Path(__file__).parents[2] / "shared/data/plans/SiB2023_entrance_jupedsim.wkt"
 
 
-def measure(folder: str, *arguments: str) -> tuple[float, float]:
-    """Seconds and peak megabytes of one pedem command."""
+def measure(folder: str, *arguments: str, cold: bool = False) -> tuple[float, float]:
+    """Seconds and peak megabytes of one pedem command. If `cold`, the folder is its cache."""
     began = time.perf_counter()
     process = subprocess.Popen(
         [sys.executable, "-m", "pedem", *arguments],
         cwd=folder,
-        env=os.environ | {"NUMBA_CACHE_DIR": folder},
+        env=os.environ | ({"NUMBA_CACHE_DIR": folder} if cold else {}),
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
     )
@@ -39,7 +39,7 @@ def _forecourt(folder: str) -> list[str]:
     )
     cache = Path(folder, "forecourt")
     cache.mkdir()
-    cold, warm = (measure(str(cache), "solve", "../forecourt.toml") for _ in range(2))
+    cold, warm = (measure(str(cache), "solve", "../forecourt.toml", cold=True) for _ in range(2))
     return [
         f"| 10,000 people placed and routed on 676 m, {when} | {seconds:.1f} s, {memory:.0f} MB |"
         for when, (seconds, memory) in (("with the compile", cold), ("compiled", warm))
@@ -48,7 +48,8 @@ def _forecourt(folder: str) -> list[str]:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        cold = measure(folder, "solve", SQUARE50)[0]
+        cold = measure(folder, "solve", SQUARE50, cold=True)[0]
+        measure(folder, "solve", SQUARE50)
         warm = statistics.median(measure(folder, "solve", SQUARE50)[0] for _ in range(5))
         sweep = statistics.median(measure(folder, "sweep", SQUARE50, "-o", n)[0] for n in "abc")
         usage = statistics.median(measure(folder, "--help")[0] for _ in range(5))

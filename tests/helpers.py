@@ -124,3 +124,10 @@ def example(name, language):
 
 def listing(folder="."):
     return sorted(path.name for path in Path(folder).iterdir())
+
+
+def invoke(*arguments):
+    """A command in this process. Bad input raises InputError."""
+    from pedem.cli.app import app
+
+    app(list(map(str, arguments)), standalone_mode=False)

@@ -47,7 +47,7 @@ def load_collision_studies(path: Path) -> list[CollisionStudy]:
         if "replicate" not in sweep.dims or not shares:
             raise InputError(
                 f"{path}: is not a sweep over a type's share; give the folder of one, "
-                'made with [sweep.vary] "types.NAME.share" = [...]'
+                'made with [sweep.vary] "types.NAME.share" = [...]. `pedem plot sweep` takes any'
             )
     if "collisions" not in sweep:
         raise InputError(f"{path}: none of its runs has finished; run `pedem sweep` again")

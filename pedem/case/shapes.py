@@ -42,6 +42,11 @@ def shape_of(area: Area) -> Shape:
     return merge(parse_wkt(area)) if isinstance(area, str) else shapely.box(*area)
 
 
+def area_of(table: dict[str, Any]) -> Shape:
+    """Of a table of a stored case."""
+    return shape_of(table["area"] if isinstance(table["area"], str) else tuple(table["area"]))
+
+
 def parse_wkt(text: str) -> list[Shape]:
     """The polygons of one geometry, or of several on lines of their own."""
     text = re.sub(r"(?i)\bSRID=\d+;|(?m:^\s*#.*$)|[\"';\ufeff\x1a]", " ", text)

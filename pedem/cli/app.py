@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import pedem
-from pedem.cli import clusters, reading, running, zones
+from pedem.cli import clusters, plotting, reading, running, zones
 from pedem.errors import InputError, RunError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -22,9 +22,13 @@ for command in (
     clusters.collect,
     running.check,
     reading.info,
-    reading.plot,
+    plotting.plot,
+    reading.animate,
+    reading.report,
+    reading.export,
     zones.zones,
     running.cases,
+    running.schema,
 ):
     app.command()(command)
 

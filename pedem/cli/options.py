@@ -1,5 +1,6 @@
 """Arguments that several commands share."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,6 +10,7 @@ from pedem.errors import InputError
 
 if TYPE_CHECKING:
     from pedem.case.schema import Case
+    from pedem.tracks.model import Tracks
 
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A case file (.toml).")]
 Settings = Annotated[
@@ -28,6 +30,48 @@ Unit = Annotated[
 Fps = Annotated[
     float | None, typer.Option(metavar="N", help="Frames a second: for tracks that do not tell.")
 ]
+
+PlanFile = Annotated[
+    Path | None,
+    typer.Option("--plan", metavar="FILE", help="A .wkt or .dxf plan: for tracks that have none."),
+]
+Colour = Annotated[
+    str | None,
+    typer.Option("--colour", "--color", metavar="BY", help="type (default), state, speed or load."),
+]
+Start = Annotated[
+    float | None, typer.Option("--from", metavar="S", help="Leave out what is earlier.")
+]
+End = Annotated[float | None, typer.Option("--to", metavar="S", help="Leave out what is later.")]
+
+
+def window(start: float | None, end: float | None) -> tuple[float, float]:
+    span = -math.inf if start is None else start, math.inf if end is None else end
+    if not span[0] <= span[1]:
+        raise InputError("--from and --to: give seconds, the earlier first")
+    return span
+
+
+def default_beside(path: Path, kind: str, suffix: str) -> Path:
+    """In a sweep's folder, or else in results/, as the folders of measurements are not ours."""
+    from pedem.results.reader import names_a_sweep
+
+    if names_a_sweep(path):
+        return (path if path.is_dir() else path.parent) / f"{kind or 'sweep'}{suffix}"
+    return Path("results", f"{path.stem}_{kind}".removesuffix("_") + suffix)
+
+
+def open_tracks(
+    paths: list[Path],
+    unit: str | None,
+    fps: float | None,
+    plan: Path | None,
+    *,
+    needs_frames: bool = True,
+) -> list["Tracks"]:
+    from pedem.tracks.read import read_all_tracks
+
+    return read_all_tracks(paths, unit, fps, plan, needs_frames=needs_frames)
 
 
 def load(path: Path, settings: list[str] | None) -> "Case":

@@ -1,4 +1,4 @@
-"""The commands that take a result."""
+"""The commands that take a result or measured tracks."""
 
 import json
 import logging
@@ -8,7 +8,21 @@ from typing import Annotated
 
 import typer
 
+from pedem.cli.options import (
+    Colour,
+    End,
+    Fps,
+    PlanFile,
+    Start,
+    Unit,
+    default_beside,
+    open_tracks,
+    window,
+)
+from pedem.cli.progress import progress
 from pedem.errors import InputError
+
+Tracks = Annotated[Path, typer.Argument(metavar="INPUT", help="A result, or measured tracks.")]
 
 log = logging.getLogger("pedem")
 
@@ -19,6 +33,7 @@ def info(
 ) -> None:
     """Print a result's summary. For a sweep, the means over all its runs."""
     from pedem.results.reader import is_sweep, open_file, read_summary, read_sweep_means, read_units
+    from pedem.results.wording import figure_text
 
     with open_file(result) as file:
         summary = read_sweep_means(file) if is_sweep(file) else read_summary(file)
@@ -28,26 +43,94 @@ def info(
         typer.echo(json.dumps(dict.fromkeys(summary) | known))
         return
     for name, value in known.items():
-        number = f"{value:,.0f}" if value % 1 == 0 or value >= 1000 else f"{value:.4g}"
-        unit = "" if units.get(name, "1") == "1" else f" {units[name]}"
-        typer.echo(f"{name:{max(map(len, known))}}  {number}{unit}")
+        typer.echo(f"{name:{max(map(len, known))}}  {figure_text(value, units.get(name, '1'))}")
 
 
-def plot(
-    kind: Annotated[str, typer.Argument(help="What to draw: collisions.")],
-    path: Annotated[Path, typer.Argument(help="A sweep's folder.")],
+def animate(
+    path: Tracks,
     output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help=".png, .svg or .pdf. Default: PATH/KIND.png."
-        ),
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help=".mp4 or .gif.")
     ] = None,
+    colour: Colour = None,
+    speed: Annotated[
+        float | None,
+        typer.Option(metavar="N", help="Times real time. Default: 1, or more for a long run."),
+    ] = None,
+    start: Start = None,
+    end: End = None,
+    plan: PlanFile = None,
+    unit: Unit = None,
+    fps: Fps = None,
 ) -> None:
-    """Draw a figure from results."""
-    from pedem.case.table import suggest
-    from pedem.plots.collisions import draw_collisions
+    """Make a film of a result or of measured tracks."""
+    from pedem.plots.animation import animate, check_film
+    from pedem.results.publish import check_destination
 
-    kinds = {"collisions": draw_collisions}
-    if kind not in kinds:
-        raise InputError(f'no plot is called "{kind}"; {suggest(kind, kinds, "plots")}')
-    log.info("Wrote %s.", kinds[kind](path, output))
+    output = output or default_beside(path, "", ".mp4")
+    check_film(output, speed)
+    check_destination(output, inputs=[path])
+    (tracks,) = open_tracks([path], unit, fps, plan)
+    frames = tracks.window(*window(start, end))
+    with progress(output.name, "frames") as report:
+        speed = animate(tracks, output, frames, colour or "type", speed, report)
+    log.info("Wrote %s, at %g times real time.", output, speed)
+
+
+def report(
+    path: Annotated[Path, typer.Argument(help="A result, a sweep's folder, or measured tracks.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="An .html file.")
+    ] = None,
+    size: Annotated[
+        float, typer.Option(metavar="MB", min=0.1, max=300, help="Thin the player's data to this.")
+    ] = 25,
+    plan: PlanFile = None,
+    unit: Unit = None,
+    fps: Fps = None,
+) -> None:
+    """Write one offline HTML page: key figures, a player, plots and the case."""
+    from pedem.report.page import sweep_report, tracks_report
+    from pedem.results.publish import check_destination, publishing
+    from pedem.results.reader import names_a_sweep
+
+    is_sweep = names_a_sweep(path)
+    output = output or default_beside(path, "report" * is_sweep, ".html")
+    if output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{output}: a report is a web page; end the name in .html")
+    check_destination(output, inputs=[path])
+    if is_sweep:
+        page = sweep_report(path, size)
+    else:
+        page = tracks_report(open_tracks([path], unit, fps, plan, needs_frames=False)[0], size)
+    with publishing(output, backup=False) as draft:
+        draft.write_text(page, encoding="utf-8", errors="replace")
+    log.info("Wrote %s, %.1f MB.", output, output.stat().st_size / 1e6)
+
+
+def export(
+    path: Tracks,
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help=".csv, .txt (PeTrack), .sqlite (JuPedSim) or .h5 (data archive).",
+        ),
+    ],
+    plan: PlanFile = None,
+    unit: Unit = None,
+    fps: Fps = None,
+) -> None:
+    """Write a result or measured tracks in another format, in metres."""
+    from pedem.tracks.export import check_output, export
+
+    check_output(output, path)
+    (tracks,) = open_tracks([path], unit, fps, plan)
+    export(tracks, output)
+    log.info(
+        "Wrote %s: %s rows of %s people.",
+        output,
+        f"{len(tracks.rows):,}",
+        f"{len(tracks.people.id):,}",
+    )

@@ -115,3 +115,10 @@ def cases(
     shipped = shipped_cases()
     for each, path in shipped.items():
         typer.echo(f"{each:{max(map(len, shipped))}}  {title(path)}")
+
+
+def schema() -> None:
+    """Print the JSON Schema of case files, with which an editor completes and checks keys."""
+    from pedem.case.json_schema import schema_text
+
+    typer.echo(schema_text(), nl=False)

@@ -23,14 +23,22 @@ Styled = tuple[str, Curve, dict[str, Any]]
 
 def draw_collisions(sweep: Path, output: Path | None = None) -> Path:
     """Save the figure of a sweep, by default as collisions.png in its folder."""
-    studies = analysis.load_collision_studies(sweep)
+    folder = sweep if sweep.is_dir() else sweep.parent
+    return save(plot_collision_sweeps([sweep]), output or folder / "collisions.png")
+
+
+def plot_collision_sweeps(sweeps: list[Path]) -> Figure:
+    studies = [
+        study._replace(setting={"sweep": sweep} | study.setting) if len(sweeps) > 1 else study
+        for sweep in sweeps
+        for study in analysis.load_collision_studies(sweep)
+    ]
     if len(studies) > MOST_ROWS:
         raise InputError(
-            f"{sweep}: its other keys make {len(studies)} panels, and {MOST_ROWS} fit; "
+            f"{sweeps[0]}: its other keys make {len(studies)} panels, and {MOST_ROWS} fit; "
             "select from it with pedem.open_result"
         )
-    folder = sweep if sweep.is_dir() else sweep.parent
-    return save(plot_collisions(studies), output or folder / "collisions.png")
+    return plot_collisions(studies)
 
 
 def plot_collisions(studies: list[CollisionStudy]) -> Figure:

@@ -2,8 +2,10 @@
 
 import logging
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from matplotlib import font_manager
 from matplotlib.axes import Axes
@@ -16,12 +18,13 @@ from pedem.results.publish import check_destination, publishing
 FORMATS = (".png", ".svg", ".pdf")
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 COLOURS = ("#0072B2", "#009E73", "#D55E00", "#CC79A7", "#E69F00", "#56B4E9")
+MORE_COLOURS = ("#332288", "#999933", "#882255", "#777777")  # from Paul Tol's muted scheme
 MARKERS = ("s", "^", "D", "v", "P", "X")
 
 
 def plain(text: str) -> str:
-    """A name from a case, kept from being read as mathematics."""
-    return text.replace("$", r"\$")
+    """A name from a case, kept from being read as mathematics or left out of a legend."""
+    return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
 def tidy(axes: Axes) -> None:
@@ -30,18 +33,37 @@ def tidy(axes: Axes) -> None:
     axes.set_axisbelow(True)
 
 
-def save(figure: Figure, path: Path) -> Path:
+def colour(number: int) -> str:
+    """For a list of any length. Its first two are the furthest apart."""
+    colours = (COLOURS[0], COLOURS[2], COLOURS[1], *COLOURS[3:], *MORE_COLOURS)
+    return colours[number % len(colours)]
+
+
+def dashes(number: int) -> str:
+    return ("-", "--", ":")[number // len(COLOURS) % 3]
+
+
+def check_picture(path: Path, inputs: Sequence[Path] = ()) -> None:
     if path.suffix.lower() not in FORMATS:
         raise InputError(f"{path}: unknown kind of picture; end the name in {', '.join(FORMATS)}")
-    check_destination(path)
-    _find_fonts(figure)
-    with publishing(path, backup=False) as draft, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(draft, format=path.suffix[1:].lower(), dpi=150)
+    check_destination(path, inputs=inputs)
+
+
+def save(figure: Figure, path: Path) -> Path:
+    check_picture(path)
+    with publishing(path, backup=False) as draft:
+        render(figure, draft, path.suffix[1:].lower(), dpi=150)
     return path
 
 
-def _find_fonts(figure: Figure) -> None:
+def render(figure: Figure, target: Path | BinaryIO, format: str, dpi: int) -> None:
+    find_fonts(figure)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(target, format=format, dpi=dpi, bbox_inches="tight", pad_inches=0.15)
+
+
+def find_fonts(figure: Figure) -> None:
     """Fall back on installed fonts for letters that the default lacks, such as Japanese ones."""
     texts = figure.findobj(Text)
     missing = {ord(letter) for text in texts for letter in text.get_text() if not letter.isascii()}

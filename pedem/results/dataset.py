@@ -17,13 +17,14 @@ from pedem.results.layout import unit_of
 from pedem.results.reader import is_sweep, open_file, read_summary
 
 ROWS_PER_READ = 2**17
+MOST_AT_ONCE = 2**20  # collisions; more are read only as far as selected
 
 
 def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
     """A run's result, or a sweep's summary (its folder or its summary.h5), with units.
 
     A run's trajectory is read only as far as it is selected, by `time` and `agent`; the file stays
-    open until the dataset is closed. docs/python.md lists the variables.
+    open until the dataset is closed. docs/commands.md lists the variables.
     """
     file = open_file(Path(path))
     if is_sweep(file):
@@ -43,7 +44,7 @@ def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
     ):
         for name, dataset in file[group].items():
             if name not in ("id", "collision"):
-                variables[prefix + name] = _variable([dimension], dataset)
+                variables[prefix + name] = _variable([dimension], dataset, group == "collisions")
     if "changes" in file:
         variables |= _changes(file)
     coordinates = {"time": _variable(["time"], frames["time"]), "agent": ids}
@@ -83,10 +84,26 @@ def _changes(file: h5py.File) -> dict[str, xr.Variable]:
     return variables
 
 
-def _variable(dimensions: list[str], dataset: h5py.Dataset) -> xr.Variable:
+def _variable(dimensions: list[str], dataset: h5py.Dataset, may_wait: bool = False) -> xr.Variable:
     if h5py.check_string_dtype(dataset.dtype):
         return xr.Variable(dimensions, dataset.asstr()[()].astype(str))
-    return xr.Variable(dimensions, dataset[()], {"units": dataset.attrs["units"]})
+    is_lazy = may_wait and len(dataset) > MOST_AT_ONCE
+    values = indexing.LazilyIndexedArray(_Column(dataset)) if is_lazy else dataset[()]
+    return xr.Variable(dimensions, values, {"units": dataset.attrs["units"]})
+
+
+class _Column(BackendArray):
+    def __init__(self, dataset: h5py.Dataset) -> None:
+        self.dataset, self.shape, self.dtype = dataset, dataset.shape, dataset.dtype
+
+    def __deepcopy__(self, _: object) -> Self:
+        return self
+
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
+        support = indexing.IndexingSupport.BASIC
+        return indexing.explicit_indexing_adapter(
+            key, self.shape, support, self.dataset.__getitem__
+        )
 
 
 class _ByTimeAndAgent(BackendArray):

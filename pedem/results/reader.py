@@ -17,7 +17,7 @@ def open_file(path: Path) -> h5py.File:
     if path.is_dir():
         if not (path / SUMMARY_FILE).is_file():
             raise InputError(
-                f"{path}: holds no {SUMMARY_FILE}; `pedem sweep CASE -o {path}` makes it"
+                f"{path}: holds no {SUMMARY_FILE}; `pedem sweep` or `pedem collect` makes it"
             )
         path = path / SUMMARY_FILE
     try:
@@ -39,6 +39,16 @@ def open_file(path: Path) -> h5py.File:
 
 def is_sweep(file: h5py.File) -> bool:
     return "replicate" in file
+
+
+def names_a_sweep(path: Path) -> bool:
+    if not (path.is_file() and h5py.is_hdf5(path)):
+        return path.is_dir()
+    try:
+        with open_file(path) as file:
+            return is_sweep(file)
+    except InputError:
+        return False
 
 
 def read_summary(file: h5py.File) -> dict[str, float]:

@@ -39,7 +39,12 @@ def assemble(path: Path, columns: Columns, unit: str | None, fps: float | None) 
         raise InputError(f"{path}: holds no positions")
     people, ids = _people(columns, kept)
     told_fps = columns.fps or _rate_in_columns(columns, ids, kept)
-    check_options(path, columns.unit, told_fps, unit, fps)
+    needed = {
+        f"its unit of length (add --unit, one of {', '.join(METRES)})": columns.unit or unit,
+        "its frame rate (add --fps N)": told_fps or fps,
+    }
+    if missing := [what for what, known in needed.items() if not known]:
+        raise InputError(f"{path}: does not tell {' nor '.join(missing)}")
     scale, fps = METRES[columns.unit or unit or "m"], told_fps or fps or 1.0
 
     rows = np.zeros(len(kept), ROW)
@@ -71,21 +76,13 @@ def assemble(path: Path, columns: Columns, unit: str | None, fps: float | None) 
 
 
 def check_options(
-    path: Path, told_unit: str | None, told_fps: float | None, unit: str | None, fps: float | None
+    tracks: Tracks, told_unit: str | None, unit: str | None, fps: float | None
 ) -> None:
-    """Options fill in what a file leaves out, and must agree with what it tells."""
-    missing = {
-        f"its unit of length (add --unit, one of {', '.join(METRES)})": told_unit or unit,
-        "its frame rate (add --fps N)": told_fps or fps,
-    }
-    if asked := [what for what, known in missing.items() if not known]:
-        raise InputError(f"{path}: does not tell {' nor '.join(asked)}")
+    says = f"{tracks.path}: by its own account it"
     if unit and told_unit and unit != told_unit:
-        raise InputError(f"{path}: is in {told_unit} by its own account; leave out --unit {unit}")
-    if fps and told_fps and not math.isclose(fps, told_fps, rel_tol=0.002):
-        raise InputError(
-            f"{path}: has {told_fps:g} fps by its own account; leave out --fps {fps:g}"
-        )
+        raise InputError(f"{says} is in {told_unit}; leave out --unit {unit}")
+    if fps and not math.isclose(fps, tracks.fps, rel_tol=0.002):
+        raise InputError(f"{says} has {tracks.fps:g} fps; leave out --fps {fps:g}")
 
 
 def _people(columns: Columns, kept: Ints) -> tuple[People, Ints]:

@@ -1,13 +1,18 @@
 """Tracks as all post-processing sees them: metres, frames in order, and gaps as missing rows."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
+
+from pedem.case.shapes import Shape, polygons
+from pedem.errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -17,6 +22,10 @@ ROW = np.dtype(
     [("id", "<i8"), ("frame", "<i8"), *((name, "<f8") for name in ("x", "y", "vx", "vy"))]
 )
 ROWS_PER_CHUNK = 2**18
+ALWAYS = -math.inf, math.inf
+DIAMETER = 0.4  # m, where a file has none
+MARGIN = 0.5  # m
+STANDING = 0.05  # m/s; below it a velocity says nothing of the facing
 GAP = 1.5  # times the usual step between a person's rows
 
 
@@ -43,10 +52,65 @@ class Tracks:
     step: int = 1  # the usual number of frames between a person's rows
     period: tuple[float, float] = (0.0, 0.0)  # the space's size along its periodic axes
     case: dict[str, Any] = field(default_factory=dict)  # of a result
+    file: Any = None  # a result's, open
 
     @cached_property
     def times(self) -> Floats:
         return np.round(self.frames / self.fps, 9)
+
+    @property
+    def end(self) -> float:
+        return float(self.file["summary/duration"][()] if self.file else self.times[-1])
+
+    @cached_property
+    def floor(self) -> Shape:
+        """The plan, or without one a box around the tracks."""
+        if self.plan:
+            floor = shapely.union_all(polygons(shapely.make_valid(shapely.from_wkt(self.plan))))
+        else:
+            x, y = self.rows["x"], self.rows["y"]
+            floor = shapely.box(
+                x.min() - MARGIN, y.min() - MARGIN, x.max() + MARGIN, y.max() + MARGIN
+            )
+        shapely.prepare(floor)
+        return floor
+
+    def require(self, what: str) -> None:
+        """Refuse tracks that have no "frames", "load" or "collisions"."""
+        if what != "frames" and self.file is None:
+            raise InputError(f"{self.path}: measured tracks have no {what}; give a result of pedem")
+        if what != "collisions" and not len(self.rows):
+            remedy = "has no frame with anyone in it; solve with output.interval above 0"
+            raise InputError(f"{self.path}: {remedy}, and long enough for people to arrive")
+
+    def window(self, start: float, end: float) -> range:
+        """The indices of the frames within some seconds."""
+        self.require("frames")
+        first, stop = np.searchsorted(self.times, [start - 1e-9, end + 1e-9]).tolist()
+        if self.first_row[first] >= self.first_row[stop]:
+            raise InputError(f"{self.path}: has nobody from {start:g} to {end:g} s; {self._span}")
+        return range(first, stop)
+
+    def frame_at(self, time: float | None) -> int:
+        """The index of the nearest; by default the middle one of those with the most people."""
+        if time is None:
+            sizes = np.diff(self.first_row)
+            return int(np.quantile(np.flatnonzero(sizes == sizes.max()), 0.5, method="nearest"))
+        if not self.times[0] - 1 / self.fps < time < max(self.end, self.times[-1]) + 1 / self.fps:
+            raise InputError(f"{self.path}: has no frame at {time:g} s; {self._span}")
+        return int(abs(self.times - time).argmin())
+
+    @property
+    def _span(self) -> str:
+        return f"it runs from {self.times[0]:g} to {self.times[-1]:g} s"
+
+    def diameters(self, rows: Any) -> Floats:
+        return np.asarray(np.nan_to_num(self.people.diameter[self.person(rows)], nan=DIAMETER))
+
+    def pieces(self, rows: Rows, stride: int = 1) -> list[Rows]:
+        """Each person's rows in order, cut at gaps and periodic seams."""
+        seams = ("image_x", "image_y") if any(self.period) else ()
+        return pieces(rows, GAP * stride * self.step, seams)
 
     def has(self, name: str) -> bool:
         return name in self.rows.dtype.names
@@ -54,12 +118,14 @@ class Tracks:
     def frame(self, index: int) -> Rows:
         return np.asarray(self.rows[self.first_row[index] : self.first_row[index + 1]])
 
-    def chunks(self, indices: range | None = None) -> Iterator[Rows]:
+    def chunks(self, indices: range | None = None, most: int = ROWS_PER_CHUNK) -> Iterator[Rows]:
         """The rows of some frames, by default all, a bounded number of whole frames at a time."""
         indices = range(len(self.frames)) if indices is None else indices
         sizes = np.diff(self.first_row)[indices]
-        ends = np.flatnonzero(np.diff(np.cumsum(sizes) // ROWS_PER_CHUNK)) + 1
+        ends = np.flatnonzero(np.diff(np.cumsum(sizes) // most)) + 1
         for part in np.split(np.array(indices), ends) if len(indices) else ():
+            if not (self.first_row[part + 1] - self.first_row[part]).any():
+                continue
             if indices.step == 1:
                 yield np.asarray(self.rows[self.first_row[part[0]] : self.first_row[part[-1] + 1]])
             else:
@@ -76,8 +142,21 @@ class Tracks:
         return rows["x"] + rows["image_x"] * width, rows["y"] + rows["image_y"] * height
 
 
-def pieces(rows: Rows, longest_step: float) -> list[Rows]:
+def speeds(rows: Rows) -> Floats:
+    return np.asarray(np.hypot(rows["vx"], rows["vy"]))
+
+
+def facing(rows: Rows) -> Floats:
+    """In radians: the body's, or in measured tracks the velocity's. NaN where it is not known."""
+    if "angle" in (rows.dtype.names or ()):
+        return np.asarray(np.radians(rows["angle"]))
+    return np.where(speeds(rows) > STANDING, np.arctan2(rows["vy"], rows["vx"]), np.nan)
+
+
+def pieces(rows: Rows, longest_step: float, same: Sequence[str] = ()) -> list[Rows]:
     """Each person's rows in order, cut wherever more than some frames lie between two."""
     rows = rows[np.lexsort([rows["frame"], rows["id"]])]
     breaks = (np.diff(rows["id"]) != 0) | (np.diff(rows["frame"]) > longest_step)
+    for name in same:
+        breaks |= np.diff(rows[name]) != 0
     return np.split(rows, np.flatnonzero(breaks) + 1) if len(rows) else []

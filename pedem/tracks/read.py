@@ -10,6 +10,8 @@ import h5py
 import numpy as np
 import shapely
 
+from pedem.case.plan_files import read_plan_files
+from pedem.case.table import Fault, Faults
 from pedem.errors import InputError
 from pedem.results.reader import is_sweep, open_file
 from pedem.tracks.measured import METRES, Columns, assemble, check_options
@@ -18,8 +20,44 @@ from pedem.tracks.model import People, Tracks
 HDF5, SQLITE = b"\x89HDF\r\n\x1a\n", b"SQLite format 3\0"
 
 
-def read_tracks(path: Path, unit: str | None = None, fps: float | None = None) -> Tracks:
-    """`unit` and `fps` are for files that do not tell them."""
+def read_all_tracks(
+    paths: list[Path], unit: str | None, fps: float | None, plan: Path | None, *, needs_frames: bool
+) -> list[Tracks]:
+    """Among several files, the options are for those that need them, and the others ignore them."""
+    floor, found = plan and _read_plan(plan), []
+    for path in paths:
+        tracks = read_tracks(path, unit, fps, needs_frames=needs_frames, insists=len(paths) == 1)
+        if floor and tracks.file is None:
+            tracks.plan = floor
+            if not shapely.intersects_xy(tracks.floor, tracks.rows["x"], tracks.rows["y"]).any():
+                raise InputError(
+                    f"{plan}: none of {path} lies on it; both must be in one frame and in metres"
+                )
+        found.append(tracks)
+    return found
+
+
+def _read_plan(path: Path) -> str:
+    tables = {"space": {"area": {"file": str(path)}}}
+    try:
+        read_plan_files(tables, Path())
+    except (Fault, Faults) as error:
+        fault = error.faults[0] if isinstance(error, Faults) else error
+        raise InputError(f"--plan {path}: {fault.remedy}") from None
+    return str(tables["space"]["area"])
+
+
+def read_tracks(
+    path: Path,
+    unit: str | None = None,
+    fps: float | None = None,
+    *,
+    needs_frames: bool = True,
+    insists: bool = True,
+) -> Tracks:
+    """`unit` and `fps` are for a file that does not tell them. If it `insists`, they must agree
+    with what a file does tell.
+    """
     unit = unit and unit.lower()
     if unit is not None and unit not in METRES:
         raise InputError(f"--unit {unit}: must be one of {', '.join(METRES)}")
@@ -30,12 +68,24 @@ def read_tracks(path: Path, unit: str | None = None, fps: float | None = None) -
     try:
         with path.open("rb") as file:
             start = file.read(len(SQLITE))
-        if start.startswith(HDF5):
-            return _read_hdf5(path, unit, fps)
-        columns = _read_sqlite(path) if start == SQLITE else _read_text(path)
+        reader = (
+            _read_hdf5
+            if start.startswith(HDF5)
+            else _read_sqlite
+            if start == SQLITE
+            else _read_text
+        )
+        found = reader(path)
     except OSError as error:
-        raise InputError(f"{path}: cannot read it ({error.strerror or 'it is damaged'})") from None
-    return assemble(path, columns, unit, fps)
+        raise InputError(
+            f"{path}: cannot read it ({error.strerror or 'it is truncated or damaged'})"
+        ) from None
+    tracks = found if isinstance(found, Tracks) else assemble(path, found, unit, fps)
+    if insists:
+        check_options(tracks, "m" if isinstance(found, Tracks) else found.unit, unit, fps)
+    if needs_frames:
+        tracks.require("frames")
+    return tracks
 
 
 def _read_text(path: Path) -> Columns:
@@ -43,11 +93,13 @@ def _read_text(path: Path) -> Columns:
     from pedem.tracks.sheet import Sheet
     from pedem.tracks.tables import read_table
 
+    if path.suffix.lower() == ".toml":
+        raise InputError(f"{path}: is a case; `pedem solve` makes a result of it")
     sheet = Sheet(path, path.read_bytes())
     return read_motive(sheet) if is_motive(sheet) else read_table(sheet)
 
 
-def _read_hdf5(path: Path, unit: str | None, fps: float | None) -> Tracks:
+def _read_hdf5(path: Path) -> Tracks | Columns:
     """The format of the pedestrian dynamics data archive, which is in metres."""
     with h5py.File(path, "r") as file:
         if "pedem_format" not in file.attrs:
@@ -61,20 +113,15 @@ def _read_hdf5(path: Path, unit: str | None, fps: float | None) -> Tracks:
             columns = Columns(
                 rows["id"], x, y, frame, unit="m", fps=_rate(rate), plan=_plan([plan])
             )
-            return assemble(path, columns, unit, fps)
-    tracks = _read_result(path)
-    check_options(path, "m", tracks.fps, unit, fps)
-    return tracks
+            return columns
+    return _read_result(path)
 
 
 def _read_result(path: Path) -> Tracks:
     file = open_file(path)
     if is_sweep(file):
         raise InputError(f"{path}: is a sweep's summary; give one of the runs beside it, in runs/")
-    if not len(rows := file["trajectory"]):
-        raise InputError(
-            f"{path}: has no frame with anyone in it; solve with output.interval above 0"
-        )
+    rows = file["trajectory"]
     agents, case = file["agents"], tomllib.loads(file.attrs["case"])
     ids, kinds = agents["id"][()], agents["type"].asstr()[()].astype(str)
     x0, y0, x1, y1 = shapely.from_wkt(plan := file.attrs["wkt_geometry"]).bounds
@@ -94,6 +141,7 @@ def _read_result(path: Path) -> Tracks:
         plan=plan,
         period=((x1 - x0) * ("x" in periodic), (y1 - y0) * ("y" in periodic)),
         case=case,
+        file=file,
     )
 
 

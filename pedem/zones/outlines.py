@@ -50,7 +50,7 @@ def measure_zones(
     found: dict[float | None, list[Samples]] = defaultdict(list)
     for n, path in enumerate(paths):
         for file in _files(path):
-            tracks = read_tracks(file, unit, fps)
+            tracks = read_tracks(file, unit, fps, insists=len(paths) == 1)
             distance = distances[n % len(distances)] if distances else _told_distance(tracks)
             found[distance].append(grade_samples(tracks, vehicles, method))
     if None in found and len(found) > 1:

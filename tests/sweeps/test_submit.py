@@ -76,7 +76,7 @@ def test_scripts_follow_the_manual_and_run_from_any_path(scheduler):
     subprocess.run(
         ["bash", jobs / "submit.sh"], env={"PATH": f"{Path.cwd()}:{os.defpath}"}, check=True
     )
-    assert WAITS[scheduler] in Path("calls").read_text().splitlines()[1]
+    assert Path("calls").read_text().count(WAITS[scheduler]) == 1
 
     subprocess.run(
         ["bash", jobs / "array.sh"], env=os.environ | {variable: str(first + 1)}, check=True

@@ -1,0 +1,127 @@
+"""When people leave or cross a line, and speed against density. The measures are PedPy's."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from pedem.analysis.maps import Cells, compute_density
+from pedem.analysis.pedpy import load_pedpy
+from pedem.case.shapes import Shape, area_of, extent
+from pedem.errors import InputError
+from pedem.tracks.model import DIAMETER, MARGIN, Floats, Rows, Tracks, speeds
+
+Rectangle = tuple[float, float, float, float]
+
+MOST_FRAMES, MOST_ROWS = 2000, 1_000_000  # of a fundamental diagram
+BOX = 2.0  # m, the side of its default area
+
+
+class Diagram(NamedTuple):
+    density: Floats
+    speed: Floats
+    area: Shape
+
+
+def weidmann_speed(density: Floats) -> Floats:
+    """v = 1.34 (1 - exp(-1.913 (1 / density - 1 / 5.4))) m/s, from U. Weidmann (1993)."""
+    return np.asarray(1.34 * (1 - np.exp(-1.913 * (1 / density - 1 / 5.4))))
+
+
+def compute_exit_times(tracks: Tracks) -> dict[str, Floats]:
+    """By exit. In measured tracks, people leave when they are last seen, unless the file ends."""
+    if tracks.file is not None:
+        agents = tracks.file["agents"]
+        times, exits = agents["exit_time"][()], agents["exit"].asstr()[()]
+        return {name: np.sort(times[exits == name]) for name in sorted(set(exits) - {""})}
+    last = np.zeros(len(tracks.people.id), np.int64)
+    for rows in tracks.chunks():
+        last[tracks.person(rows)] = rows["frame"]
+    return {"": np.sort(last[last < tracks.frames[-1]]) / tracks.fps}
+
+
+def compute_crossing_times(tracks: Tracks, line: Rectangle) -> Floats:
+    """When each person first crosses a line."""
+    pedpy = load_pedpy()
+    if line[:2] == line[2:] or not all(map(math.isfinite, line)):
+        raise InputError("--line: give X0 Y0 X1 Y1 of two different points")
+    segment, first = (
+        pedpy.MeasurementLine([line[:2], line[2:]]),
+        np.full(len(tracks.people.id), np.inf),
+    )
+    x0, y0, x1, y1 = segment.line.buffer(3 * tracks.step / tracks.fps + 0.5).bounds
+    before: list[Rows] = []
+    for chunk in tracks.chunks():
+        # Two frames of overlap, as PedPy finds no crossing in a track's first or last step.
+        rows = np.concatenate([*before, chunk])
+        before = [rows[rows["frame"] >= rows["frame"][-1] - 2 * tracks.step]]
+        rows = rows[(x0 < rows["x"]) & (rows["x"] < x1) & (y0 < rows["y"]) & (rows["y"] < y1)]
+        if len(pieces := tracks.pieces(rows)):
+            rows = np.concatenate(pieces)
+            numbers = np.repeat(np.arange(len(pieces)), list(map(len, pieces)))
+            data = _for_pedpy(rows, numbers, rows["frame"] // tracks.step)
+            crossed = pedpy.compute_n_t(traj_data=data, measurement_line=segment)[1]
+            who = tracks.person(np.concatenate([piece[:1] for piece in pieces]))[crossed["id"]]
+            np.minimum.at(first, who, crossed["frame"].to_numpy() * tracks.step / tracks.fps)
+    return np.sort(first[np.isfinite(first)])
+
+
+def compute_diagram(tracks: Tracks, frames: range, area: Rectangle | None) -> Diagram:
+    """For each frame with someone in the area: the head count over its floor, and mean speed."""
+    pedpy = load_pedpy()
+    if area and not (area[0] < area[2] and area[1] < area[3]):
+        raise InputError("--area: give X0 Y0 X1 Y1, with X0 < X1 and Y0 < Y1")
+    shape = shapely.box(*area) if area else _default_area(tracks, frames)
+    if not (floor := shape.intersection(tracks.floor).area if tracks.plan else shape.area):
+        raise InputError(f"--area: lies outside the plan of {tracks.path}, {extent(tracks.floor)}")
+    rows_in_all = tracks.first_row[frames[-1] + 1] - tracks.first_row[frames[0]]
+    share = shape.area / max(tracks.floor.area, shape.area)
+    stride = max(len(frames) // MOST_FRAMES, int(rows_in_all * share) // MOST_ROWS) + 1
+    box, found = pedpy.MeasurementArea(shape), [np.zeros((2, 0))]
+    for rows in tracks.chunks(frames[::stride]):
+        if len(rows := rows[shapely.contains_xy(shape, rows["x"], rows["y"])]):
+            frame = np.unique(rows["frame"], return_inverse=True)[1]
+            data = _for_pedpy(rows, rows["id"], frame)
+            own = pd.DataFrame({"id": rows["id"], "frame": frame, "speed": speeds(rows)})
+            density = pedpy.compute_classic_density(traj_data=data, measurement_area=box)
+            speed = pedpy.compute_mean_speed_per_frame(
+                traj_data=data, individual_speed=own, measurement_area=box
+            )
+            found.append(np.array([density["density"] * shape.area / floor, speed["speed"]]))
+    density, speed = np.hstack(found)
+    return Diagram(density[np.isfinite(speed)], speed[np.isfinite(speed)], shape)
+
+
+def _default_area(tracks: Tracks, frames: range) -> Shape:
+    """The case's first area probe; else all of a periodic space; else where it is most crowded."""
+    for probe in tracks.case.get("probes", {}).values():
+        if "area" in probe:
+            return area_of(probe).convex_hull
+    if any(tracks.period):
+        return tracks.floor.envelope
+    from scipy.ndimage import uniform_filter
+
+    cells = Cells.over(tracks, None)
+    density = np.nan_to_num(compute_density(tracks, cells, frames))
+    across = 2 * round(BOX / cells.size / 2) + 1
+    row, column = np.unravel_index(
+        uniform_filter(density, across, mode="constant").argmax(), cells.shape
+    )
+    x, y, half = (
+        cells.x[column] + cells.size / 2,
+        cells.y[row] + cells.size / 2,
+        max(BOX, cells.size) / 2,
+    )
+    box = shapely.box(x - half, y - half, x + half, y + half)
+    # Without a plan, the walls are taken to be half a body beyond the outermost tracks.
+    return (
+        box if tracks.plan else box & tracks.floor.buffer(DIAMETER / 2 - MARGIN, join_style="mitre")
+    )
+
+
+def _for_pedpy(rows: Rows, ids: Any, frames: Any) -> Any:
+    pedpy = load_pedpy()
+    columns = {"id": ids, "frame": frames, "x": rows["x"], "y": rows["y"]}
+    return pedpy.TrajectoryData(data=pd.DataFrame(columns), frame_rate=1.0)

@@ -1,0 +1,55 @@
+"""What a result knows beside its tracks: collisions, exits, and changes of type and state.
+
+Measured tracks have none of them, and give the same answers as a run in which nothing happened.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pedem.tracks.model import ROWS_PER_CHUNK, Ints, Rows, Tracks
+
+
+def collisions(tracks: Tracks, *columns: str) -> Iterator[tuple[NDArray[Any], ...]]:
+    """Some columns of /collisions, a bounded number of rows at a time."""
+    if tracks.file is not None:
+        table = tracks.file["collisions"]
+        for first in range(0, len(table["time"]), ROWS_PER_CHUNK):
+            yield tuple(table[name][first : first + ROWS_PER_CHUNK] for name in columns)
+
+
+def touching(tracks: Tracks, time: float) -> Ints:
+    """The pairs of ids that are in a collision at an instant."""
+    pairs = [np.zeros((0, 2), np.int64)]
+    for start, duration, a, b in collisions(tracks, "time", "duration", "id_a", "id_b"):
+        # One that is going on when the run ends lasts up to that instant.
+        end = start + duration + 2e-9 * (start + duration >= tracks.times[-1] - 1e-9)
+        pairs.append(np.column_stack([a, b])[(start <= time + 1e-9) & (time + 1e-9 < end)])
+    return np.concatenate(pairs)
+
+
+class Labels:
+    """Each person's "type" or "state" at a time, as numbers among `names`. Time only goes on."""
+
+    def __init__(self, tracks: Tracks, column: str) -> None:
+        self._tracks, self._read, file = tracks, 0, tracks.file
+        self._column, self._log = column, file["changes"] if file and "changes" in file else None
+        kinds = np.where(tracks.people.type == "", "person", tracks.people.type).tolist()
+        if self._log is not None:
+            self.names = list(self._log[column].attrs["names"])
+            self._now = np.zeros(len(kinds), np.int64)
+            self._times = self._log["time"][()]
+        elif column == "type":
+            self.names = list(dict.fromkeys([*tracks.case.get("types", ()), *kinds]))
+            number = {name: n for n, name in enumerate(self.names)}
+            self._now = np.array([number[kind] for kind in kinds], np.int64)
+        else:
+            self.names, self._now = ["walking"], np.zeros(len(kinds), np.int64)
+
+    def of(self, rows: Rows, time: float) -> Ints:
+        if self._log is not None:
+            new = slice(self._read, int(np.searchsorted(self._times, time + 1e-9)))
+            self._now[self._log["id"][new]], self._read = self._log[self._column][new], new.stop
+        return self._now[self._tracks.person(rows)]

@@ -1,0 +1,146 @@
+"""Writing tracks in other programs' formats, in metres, a chunk at a time."""
+
+import logging
+import sqlite3
+from collections.abc import Callable
+from contextlib import closing
+from itertools import chain
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from pedem.errors import InputError
+from pedem.results.csv import as_text
+from pedem.results.hdf5 import Appender, creating
+from pedem.results.publish import check_destination, publishing
+from pedem.tracks.events import Labels
+from pedem.tracks.model import Tracks, facing
+
+ARCHIVE_ROW = np.dtype([("id", "<i8"), ("frame", "<i8"), ("x", "<f8"), ("y", "<f8")])
+JUPEDSIM_TABLES = """
+    PRAGMA journal_mode = OFF;
+    CREATE TABLE trajectory_data (frame INTEGER NOT NULL, id INTEGER NOT NULL,
+        pos_x REAL NOT NULL, pos_y REAL NOT NULL, ori_x REAL NOT NULL, ori_y REAL NOT NULL);
+    CREATE INDEX frame_id_idx ON trajectory_data (frame, id);
+    CREATE TABLE metadata (key TEXT NOT NULL UNIQUE PRIMARY KEY, value TEXT NOT NULL);
+    CREATE TABLE geometry (hash INTEGER NOT NULL, wkt TEXT NOT NULL);
+    CREATE UNIQUE INDEX geometry_hash ON geometry (hash);
+    CREATE TABLE frame_data (frame INTEGER NOT NULL, geometry_hash INTEGER NOT NULL);
+"""
+LINES_AT_A_TIME = 2**15
+
+log = logging.getLogger("pedem")
+
+
+def check_output(path: Path, source: Path) -> None:
+    if path.suffix.lower() not in WRITERS:
+        raise InputError(f"{path}: unknown format; end the name in one of {', '.join(WRITERS)}")
+    check_destination(path, inputs=[source])
+
+
+def export(tracks: Tracks, path: Path) -> None:
+    with publishing(path) as draft:
+        WRITERS[path.suffix.lower()](tracks, draft)
+    people = tracks.people
+    if path.suffix.lower() != ".csv" and (people.name != people.id.astype(str)).any():
+        pairs = [f"{id} is {name}" for id, name in zip(people.id[:20], people.name, strict=False)]
+        log.info(
+            "This format has only numbers for ids: %s%s.",
+            ", ".join(pairs),
+            ", ..." * (len(people.id) > 20),
+        )
+
+
+def _write_lines(file: TextIO, line: str, columns: list[NDArray[Any]]) -> None:
+    for first in range(0, len(columns[0]), LINES_AT_A_TIME):
+        cells = [column[first : first + LINES_AT_A_TIME].tolist() for column in columns]
+        file.write(line * len(cells[0]) % tuple(chain.from_iterable(zip(*cells, strict=True))))
+
+
+def _cells(names: Any) -> NDArray[np.object_]:
+    texts = map(as_text, map(str, names))
+    quoted = ('"' + t.replace('"', '""') + '"' if set(t) & set(',";\t\r\n') else t for t in texts)
+    return np.array(list(quoted), object)
+
+
+def _csv(tracks: Tracks, path: Path) -> None:
+    is_numbered = (tracks.people.name == tracks.people.id.astype(str)).all()
+    ids = tracks.people.name if is_numbered else _cells(tracks.people.name)
+    more = {"vx": "vx/(m/s)", "vy": "vy/(m/s)", "angle": "angle/degree", "load": "load/N"}
+    more = more if tracks.file else {}
+    kinds = Labels(tracks, "type") if (tracks.people.type != "").any() else None
+    with path.open("w", encoding="utf-8", newline="") as file:
+        header = ["id", "frame", "time/s", "x/m", "y/m", *more.values(), *["type"] * bool(kinds)]
+        file.write(",".join(header) + "\n")
+        line = "%s,%d,%.12g" + ",%.6f" * (2 + len(more)) + ",%s" * bool(kinds) + "\n"
+        for rows in tracks.chunks():
+            time = rows["frame"] / tracks.fps
+            columns = [ids[tracks.person(rows)], rows["frame"], time]
+            columns += [rows[name] for name in ("x", "y", *more)]
+            if kinds:
+                frames = np.split(rows, np.flatnonzero(np.diff(rows["frame"])) + 1)
+                numbers = [kinds.of(f, f["frame"][0] / tracks.fps) for f in frames]
+                columns.append(_cells(kinds.names)[np.concatenate(numbers)])
+            _write_lines(file, line, columns)
+
+
+def _petrack(tracks: Tracks, path: Path) -> None:
+    with path.open("w", encoding="ascii", newline="") as file:
+        file.write(f"# framerate: {tracks.fps:.12g} fps\n# id frame x/m y/m\n")
+        for rows in tracks.chunks():
+            _write_lines(
+                file, "%d %d %.6f %.6f\n", [rows[name] for name in ARCHIVE_ROW.names or ()]
+            )
+
+
+def _jupedsim(tracks: Tracks, path: Path) -> None:
+    plan = _plan(tracks)
+    bounds = zip(("xmin", "ymin", "xmax", "ymax"), shapely.from_wkt(plan).bounds, strict=True)
+    try:
+        with closing(sqlite3.connect(path)) as database, database:
+            database.executescript(JUPEDSIM_TABLES)
+            facts = [("version", "2"), ("fps", str(tracks.fps)), *((k, str(v)) for k, v in bounds)]
+            database.executemany("INSERT INTO metadata VALUES (?, ?)", facts)
+            database.execute("INSERT INTO geometry VALUES (0, ?)", [plan])
+            database.executemany(
+                "INSERT INTO frame_data VALUES (?, 0)", zip(tracks.frames.tolist())
+            )
+            for rows in tracks.chunks():
+                angle = np.nan_to_num(facing(rows))
+                columns = [
+                    *(rows[name] for name in ("frame", "id", "x", "y")),
+                    np.cos(angle),
+                    np.sin(angle),
+                ]
+                cells = zip(*(column.tolist() for column in columns), strict=True)
+                database.executemany("INSERT INTO trajectory_data VALUES (?, ?, ?, ?, ?, ?)", cells)
+    except sqlite3.OperationalError as error:  # its word for a full disk
+        raise OSError(str(error)) from None
+
+
+def _archive(tracks: Tracks, path: Path) -> None:
+    with creating(path) as file:
+        file.attrs["wkt_geometry"] = _plan(tracks)
+        trajectory = Appender(file, "trajectory", ARCHIVE_ROW)
+        for rows in tracks.chunks():
+            trajectory.append(rows[list(ARCHIVE_ROW.names or ())])
+        trajectory.close().attrs.update(fps=tracks.fps, units="x: m, y: m")
+
+
+def _plan(tracks: Tracks) -> str:
+    if not tracks.plan:
+        log.info(
+            "This format needs a plan, and the tracks have none, so a box around them stands in."
+        )
+    return tracks.plan or str(tracks.floor.wkt)
+
+
+WRITERS: dict[str, Callable[[Tracks, Path], None]] = {
+    ".csv": _csv,
+    ".txt": _petrack,
+    **dict.fromkeys((".sqlite", ".sqlite3", ".db"), _jupedsim),
+    **dict.fromkeys((".h5", ".hdf5"), _archive),
+}

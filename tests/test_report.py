@@ -1,0 +1,140 @@
+"""The report in headless Chromium."""
+
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import pedem
+from benchmarks.browser import open_chromium
+from tests.helpers import case_of, invoke, shipped, square50
+
+NASTY = "<img src onerror=alert(1)><b>$x"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (shutil.which("chromium") and shutil.which("chromedriver")):
+        if os.environ.get("PEDEM_TEST_ALL"):
+            pytest.fail("Chromium is not installed")
+        pytest.skip("needs chromium and chromedriver; .ci/run installs them")
+    with open_chromium() as opened:
+        yield opened
+
+
+class Page:
+    def __init__(self, browser, *arguments):
+        invoke("report", *arguments, "-o", "report.html")
+        self.browser, self.run = browser, browser.execute_script
+        browser.get(Path("report.html").absolute().as_uri())
+        assert browser.get_log("browser") == []
+        assert self.run("return performance.getEntriesByType('resource').length") == 0
+
+    def __getitem__(self, selector):
+        return self.browser.find_element("css selector", selector)
+
+    def set(self, id, value):
+        event = "input" if id == "scrub" else "change"
+        self.run(
+            f"const e = document.getElementById('{id}'); e.value = arguments[0];"
+            f"e.dispatchEvent(new Event('{event}'))",
+            value,
+        )
+
+    def pixels(self, colour):
+        """The columns and rows that have a colour, in the stage."""
+        script = """
+            const stage = document.getElementById('stage'), found = [], [r, g, b] = arguments[0];
+            const data = stage.getContext('2d').getImageData(0, 0, stage.width, stage.height).data;
+            for (let i = 0; i < data.length; i += 4)
+                if (data[i] == r && data[i + 1] == g && data[i + 2] == b) found.push(i / 4);
+            return [found, stage.width];"""
+        found, width = self.run(script, list(bytes.fromhex(colour)))
+        return np.transpose(np.divmod(np.array(found, int), width))[:, ::-1]
+
+    def click(self, x, y):
+        from selenium.webdriver import ActionChains
+
+        size = self["#stage"].size
+        offsets = round(x - size["width"] / 2), round(y - size["height"] / 2)
+        ActionChains(self.browser).move_to_element_with_offset(
+            self["#stage"], *offsets
+        ).click().perform()
+
+
+@pytest.fixture
+def pair():
+    """One walks east across the seam at 1 m/s; the other stands."""
+    kinds = {"walks": {"speed": 1, "rule": "straight"}, NASTY.replace("=", ""): {"speed": 0}}
+    groups = {
+        name: {"types": name, "positions": [[7, y]], "heading": 0}
+        for name, y in zip(kinds, (1, 3), strict=True)
+    }
+    space, places = {"area": [0, 0, 10, 4], "periodic": "x"}, {"<i>here": {"area": [1, 2, 2, 4]}}
+    case = case_of(
+        time={"duration": 6},
+        output={"interval": 1},
+        space=space,
+        types=kinds,
+        groups=groups,
+        places=places,
+    )
+    return pedem.solve(case, f"{NASTY}.h5")
+
+
+def test_playing_scrubbing_zooming_colouring_and_choosing(browser, pair):
+    page = Page(browser, pair)
+
+    def ahead(time):
+        page.set("scrub", time)
+        walker, stander = (page.pixels(colour).mean(axis=0) for colour in ("0072B2", "D55E00"))
+        return 2 * (walker[0] - stander[0]) / (walker[1] - stander[1])
+
+    assert [ahead(time) for time in (0, 1.5, 5)] == pytest.approx([0, 1.5, -5], abs=0.05)
+    assert not -6.5 < ahead(2.5) < 1.9  # no streak across the seam
+    page.set("scrub", 1)
+    page.click(*page.pixels("0072B2").mean(axis=0))
+    assert page["#person"].text == "id 0 · walks · at (8.00, 1.00) m · 1.00 m/s · load 0 N"
+
+    before = len(page.pixels("D55E00"))
+    page["#zoom-out"].click()
+    assert len(page.pixels("D55E00")) == pytest.approx(before / 1.6**2, rel=0.2)
+    for colouring in ("speed", "load"):
+        page.set("colour", colouring)
+        assert not len(page.pixels("0072B2")) and colouring in page["#legend"].text
+
+    page.set("speed", 16)
+    page["#play"].click()
+    browser.execute_async_script(
+        "const go = () => play.textContent == 'Play' ? arguments[0]() : setTimeout(go, 20); go()"
+    )
+    assert page["#clock"].text == "6.0 s, 2 people"
+    assert "SEVERE" not in str(browser.get_log("browser"))
+
+
+def test_names_stay_text(browser, pair):
+    page = Page(browser, pair)
+    assert page["h1"].text == f"{NASTY}.h5" and NASTY.replace("=", "") in page["#legend"].text
+    assert page.run("return document.querySelectorAll('b, img[onerror], pre i').length") == 0
+    assert page.run("return [...document.images].filter(i => i.naturalWidth > 200).length") >= 6
+
+
+def test_a_large_run_is_thinned_to_the_stated_size(browser):
+    large = {"space.area": [0, 0, 120, 80], "groups.crowd.count": 5000, "time.duration": 12}
+    page = Page(browser, pedem.solve(square50(large)), "--size", 5)
+    assert "one frame in 3, to stay within about 5 MB" in page[".note"].text
+    assert page.run("return document.getElementById('film').textContent.length") < 5.2e6
+    assert page["#clock"].text == "0.0 s, 5000 people"
+
+
+def test_a_sweep_a_single_frame_and_no_frames(browser):
+    pedem.sweep(square50({"time.duration": 3, "sweep.replicates": 2}), "sweep", jobs=1)
+    page = Page(browser, "sweep")
+    assert "22 of 22" in page[".tiles"].text and len(page["table"].text.splitlines()) == 12
+    assert not Page(browser, pedem.solve(square50({"time.duration": 0.05})))["#play"].is_enabled()
+    assert (
+        "nothing to play"
+        in Page(browser, pedem.solve(shipped("door", {"output.interval": 0})))["body"].text
+    )
