@@ -118,11 +118,17 @@
     const { colours, top } = film.colourings[by];
     const perShade = top ? (colours.length / top) * (by === "speed" ? 0.001 : 1) : 1;
     const noses = new Path2D();
+    const specks = colours.map(() => []); // too small to look round
     for (let n = 0; n < shown.count; n++) {
       const [row, x, y] = [shown.first + n, shown.x[n], shown.y[n]];
       const radius = Math.round(4 * radiusOf(row)) / 4;
       if (x < -radius || y < -radius || x > stage.width + radius || y > stage.height + radius) continue;
-      const disc = stamp(colours[Math.min(Math.floor(rows[by][row] * perShade), colours.length - 1)], radius);
+      const shade = Math.min(Math.floor(rows[by][row] * perShade), colours.length - 1);
+      if (radius <= 2 * devicePixelRatio) {
+        specks[shade].push([x, y, Math.round(1.8 * radius)]);
+        continue;
+      }
+      const disc = stamp(colours[shade], radius);
       pen.drawImage(disc, Math.round(x - disc.width / 2), Math.round(y - disc.width / 2));
       if (radius > 4 * devicePixelRatio && rows.angle[row] !== NO_ANGLE) {
         const angle = (rows.angle[row] * 2 * Math.PI) / 240;
@@ -130,6 +136,10 @@
         noses.lineTo(x + radius * Math.cos(angle), y - radius * Math.sin(angle));
       }
     }
+    specks.forEach((some, shade) => {
+      pen.fillStyle = colours[shade];
+      for (const [x, y, side] of some) pen.fillRect(Math.round(x - side / 2), Math.round(y - side / 2), side, side);
+    });
     pen.strokeStyle = "#000";
     pen.lineWidth = devicePixelRatio;
     pen.stroke(noses);
