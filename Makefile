@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint papers validate bench
+.PHONY: run test lint papers validate bench bench-long reference
 
 run: .venv/.base  ## solve the phone case, sweep it and draw its figure
 	$(BIN)/pedem solve cases/square50.toml
@@ -23,9 +23,17 @@ validate: .venv/.bench  ## rewrite docs/validation.md, and the DEM model's sensi
 	$(BIN)/python -m studies.walker
 	$(BIN)/python -m studies.phone_dem
 
-bench: .venv/.bench  ## run nothing else meanwhile
+bench: .venv/.bench  ## rewrite docs/performance.md; run nothing else meanwhile
 	$(BIN)/python -m benchmarks.peers
+	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.waits
+
+bench-long: .venv/.bench  ## 10,000 runs, and a result of 2 GB
+	$(BIN)/python -m benchmarks.sweeps
+	$(BIN)/python -m benchmarks.pictures
+
+reference: .venv/.base  ## rewrite the case reference from the schema
+	$(BIN)/python -m studies.reference
 
 .venv/.base: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

@@ -67,13 +67,18 @@ def jupedsim_rate(case: Case, steps: int, *, social_force: bool = False) -> Rate
         exit = max(polygons(overlap(shape_of(case.places["exit"].area), floor)), key=shapely.area)
     else:
         side = floor.bounds[2]
-        floor, exit = shapely.box(-5, -5, 3 * side, side + 5), shapely.box(3 * side - 1, 0, 3 * side, side)
+        floor, exit = (
+            shapely.box(-5, -5, 3 * side, side + 5),
+            shapely.box(3 * side - 1, 0, 3 * side, side),
+        )
     model = jps.SocialForceModel() if social_force else jps.CollisionFreeSpeedModel()
     simulation = jps.Simulation(model=model, geometry=floor, dt=STEP)
     stage = simulation.add_exit_stage(exit.convex_hull)
     way = {"stage_id": stage, "journey_id": simulation.add_journey(jps.JourneyDescription([stage]))}
     agents = {name: column[start.state["id"]] for name, column in start.agents.items()}
-    for at, speed, diameter in zip(start.positions, agents["desired_speed"], agents["diameter"], strict=True):
+    for at, speed, diameter in zip(
+        start.positions, agents["desired_speed"], agents["diameter"], strict=True
+    ):
         keys = way | {"position": tuple(at), "desired_speed": speed, "radius": 0.499 * diameter}
         simulation.add_agent(
             jps.SocialForceModelAgentParameters(mass=60, **keys)

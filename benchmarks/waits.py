@@ -8,8 +8,11 @@ import tempfile
 import time
 from pathlib import Path
 
-SQUARE50 = str(Path(__file__).parents[1] / "cases" / "square50.toml")
-FORECOURT = Path(__file__).parents[2] / "shared/data/plans/SiB2023_entrance_jupedsim.wkt"
+from benchmarks import crowds
+from benchmarks.crowds import FORECOURT
+from studies.pages import write_table
+
+SQUARE50 = str(crowds.SQUARE50)
 
 
 def measure(folder: str, *arguments: str, cold: bool = False) -> tuple[float, float]:
@@ -28,10 +31,10 @@ def measure(folder: str, *arguments: str, cold: bool = False) -> tuple[float, fl
     return time.perf_counter() - began, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def _forecourt(folder: str) -> list[str]:
+def _forecourt(folder: str) -> list[list[str]]:
     """10,000 people on a large plan: set-up and one step, with the first compile and without."""
     if not FORECOURT.exists():
-        return [f"| (no {FORECOURT.name} beside this checkout) | |"]
+        return []
     Path(folder, "forecourt.toml").write_text(
         f"time.duration = 0.005\nspace.area = '{FORECOURT}'\n"
         "places.gate.area = [-1950, -110, -1900, -90]\n"
@@ -41,7 +44,7 @@ def _forecourt(folder: str) -> list[str]:
     cache.mkdir()
     cold, warm = (measure(str(cache), "solve", "../forecourt.toml", cold=True) for _ in range(2))
     return [
-        f"| 10,000 people placed and routed on 676 m, {when} | {seconds:.1f} s, {memory:.0f} MB |"
+        [f"10,000 people placed and routed on 676 m, {when}", f"{seconds:.1f} s, {memory:.0f} MB"]
         for when, (seconds, memory) in (("with the compile", cold), ("compiled", warm))
     ]
 
@@ -53,18 +56,22 @@ def main() -> None:
         warm = statistics.median(measure(folder, "solve", SQUARE50)[0] for _ in range(5))
         sweep = statistics.median(measure(folder, "sweep", SQUARE50, "-o", n)[0] for n in "abc")
         usage = statistics.median(measure(folder, "--help")[0] for _ in range(5))
+        rush_case = str(crowds.SQUARE50.with_name("phone_rush.toml"))
+        rush = min(measure(folder, "solve", rush_case)[0] for _ in range(2))
         forecourt = _forecourt(folder)
         short, long = (
             measure(folder, "solve", SQUARE50, "--set", f"time.duration={seconds}")[1]
             for seconds in (1_000, 10_000)
         )
-    print("| command | measured |\n| --- | --- |")
-    print(f"| first solve of square50, with the compile | {cold:.1f} s |")
-    print(f"| solve square50 | {warm:.2f} s |")
-    print(f"| sweep square50, 110 runs | {sweep:.1f} s |")
-    print(f"| --help | {usage:.2f} s |")
-    print(f"| peak memory, 10,000 s of square50 against 1,000 s | {long:.0f} / {short:.0f} MB |")
-    print(*forecourt, sep="\n")
+    rows = [
+        ["first solve of square50, with the compile", f"{cold:.1f} s"],
+        ["solve square50", f"{warm:.2f} s"],
+        ["sweep square50, 110 runs", f"{sweep:.1f} s"],
+        ["one run of the 30-minute rush", f"{rush:.1f} s"],
+        ["--help", f"{usage:.2f} s"],
+        ["peak memory, 10,000 s of square50 against 1,000 s", f"{long:.0f} / {short:.0f} MB"],
+    ]
+    write_table("performance.md", "waits", ["command", "measured"], rows + forecourt)
 
 
 if __name__ == "__main__":

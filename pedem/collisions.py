@@ -4,7 +4,7 @@ import numpy as np
 
 from pedem.crowd.crowd import Crowd
 from pedem.keeping import Kept
-from pedem.kernel.state import Ints, Records
+from pedem.kernel.state import Ints, Records, joined
 from pedem.results.layout import COLLISION
 
 NEVER = -(2**62)
@@ -23,7 +23,7 @@ class CollisionLog(Kept):
         """The collisions that have ended since the last call."""
         self._catch_up()
         ended, self._untaken = self._untaken, []
-        return np.concatenate(ended) if ended else np.empty(0, COLLISION)
+        return joined(ended) if ended else np.empty(0, COLLISION)
 
     def touching(self) -> Records:
         """The collisions that are going on, with their duration so far."""
@@ -48,7 +48,7 @@ class CollisionLog(Kept):
         return self._latest
 
     def _catch_up(self) -> None:
-        if len(contacts := self._kernel.take_ended()):
+        if self._kernel.has_ended and len(contacts := self._kernel.take_ended()):
             self._untaken.append(self._as_collisions(contacts))
             self._ended_by_types += self._tally(contacts)
             if len(self._latest):

@@ -1,5 +1,6 @@
 """What can be seen of a running loop, in the tables and units of the result file."""
 
+from collections.abc import Iterator
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -57,38 +58,33 @@ class Observer(Kept):
         )
         return rows
 
-    def agents(self) -> dict[str, NDArray[Any]]:
-        agents, case, frame = self._records(), self.case, self.frame()
-        last_x, last_y = (
-            agents["x"] + self.loop.plan.origin[0],
-            agents["y"] + self.loop.plan.origin[1],
-        )
-        last_x[frame["id"]], last_y[frame["id"]] = frame["x"], frame["y"]
+    def agents(self) -> Iterator[tuple[str, NDArray[Any]]]:
+        """The columns of /agents, one at a time so that a large crowd's are never all in memory."""
+        agents, case, kernel = self._records(), self.case, self.kernel
+        yield "id", np.arange(len(agents))
+        yield "type", np.array(list(case.types), object)[agents["first_type"]]
+        yield "group", np.array(list(case.groups), object)[agents["group"]]
+        yield "diameter", 2 * agents["radius"]
+        yield "mass", agents["mass"].copy()
+        yield "desired_speed", agents["speed"].copy()
+        yield from ((name, agents[name].copy()) for name in ("start_time", "exit_time"))
         exit = np.where(np.isfinite(agents["exit_time"]), agents["exit"], NOWHERE)
-        return {
-            "id": np.arange(len(agents)),
-            "type": np.array(list(case.types), object)[agents["first_type"]],
-            "group": np.array(list(case.groups), object)[agents["group"]],
-            "diameter": 2 * agents["radius"],
-            "mass": agents["mass"].copy(),
-            "desired_speed": agents["speed"].copy(),
-            "start_time": agents["start_time"].copy(),
-            "exit_time": agents["exit_time"].copy(),
-            "exit": np.array([*self.crowd.exits, ""], object)[exit],
-            "distance": agents["distance"].copy(),
-            "load_peak": agents["load_peak"].copy(),
-            "load_time": np.round(agents["load_time"], 9),
-            "first_x": agents["first_x"] + self.loop.plan.origin[0],
-            "first_y": agents["first_y"] + self.loop.plan.origin[1],
-            "last_x": last_x,
-            "last_y": last_y,
-        }
+        yield "exit", np.array([*self.crowd.exits, ""], object)[exit]
+        yield from ((name, agents[name].copy()) for name in ("distance", "load_peak"))
+        yield "load_time", np.round(agents["load_time"], 9)
+        for axis, origin in zip("xy", self.loop.plan.origin, strict=True):
+            yield f"first_{axis}", agents[f"first_{axis}"] + origin
+        for n, axis in enumerate("xy"):
+            last, at, side = agents[axis].copy(), getattr(kernel.bodies, axis), kernel.box[n]
+            last[kernel.tags.id] = np.clip(at - np.floor(at * kernel.box[2 + n]) * side, 0, side)
+            yield f"last_{axis}", last + self.loop.plan.origin[n]
 
     def unfinished(self) -> list[str]:
         """Sentences on those who should have left or entered by now, and have not."""
-        frame, time, sentences = self.frame(), self.loop.time, []
-        late = frame[self.crowd.agents["leg"][frame["id"]] != NOWHERE]
-        if len(late):
+        time, sentences = self.loop.time, []
+        is_late = self.crowd.agents["leg"][np.sort(self.kernel.tags.id)] != NOWHERE
+        if is_late.any():
+            late = self.frame()[is_late]
             some = late[:: -(-len(late) // POSITIONS_NAMED)]
             where = ", ".join(f"{row.id} at {at(row.x, row.y)}" for row in some)
             more = "; last_x and last_y in /agents have them all" * (len(some) < len(late))
@@ -102,7 +98,7 @@ class Observer(Kept):
 
     def sample(self) -> dict[str, float]:
         """One row of /series."""
-        kernel, touching = self.kernel, len(self.kernel.touching())
+        kernel, touching = self.kernel, self.kernel.count_touching()
         sample = {
             "time": self.loop.time,
             "agents": kernel.count,

@@ -57,7 +57,7 @@ class Simulation:
     @property
     def agents(self) -> dict[str, NDArray[Any]]:
         """The columns of a result's /agents."""
-        return self._observer.agents()
+        return dict(self._observer.agents())
 
     @property
     def collisions(self) -> NDArray[Any]:

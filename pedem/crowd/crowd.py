@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pedem.case.groups import crowd_size
+from pedem.case.groups import crowd_size, group_size
 from pedem.case.phases import Stage, stages, state_names
 from pedem.case.schema import Case
 from pedem.case.timing import Schedule
@@ -41,10 +41,10 @@ class Crowd(Kept):
         self.stages = stages(case)
         self.routes = routes = Routes(case, plan, self.stages)
         self.sources: list[Source] = []
-        first = self._draw_everyone()
         self.exits = [LATTICE_EXIT] if case.lattice else list(case.places)
         self.entered, self.expected = 0, crowd_size(case)
         self._agents = np.zeros(self.expected, AGENT)
+        first = self._draw_everyone()
         self.switches = Switches(case, schedule.tick * schedule.step, self._agents)
         self.states = state_names(self.stages)
         has_changes = self.switches.happen or len(self.states) > 1
@@ -100,7 +100,7 @@ class Crowd(Kept):
         locate(self.kernel.bodies, ids, self._agents, self._map, time)
         self.gates.let_in(self._agents, ids, time)
         for source in self.sources:
-            if source.backlog(time):
+            if source.next_due <= time + 1e-9:
                 self._enter(source.admit(time, self.kernel.step, self._inside()), time)
         self._navigate()
         leaving = np.flatnonzero(self._agents["exit"][self.kernel.tags.id] != NOWHERE)
@@ -130,18 +130,20 @@ class Crowd(Kept):
     def _draw_everyone(self) -> Records:
         """Set up the sources, and place those who are there from the start."""
         case, plan, routes = self.case, self.plan, self.routes
-        standing, drawn = [np.zeros(0, AGENT)], 0
+        standing = drawn = 0
         for name, group in case.groups.items():
-            people = draw_group(case, name)
+            size = group_size(case, name)
+            people = np.zeros(size, AGENT) if group.is_source else self._agents[standing:][:size]
+            draw_group(case, name, people)
             people["leg"] = routes.first_leg[people["group"], people["type"]]
-            people["serial"], drawn = drawn + np.arange(len(people)), drawn + len(people)
+            people["serial"], drawn = drawn + np.arange(size), drawn + size
             if not group.is_source:
-                standing.append(people)
-            elif len(people) and case.lattice:
+                standing += size
+            elif size and case.lattice:
                 self.sources.append(CellSource(case, name, people))
-            elif len(people):
+            elif size:
                 self.sources.append(FloorSource(case, name, people, plan, routes))
-        first = np.concatenate(standing).astype(AGENT, copy=False)
+        first = self._agents[:standing]
         if case.lattice:
             place_on_cells(case, first)
         elif len(first):
@@ -162,7 +164,9 @@ class Crowd(Kept):
         if len(people):
             people["first_x"], people["first_y"] = people["x"], people["y"]
             ids = np.arange(self.entered, self.entered + len(people))
-            self._agents[ids], self.entered = people, self.entered + len(people)
+            if people.base is not self._agents:
+                self._agents[ids] = people
+            self.entered += len(people)
             self.kernel.add(ids, people, people["wish_speed"], people["heading"])
             if self.changes:
                 self.changes.note(ids, time)
@@ -176,8 +180,10 @@ class Crowd(Kept):
 
     def _face_the_way(self) -> None:
         """Turn those with a route toward it, and refuse any who have none."""
-        routed = np.flatnonzero(self.agents["leg"] != NOWHERE)
-        agents = self.agents[routed]
-        for agent in agents[agents["turn"] == LOST][:1]:
+        agents = self.agents
+        routed = np.flatnonzero(agents["leg"] != NOWHERE)
+        for agent in agents[routed[agents["turn"][routed] == LOST][:1]]:
             raise self.routes.no_way(list(self.case.groups)[agent.group], agent.x, agent.y)
-        self.kernel.bodies.angle[routed] = np.arctan2(agents["wish_y"], agents["wish_x"])
+        self.kernel.bodies.angle[routed] = np.arctan2(
+            agents["wish_y"][routed], agents["wish_x"][routed]
+        )

@@ -16,10 +16,9 @@ BLIND = VirtualSpring(stiffness=0, radius=0)
 TRAITS = ("speed", *DISC_FIELDS[4:])
 
 
-def draw_group(case: Case, name: str) -> Records:
-    """Everyone in a group, as yet without a position. Arrivals come in the order they are due."""
+def draw_group(case: Case, name: str, people: Records) -> None:
+    """Fill blank records with a group, as yet without positions. Arrivals come as they are due."""
     group, due = case.groups[name], arrival_times(case, name)
-    people = np.zeros(len(due), AGENT)
     people["group"] = list(case.groups).index(name)
     people["leg"] = people["goal"] = people["chart"] = people["gate"] = people["exit"] = NOWHERE
     people["turn"], people["waiting_since"], people["exit_time"] = LOST, np.nan, np.nan
@@ -42,7 +41,6 @@ def draw_group(case: Case, name: str) -> Records:
     people["wish_x"], people["wish_y"] = direction(people["heading"])
     if not (group.route or case.lattice):
         people["wish_speed"] = people["speed"] * (group.is_source | (start == 0))
-    return people
 
 
 def draw_traits(case: Case) -> Records:

@@ -1,5 +1,6 @@
 """Groups whose people arrive during the run. When there is no room, they queue outside."""
 
+import math
 from abc import ABC, abstractmethod
 
 import numpy as np
@@ -25,6 +26,10 @@ class Source(Kept, ABC):
     def __init__(self, name: str, people: Records) -> None:
         self.name, self.people, self.entered = name, people, 0
         self._due_times = people["start_time"].copy()
+
+    @property
+    def next_due(self) -> float:
+        return float(self._due_times[self.entered]) if self.entered < len(self.people) else math.inf
 
     def backlog(self, time: float) -> int:
         """How many are due and have not entered."""

@@ -9,7 +9,7 @@ from pedem.kernel.geometry import Box, direction
 from pedem.kernel.grid import Cells, Grid
 from pedem.kernel.integrate import find_runaway, relaxation, set_intent
 from pedem.kernel.neighbours import Neighbours
-from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records, Tags
+from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records, Tags, joined
 from pedem.kernel.step import CLOCK, Halt, advance, advance_threaded
 
 HEADROOM = 1.5  # of a buffer, over what was last asked of it
@@ -40,6 +40,11 @@ class Kernel:
     def capacity(self) -> int:
         return int(self._ints.shape[1])
 
+    @property
+    def has_ended(self) -> bool:
+        """Whether `take_ended` may have anything."""
+        return bool(self._ended or self.contacts.ended_count[0])
+
     def add(self, ids: Ints, discs: Records, speed: Floats, heading: Floats) -> None:
         """Add bodies that face their heading and move at their intent."""
         first = self.count
@@ -61,7 +66,8 @@ class Kernel:
         for name in ("anti_moment", "view_stiffness", "view_radius", "view_rest_length"):
             getattr(bodies, name)[indices] = discs[name]
         # The margin keeps someone exactly on the edge of the view inside it, whatever the rounding.
-        bodies.view_cosine[indices] = direction(discs["view_half_angle"])[0] - 1e-12
+        if self.law.sighted:
+            bodies.view_cosine[indices] = direction(discs["view_half_angle"])[0] - 1e-12
         if not self.law.kinematic:  # else keep = push = 0, and a kick lands exactly on the intent
             mass, rate = discs["mass"], 1 / discs["relaxation_time"]
             inertia = 0.5 * mass * discs["radius"] ** 2
@@ -74,14 +80,11 @@ class Kernel:
     def remove(self, indices: Ints) -> None:
         """Take bodies out. The last ones move into their places."""
         count = self.count - len(indices)
-        holes, movers = (
-            indices[indices < count],
-            np.setdiff1d(np.arange(count, self.count), indices),
-        )
-        self._floats[:, holes], self._ints[:, holes] = (
-            self._floats[:, movers],
-            self._ints[:, movers],
-        )
+        stays = np.ones(len(indices), bool)
+        stays[indices[indices >= count] - count] = False
+        holes, movers = indices[indices < count], count + stays.nonzero()[0]
+        for rows in (self._floats, self._ints):
+            rows[:, holes] = rows[:, movers]
         self._resize(count)
 
     def set_intent(self, indices: Ints, speed: Floats, heading: Floats) -> None:
@@ -112,22 +115,28 @@ class Kernel:
         """The collisions that have ended since the last call, in the order of their ending."""
         self._empty_log()
         ended, self._ended = self._ended, []
-        return np.concatenate(ended)
+        return joined(ended)
 
     def touching(self) -> Records:
         """The collisions that are going on."""
         rows = self._live_contacts()
         return rows[rows["agent"] < rows["partner"]]
 
+    def count_touching(self) -> int:
+        rows = self._live_contacts()
+        return int(np.count_nonzero(rows["agent"] < rows["partner"]))
+
     def wall_load(self) -> float:
         """The sum of the normal forces on all walls."""
+        if not len(self.walls):
+            return 0.0
         rows = self._live_contacts()
         return float(np.sort(rows["force"][rows["partner"] < 0]).sum())
 
     def _live_contacts(self) -> Records:
         page = self.step % 2
         spans = zip(self.contacts.start[page], self.contacts.stop[page], strict=True)
-        return np.concatenate([self.contacts.pages[page, start:stop] for start, stop in spans])
+        return joined([self.contacts.pages[page, start:stop] for start, stop in spans])
 
     def _call(self, until: int) -> int:
         if self.threads > 1:
@@ -155,8 +164,12 @@ class Kernel:
 
     def _make_room(self, bodies: int) -> None:
         capacity = bodies | 15  # never a power of two, at which all rows would share cache sets
-        more = (0, 0), (0, capacity - self.capacity)
-        self._floats, self._ints = np.pad(self._floats, more), np.pad(self._ints, more)
+        old = self._floats, self._ints
+        self._floats = np.zeros((len(self._floats), capacity))
+        self._ints = np.zeros((len(self._ints), capacity), np.int64)
+        self._floats[:, : self.count], self._ints[:, : self.count] = (
+            r[:, : self.count] for r in old
+        )
         self.grid = Grid.covering(self.box, self.law.reach + self.law.skin, capacity)
         self.cells = Cells.allocate(self.grid, capacity, self.threads)
         self._allocate_pairs(1)

@@ -24,6 +24,11 @@ def record(**fields: type) -> np.dtype[Any]:
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 
+def joined(pieces: list[Records]) -> Records:
+    """NumPy is slow to find the common type of records, so a single piece is spared that."""
+    return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, dtype=pieces[0].dtype)
+
+
 class Bodies(NamedTuple):
     """What each body carries with it through a sort."""
 

@@ -2,20 +2,24 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
+from h5py import h5a, h5d, h5ds, h5p, h5s, h5t
 from numpy.typing import ArrayLike, NDArray
 
 import pedem
 from pedem.results.layout import FORMAT, unit_of
 
 BUFFER_BYTES = 4 * 2**20
+LARGE_BYTES = 2**18
 BUFFER_PIECES = 4096
 ROWS_WAITING = 128
 CHUNK_BYTES = 2**20
+TEXT = h5py.string_dtype()
 
 
 @contextmanager
@@ -41,26 +45,49 @@ def stamp(file: h5py.File) -> None:
 
 
 def write_variable(
-    group: h5py.Group, name: str, values: ArrayLike, unit: str | None = None, **storage: Any
-) -> h5py.Dataset:
-    values = np.asarray(values)
-    if values.dtype.kind in "OU":
-        return group.create_dataset(name, data=values.astype(object), dtype=h5py.string_dtype())
-    dataset = group.create_dataset(name, data=values, **storage)
-    if not values.dtype.names:
-        dataset.attrs["units"] = unit or unit_of(name)
-    return dataset
+    group: h5py.Group, name: str, values: ArrayLike, unit: str | None = None, chunk: int = 0
+) -> None:
+    """With a `chunk` of rows, it can grow.
+
+    A short run has some sixty variables, and through h5py's upper level they took longer to write
+    than the run took to solve.
+    """
+    values = np.asarray(values, order="C")
+    if is_text := values.dtype.kind in "OU":
+        values = values.astype(TEXT)
+    space = h5s.create_simple(values.shape, (h5s.UNLIMITED,) if chunk else values.shape)
+    kind, (layout, link) = _type_of(values.dtype, is_text), _properties(chunk)
+    dataset = h5d.create(group.id, name.encode(), kind, space, dcpl=layout, lcpl=link)
+    dataset.write(h5s.ALL, h5s.ALL, values)
+    if not (is_text or values.dtype.names):
+        attribute = h5a.create(dataset, b"units", _type_of(TEXT, True), h5s.create_simple(()))
+        attribute.write(np.array(unit or unit_of(name), TEXT))
+
+
+@cache
+def _type_of(dtype: np.dtype[Any], is_text: bool) -> Any:
+    return h5t.py_create(TEXT if is_text else dtype, logical=True)
+
+
+@lru_cache(maxsize=16)
+def _properties(chunk: int) -> tuple[Any, Any]:
+    layout, link = h5p.create(h5p.DATASET_CREATE), h5p.create(h5p.LINK_CREATE)
+    layout.set_obj_track_times(False)
+    link.set_char_encoding(h5t.CSET_UTF8)
+    if chunk:
+        layout.set_chunk((chunk,))
+        layout.set_fill_time(h5d.FILL_TIME_NEVER)
+    return layout, link
 
 
 def label(group: h5py.Group, *dimensions: str) -> None:
     """Make some of a group's datasets the dimensions of all the others."""
-    scales = [group[name] for name in dimensions]
-    for name, scale in zip(dimensions, scales, strict=True):
-        scale.make_scale(name)
-    for name in group:
-        if name not in dimensions:
-            for axis, scale in zip(group[name].dims, scales, strict=True):
-                axis.attach_scale(scale)
+    scales = {name: h5d.open(group.id, name) for name in map(str.encode, dimensions)}
+    for name, scale in scales.items():
+        h5ds.set_scale(scale, name)
+    for dataset in (h5d.open(group.id, name) for name in list(group.id) if name not in scales):
+        for axis, scale in enumerate(scales.values()):
+            h5ds.attach_scale(dataset, scale, axis)
 
 
 class Appender:
@@ -76,6 +103,8 @@ class Appender:
 
     def append(self, rows: NDArray[Any]) -> None:
         self.rows += len(rows)
+        if rows.nbytes >= LARGE_BYTES and not self._pieces:  # spare it the copies
+            return self._write(rows.astype(self.dtype, copy=False))
         pending = (self.rows - self._written) * self.dtype.itemsize
         if len(rows):
             self._pieces.append(rows.astype(self.dtype, copy=False).tobytes())
@@ -90,11 +119,11 @@ class Appender:
         if (start := max(start, self._written)) < self.rows:
             yield np.frombuffer(b"".join(self._pieces), self.dtype)[start - self._written :]
 
-    def close(self) -> h5py.Dataset:
-        if not self._written:
-            return write_variable(self.group, self.name, self._take())
-        self._write(self._take())
-        return self.group[self.name]
+    def close(self) -> None:
+        if self._written:
+            self._write(self._take())
+        else:
+            write_variable(self.group, self.name, self._take())
 
     def _take(self) -> NDArray[Any]:
         pieces, self._pieces = self._pieces, []
@@ -103,10 +132,11 @@ class Appender:
     def _write(self, rows: NDArray[Any]) -> None:
         if not self._written:
             chunk = min(len(rows), CHUNK_BYTES // self.dtype.itemsize)
-            write_variable(self.group, self.name, rows, maxshape=(None,), chunks=(chunk,))
+            write_variable(self.group, self.name, rows, chunk=chunk)
         else:
-            self.group[self.name].resize((self.rows,))
-            self.group[self.name][self._written :] = rows
+            dataset = self.group[self.name]
+            dataset.resize((self.rows,))
+            dataset[self._written :] = rows
         self._written = self.rows
 
 
@@ -117,6 +147,7 @@ class TableAppender:
         self.group = group
         self._columns: dict[str, Appender] = {}
         self._waiting: list[Mapping[str, float]] = []
+        self._records: list[NDArray[Any]] = []
 
     def append_row(self, row: Mapping[str, float]) -> None:
         """As `append`, for a table that grows one row at a time."""
@@ -133,11 +164,10 @@ class TableAppender:
 
     def append_numbered(self, dimension: str, rows: NDArray[Any]) -> None:
         """Append records, with a running number as the first column."""
-        if len(rows) or not self._columns:
-            numbers = np.arange(len(rows)) + (self._columns[dimension].rows if self._columns else 0)
-            self.append(
-                {dimension: numbers} | {name: rows[name] for name in rows.dtype.names or ()}
-            )
+        self._dimension = dimension
+        self._records.append(rows)
+        if len(self._records) >= ROWS_WAITING or rows.nbytes >= LARGE_BYTES // 16:
+            self._append_waiting()
 
     def columns(self) -> dict[str, Appender]:
         self._append_waiting()
@@ -152,3 +182,9 @@ class TableAppender:
         rows, self._waiting = self._waiting, []
         if rows:
             self.append({name: [row[name] for row in rows] for name in rows[0]})
+        pieces, self._records = self._records, []
+        if pieces:
+            records = np.frombuffer(b"".join(piece.tobytes() for piece in pieces), pieces[0].dtype)
+            first = self._columns[self._dimension].rows if self._columns else 0
+            numbers = {self._dimension: first + np.arange(len(records))}
+            self.append(numbers | {name: records[name] for name in records.dtype.names or ()})

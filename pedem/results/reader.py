@@ -5,6 +5,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+from h5py import h5, h5d, h5g, h5s, h5t
 
 from pedem.errors import InputError, NewerFormat
 from pedem.results.layout import FORMAT
@@ -53,11 +54,14 @@ def names_a_sweep(path: Path) -> bool:
 
 def read_summary(file: h5py.File) -> dict[str, float]:
     """One run's summary, through h5py's lower level: collecting a sweep is little else."""
-    group, figures = h5py.h5g.open(file.id, b"summary"), {}
-    for name in group:
-        dataset = h5py.h5d.open(group, name)
-        value = np.empty((), dataset.dtype)
-        dataset.read(h5py.h5s.ALL, h5py.h5s.ALL, value)
+    group, names, figures = h5g.open(file.id, b"summary"), list[bytes](), {}
+    group.links.iterate(names.append, idx_type=h5.INDEX_CRT_ORDER)
+    whole, real = np.empty((), np.int64), np.empty((), np.float64)
+    for name in names:
+        dataset = h5d.open(group, name)
+        is_whole = dataset.get_type().get_class() == h5t.INTEGER
+        value, kind = (whole, h5t.NATIVE_INT64) if is_whole else (real, h5t.NATIVE_DOUBLE)
+        dataset.read(h5s.ALL, h5s.ALL, value, kind)
         figures[name.decode()] = value.item()
     return figures
 

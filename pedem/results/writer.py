@@ -61,19 +61,20 @@ class ResultWriter:
 
     def finish(
         self,
-        agents: Mapping[str, NDArray[Any]],
+        agents: Iterable[tuple[str, NDArray[Any]]],
         summary: Mapping[str, float],
         special_units: Mapping[str, str],
     ) -> None:
         units = ", ".join(f"{name}: {unit_of(name)}" for name in TRAJECTORY.names or ())
-        self._trajectory.close().attrs.update(fps=self._fps, units=units)
+        self._trajectory.close()
+        self._file["trajectory"].attrs.update(fps=self._fps, units=units)
         for table in self._tables.values():
             table.close()
         for column, names in self._names.items():
             self._file["changes"][column].attrs["names"] = names
-        for name, columns in (("agents", agents), ("summary", summary)):
+        for name, columns in (("agents", agents), ("summary", summary.items())):
             group = self._file.create_group(name, track_order=True)
-            for column, values in columns.items():
+            for column, values in columns:
                 write_variable(group, column, values, special_units.get(column))
         label(self._file["agents"], "id")
 

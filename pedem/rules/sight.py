@@ -8,7 +8,7 @@ import numpy as np
 from pedem.kernel.engine import Kernel
 from pedem.kernel.geometry import Box, in_box, nearest_image
 from pedem.kernel.grid import Cells, Grid, fold, locate, order_by_cell
-from pedem.kernel.jit import compiled, phase
+from pedem.kernel.jit import compiled, inlined, phase
 from pedem.kernel.state import Bodies, Floats, Indices, Ints, Records, record
 from pedem.kernel.walls import is_clear, nearest_wall
 
@@ -88,15 +88,12 @@ def look(view: View, row: int, behind: float) -> int:
     """Fill `view.seen` with those in sight of one person, and no further `behind` it than that."""
     me, grid, count = view.people[row], view.grid, 0
     column, grid_row = locate(grid, me.x, me.y)
+    left, across = fold(column - 1, grid.columns), min(grid.columns, 3)
+    right = min(left + across, grid.columns)
     for nearby_row in range(grid_row - 1, grid_row - 1 + min(grid.rows, 3)):
-        for nearby_column in range(column - 1, column - 1 + min(grid.columns, 3)):
-            cell = fold(nearby_row, grid.rows) * grid.columns + fold(nearby_column, grid.columns)
-            for k in range(np.uint64(view.start[cell]), np.uint64(view.start[cell + 1])):
-                other = view.people[k]
-                dx, dy = nearest_image(view.box, other.x - me.x, other.y - me.y)
-                view.seen[count] = k
-                is_ahead = dx * me.wish_x + dy * me.wish_y > -behind
-                count += (dx * dx + dy * dy < view.reach**2) & is_ahead & (np.int64(k) != row)
+        start = view.start[fold(nearby_row, grid.rows) * grid.columns :]
+        count = _scan(view, row, behind, start[left], start[right], count)
+        count = _scan(view, row, behind, start[0], start[left + across - right], count)
     if me.wall_gap >= view.reach:
         return count
 
@@ -110,6 +107,21 @@ def look(view: View, row: int, behind: float) -> int:
             view.seen[count] = view.seen[k]
             count += 1
     return count
+
+
+@inlined
+def _scan(view: View, row: int, behind: float, first: int, end: int, count: int) -> int:
+    """Add to `view.seen` those in range among a run of rows."""
+    me, filled = view.people[row], np.uint64(count)
+    x, y, wish_x, wish_y = me.x, me.y, me.wish_x, me.wish_y
+    for k in range(np.uint64(first), np.uint64(end)):
+        dx, dy = view.people[k].x - x, view.people[k].y - y
+        if view.box.laps_x or view.box.laps_y:
+            dx, dy = nearest_image(view.box, dx, dy)
+        view.seen[filled] = k
+        is_ahead = dx * wish_x + dy * wish_y > -behind
+        filled += np.uint64((dx * dx + dy * dy < view.reach**2) & is_ahead & (np.int64(k) != row))
+    return int(np.int64(filled))
 
 
 def list_in_sight(view: View, mine: Ints) -> tuple[Ints, Ints, Floats]:

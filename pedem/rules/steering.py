@@ -19,6 +19,7 @@ from pedem.rules.sight import View, look
 
 ANGLES = np.radians([0, -7, 7, -15, 15, -25, 25, -37, 37, -50, 50, -65, 65, -85, 85, -110])
 COS, SIN = direction(ANGLES)
+LANES = 8  # numbers that a vectorised loop takes at once
 
 
 class Manner(NamedTuple):
@@ -57,11 +58,22 @@ class Manner(NamedTuple):
 
 
 class Fan(NamedTuple):
-    """For each direction from the wish: how fast one may walk, and the threat from 0 to 1."""
+    """For each direction from the wish: how fast one may walk."""
 
     cos: Floats
     sin: Floats
     speed: Floats
+
+
+class Courses(NamedTuple):
+    """Of those whom an agent sees, what `_threat` needs. Arrays, so that it vectorises."""
+
+    nx: Floats
+    ny: Floats
+    distance: Floats
+    vx: Floats
+    vy: Floats
+    per_berth_squared: Floats
     threat: Floats
 
 
@@ -81,8 +93,9 @@ class Other(NamedTuple):
 def steer(scene: Scene, manner: Manner, view: View) -> Intent:
     kernel, agents = scene._world.kernel, scene._world.crowd.agents
     intent = Intent(np.empty(len(scene.mine)), np.empty(len(scene.mine)))
-    fan = Fan(COS, SIN, *np.empty((2, len(ANGLES))))
-    _steer(view, kernel.bodies, kernel.tags.id, agents, scene.mine, manner, fan, intent)
+    fan = Fan(COS, SIN, np.empty(len(ANGLES)))
+    courses = Courses(*np.zeros((len(Courses._fields), kernel.count + LANES | 15)))
+    _steer(view, kernel.bodies, kernel.tags.id, agents, scene.mine, manner, fan, courses, intent)
     return intent
 
 
@@ -95,6 +108,7 @@ def _steer(
     indices: Ints,
     manner: Manner,
     fan: Fan,
+    courses: Courses,
     intent: Intent,
 ) -> None:
     for n in range(len(indices)):
@@ -104,7 +118,9 @@ def _steer(
         intent.speed[n], intent.heading[n] = 0.0, bodies.angle[i]
         if me.wish_speed > 0.0:
             seen = view.seen[: look(view, row, me.radius)]
-            vx, vy, is_touching = _choose_velocity(view, me, me.wish_speed, seen, manner, fan)
+            vx, vy, is_touching = _choose_velocity(
+                view, me, me.wish_speed, seen, manner, fan, courses
+            )
             tried = bodies.intent_vx[i] ** 2 + bodies.intent_vy[i] ** 2
             is_wedged = is_touching and me.vx**2 + me.vy**2 < manner.wedged**2 * (tried - 0.01)
             vx, vy = _back_off(agent, ids[i], view.time, is_wedged, manner, vx, vy)
@@ -117,19 +133,19 @@ def _steer(
 
 @inlined
 def _choose_velocity(
-    view: View, me: Row, speed: float, seen: Indices, manner: Manner, fan: Fan
+    view: View, me: Row, speed: float, seen: Indices, manner: Manner, fan: Fan, courses: Courses
 ) -> tuple[float, float, bool]:
     """The velocity, relative to the wish; and whether anyone is touching."""
     for k in range(len(fan.speed)):
-        fan.speed[k], fan.threat[k] = speed, 0.0
+        fan.speed[k] = speed
     my_vx, my_vy = _relative_to_wish(me, me.vx, me.vy)
     throng = foremost = oncoming = back_x = back_y = 0.0
     is_touching = False
     for n in range(len(seen)):
         other = _regard(view, me, view.people[seen[n]])
         is_touching |= other.distance < other.radii + 0.001
-        _keep_the_gap(fan, manner, other)
-        _foresee(fan, manner, other, speed)
+        _keep_the_gap(fan, manner, other, speed)
+        _note_course(courses, n, manner, other)
         weight, back = _weight_in_throng(manner, other, my_vx), _step_back(manner, other)
         throng, foremost = throng + weight, max(foremost, weight)
         # From someone going one's own way one steps aside only, or a packed crowd would reverse.
@@ -146,14 +162,15 @@ def _choose_velocity(
     best, highest = 0, -math.inf
     for k in range(len(fan.speed)):
         fan.speed[k] = min(fan.speed[k], pace)
-        score = (
+        appeal = (
             fan.speed[k] * per_speed * (fan.cos[k] - rightward * fan.sin[k])
             + manner.directness * fan.cos[k]
             + manner.steadiness * (my_vx * fan.cos[k] + my_vy * fan.sin[k]) * per_speed
-            - manner.caution * fan.threat[k]
         )
-        if score > highest:
-            best, highest = k, score
+        if appeal > highest:  # a threat only lowers it, so most directions need no closer look
+            threat = _threat(courses, len(seen), manner, speed * fan.cos[k], speed * fan.sin[k])
+            if appeal - manner.caution * threat > highest:
+                best, highest = k, appeal - manner.caution * threat
     return (
         fan.speed[best] * fan.cos[best] + back_x,
         fan.speed[best] * fan.sin[best] + back_y,
@@ -199,9 +216,11 @@ def _regard(view: View, me: Row, person: Row) -> Other:
 
 
 @inlined
-def _keep_the_gap(fan: Fan, manner: Manner, other: Other) -> None:
+def _keep_the_gap(fan: Fan, manner: Manner, other: Other, speed: float) -> None:
     """Speed is the gap over the time gap. Someone aslant counts for less."""
     straight_on = max(other.distance - other.radii - manner.margin, 0.0) / manner.time_gap + 1e-6
+    if straight_on > 1.001 * speed:
+        return
     slowest = 0.0 if other.leads else manner.shove if other.oncoming else manner.creep
     for k in range(len(fan.speed)):
         cos = max(other.nx * fan.cos[k] + other.ny * fan.sin[k], 1e-9)
@@ -210,19 +229,27 @@ def _keep_the_gap(fan: Fan, manner: Manner, other: Other) -> None:
 
 
 @inlined
-def _foresee(fan: Fan, manner: Manner, other: Other, speed: float) -> None:
-    """The threat grows as the closest approach, if both keep going, gets nearer and sooner."""
-    per_berth_squared, per_foresight = (
-        1.0 / (manner.berth * other.radii) ** 2,
-        1.0 / manner.foresight,
-    )
-    for k in range(len(fan.speed)):
-        vx, vy = speed * fan.cos[k] - other.vx, speed * fan.sin[k] - other.vy
-        closing = other.distance * (other.nx * vx + other.ny * vy)
+def _note_course(courses: Courses, n: int, manner: Manner, other: Other) -> None:
+    courses.nx[n], courses.ny[n], courses.distance[n] = other.nx, other.ny, other.distance
+    courses.vx[n], courses.vy[n] = other.vx, other.vy
+    courses.per_berth_squared[n] = 1.0 / (manner.berth * other.radii) ** 2
+
+
+@inlined
+def _threat(others: Courses, count: int, manner: Manner, my_vx: float, my_vy: float) -> float:
+    """From 0 to 1. It grows as the closest approach, if both keep going, gets nearer and sooner."""
+    per_foresight, worst = 1.0 / manner.foresight, 0.0
+    for n in range(-(-count // LANES) * LANES):
+        vx, vy = my_vx - others.vx[n], my_vy - others.vy[n]
+        closing = others.distance[n] * (others.nx[n] * vx + others.ny[n] * vy)
         time = closing / (vx * vx + vy * vy + 1e-9)
-        nearness = max(1.0 - (other.distance**2 - closing * time) * per_berth_squared, 0.0)
+        miss_squared = others.distance[n] ** 2 - closing * time
+        nearness = max(1.0 - miss_squared * others.per_berth_squared[n], 0.0)
         soonness = max(1.0 - time * per_foresight, 0.0) if time > 0.0 else 0.0
-        fan.threat[k] = max(fan.threat[k], nearness * soonness)
+        others.threat[n] = nearness * soonness
+    for n in range(count):
+        worst = max(worst, others.threat[n])
+    return worst
 
 
 @inlined

@@ -127,7 +127,8 @@ def _archive(tracks: Tracks, path: Path) -> None:
         trajectory = Appender(file, "trajectory", ARCHIVE_ROW)
         for rows in tracks.chunks():
             trajectory.append(rows[list(ARCHIVE_ROW.names or ())])
-        trajectory.close().attrs.update(fps=tracks.fps, units="x: m, y: m")
+        trajectory.close()
+        file["trajectory"].attrs.update(fps=tracks.fps, units="x: m, y: m")
 
 
 def _plan(tracks: Tracks) -> str:
