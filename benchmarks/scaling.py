@@ -69,7 +69,16 @@ def shares_of_time(case: Case) -> list[str]:
     return [f"{100 * share:.0f} %" for share in (*shares, 1 - sum(shares))]
 
 
+def megabytes_for_a_million() -> float:
+    case = pedem.load_case(crowds.full_model(10**6), {"time.duration": 0.3, "output.interval": 0})
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "million.toml").write_text(resolved_toml(case))
+        measure(folder, "solve", str(crowds.SQUARE50))
+        return measure(folder, "solve", "million.toml", "--threads", "1")[1]
+
+
 def main() -> None:
+    megabytes = megabytes_for_a_million()  # first, as a child's peak starts from its parent's
     draw(costs := nanoseconds_by_size())
     full, large = costs["full DEM model"], crowds.full_model(10**5)
     threads = medians({f"{n}": pedem_rate(large, 60, n) for n in (1, 2)}, 9)
@@ -80,11 +89,6 @@ def main() -> None:
             for dt in (0, 0.1)
         }
         output = medians({dt: solving_rate(case, result) for dt, case in cases.items()}, 9)
-        million = pedem.load_case(
-            crowds.full_model(10**6), {"time.duration": 0.3, "output.interval": 0}
-        )
-        Path(folder, "million.toml").write_text(resolved_toml(million))
-        megabytes = measure(folder, "solve", "million.toml", "--threads", "1")[1]
     rows = [
         [
             "two threads against one, 100,000",

@@ -67,7 +67,8 @@ class Decisions:
     def _turns(self, time: float) -> list[Turn]:
         kernel, rules, turns = self._kernel, self._crowd.stage.rules, []
         world = World(kernel, self._crowd, self._collisions, rules, self.memory)
-        types = self._crowd.agents["type"][kernel.tags.id]
+        is_mixed = len(rules) > 1
+        types = self._crowd.agents["type"][kernel.tags.id] if is_mixed else np.zeros(kernel.count)
         for number, rule in enumerate(rules):
             every = self._schedule.every(rule)
             is_due = kernel.step % every == 0 and self._is_asked(rule)

@@ -12,7 +12,7 @@ from pedem.crowd.choice import Queues, choose, draw_choice
 from pedem.crowd.routes import OUT, Legs, Routes
 from pedem.kernel.chance import key_of
 from pedem.kernel.geometry import Box, in_box, nearest_image
-from pedem.kernel.jit import compiled, inlined, phase
+from pedem.kernel.jit import compiled, fetch_ahead, inlined, phase
 from pedem.kernel.state import Bodies, Ints, Records, Row, record
 from pedem.kernel.walls import nearest_wall
 from pedem.space.atlas import Atlas, make_atlas, way_of
@@ -59,6 +59,7 @@ def chart_places(case: Case, stages: list[Stage], plan: Plan, routes: Routes) ->
 def locate(bodies: Bodies, ids: Ints, agents: Records, map: Map, time: float) -> None:
     """Bring agents' positions up to date, with the zones that they are in and the legs finished."""
     for i in range(len(ids)):
+        fetch_ahead(agents, ids, i)
         agent = agents[ids[i]]
         x, y = in_box(map.box, bodies.x[i], bodies.y[i])
         dx, dy = nearest_image(map.box, x - agent.x, y - agent.y)
@@ -90,6 +91,7 @@ def navigate(
 ) -> None:
     """Set each wish. One who has finished the route gets an `exit`."""
     for i in range(len(ids)):
+        fetch_ahead(agents, ids, i)
         agent = agents[ids[i]]
         if agent.chart != NOWHERE and not map.places[agent.goal].is_open:
             _reconsider(agent, map)

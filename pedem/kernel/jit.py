@@ -12,9 +12,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+from llvmlite import ir
+from numba.core import cgutils, event
 from numba.cpython.unsafe.numbers import trailing_zeros
-from numba.extending import overload, register_jitable
+from numba.extending import intrinsic, overload, register_jitable
 
 from pedem.kernel.cache import cache_folder, keep_on_disk
 
@@ -54,6 +55,33 @@ def lowest_bit(bits: np.uint64) -> int:
 
 
 overload(lowest_bit, strict=False, jit_options=_OPTIONS)(lambda _: lambda x: trailing_zeros(x))
+
+
+def fetch_ahead(records: Any, ids: Any, i: int) -> None:
+    """In a loop over `records[ids[i]]`, have the CPU load a row that is soon to come."""
+
+
+@overload(fetch_ahead, strict=False, jit_options=_OPTIONS | {"forceinline": True})
+def _fetch_ahead(records: Any, ids: Any, i: Any) -> Callable[..., None]:
+    size = records.dtype.size
+
+    def fetch(records: Any, ids: Any, i: int) -> None:
+        row = records.ctypes.data + size * ids[min(i + 4, len(ids) - 1)]
+        for line in range(0, size + 63, 64):
+            _prefetch(row + line)
+
+    return fetch
+
+
+@intrinsic
+def _prefetch(_: Any, address: Any) -> tuple[Any, Callable[..., None]]:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pointer = builder.inttoptr(arguments[0], cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [pointer.type, *[cgutils.int32_t] * 3])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [pointer, *map(cgutils.int32_t, (0, 3, 1))])  # to read, as data
+
+    return numba.void(numba.intp), generate
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]

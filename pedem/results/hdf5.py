@@ -133,10 +133,14 @@ class Appender:
         if not self._written:
             chunk = min(len(rows), CHUNK_BYTES // self.dtype.itemsize)
             write_variable(self.group, self.name, rows, chunk=chunk)
-        else:
-            dataset = self.group[self.name]
-            dataset.resize((self.rows,))
-            dataset[self._written :] = rows
+            self._dataset = h5d.open(self.group.id, self.name.encode())
+        elif len(rows):
+            self._dataset.set_extent((self.rows,))
+            target, kind = self._dataset.get_space(), _type_of(self.dtype, False)
+            target.select_hyperslab((self._written,), rows.shape)
+            self._dataset.write(
+                h5s.create_simple(rows.shape), target, np.ascontiguousarray(rows), kind
+            )
         self._written = self.rows
 
 

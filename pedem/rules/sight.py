@@ -8,7 +8,7 @@ import numpy as np
 from pedem.kernel.engine import Kernel
 from pedem.kernel.geometry import Box, in_box, nearest_image
 from pedem.kernel.grid import Cells, Grid, fold, locate, order_by_cell
-from pedem.kernel.jit import compiled, inlined, phase
+from pedem.kernel.jit import compiled, fetch_ahead, inlined, phase
 from pedem.kernel.state import Bodies, Floats, Indices, Ints, Records, record
 from pedem.kernel.walls import is_clear, nearest_wall
 
@@ -70,6 +70,7 @@ def _fill(view: View, cells: Cells, bodies: Bodies, ids: Ints, agents: Records) 
     order_by_cell(bodies, view.grid, cells)
     for row in range(len(view.people)):
         i, person = cells.order[row], view.people[row]
+        fetch_ahead(agents, ids, i)
         agent, view.place_of[i] = agents[ids[i]], row
         has_set_off = view.time + 1e-9 >= agent.start_time and agent.speed > 0.0
         person.x, person.y, person.radius = bodies.x[i], bodies.y[i], bodies.radius[i]

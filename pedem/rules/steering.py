@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pedem.kernel.geometry import direction, in_box, nearest_image
-from pedem.kernel.jit import compiled, inlined
+from pedem.kernel.jit import compiled, fetch_ahead, inlined
 from pedem.kernel.state import Bodies, Floats, Indices, Ints, Records, Row
 from pedem.kernel.walls import next_wall, toward
 from pedem.rules.base import Intent
@@ -113,6 +113,7 @@ def _steer(
 ) -> None:
     for n in range(len(indices)):
         i = indices[n]
+        fetch_ahead(agents, ids, i)
         row, agent = view.place_of[i], agents[ids[i]]
         me = view.people[row]
         intent.speed[n], intent.heading[n] = 0.0, bodies.angle[i]
@@ -150,7 +151,8 @@ def _choose_velocity(
         throng, foremost = throng + weight, max(foremost, weight)
         # From someone going one's own way one steps aside only, or a packed crowd would reverse.
         back_x, back_y = back_x - back * other.nx * (other.oncoming > 0.0), back_y - back * other.ny
-        oncoming += other.oncoming * max(other.nx, 0.0) * (1.0 - other.distance / manner.sight)
+        if other.oncoming:
+            oncoming += other.oncoming * max(other.nx, 0.0) * (1.0 - other.distance / manner.sight)
     _mind_the_walls(fan, manner, view, me, speed)
 
     # One person ahead is no throng: the gap sees to them.
@@ -218,9 +220,10 @@ def _regard(view: View, me: Row, person: Row) -> Other:
 @inlined
 def _keep_the_gap(fan: Fan, manner: Manner, other: Other, speed: float) -> None:
     """Speed is the gap over the time gap. Someone aslant counts for less."""
-    straight_on = max(other.distance - other.radii - manner.margin, 0.0) / manner.time_gap + 1e-6
-    if straight_on > 1.001 * speed:
+    gap = other.distance - other.radii - manner.margin
+    if gap > 1.001 * speed * manner.time_gap:
         return
+    straight_on = max(gap, 0.0) / manner.time_gap + 1e-6
     slowest = 0.0 if other.leads else manner.shove if other.oncoming else manner.creep
     for k in range(len(fan.speed)):
         cos = max(other.nx * fan.cos[k] + other.ny * fan.sin[k], 1e-9)
