@@ -58,7 +58,7 @@ def draw(folder: Path) -> Figure:
             row[5:] = f"{np.median(load[crowded]):,.0f}", f"{figures['load_time_max']:.1f}"
         rows.append(row)
     axes[0].set(xlabel="time (s)", ylabel="density in front of the exit (1/m²)")
-    axes[1].set(xlabel="time (s)", ylabel=f"flow over the last {WINDOW} s (1/s); dashed: the limit")
+    axes[1].set(xlabel="time (s)", ylabel=f"flow in {WINDOW} s (1/s); dashed: the limit")
     figure.legend(handles=axes[0].lines, loc="outside upper center", ncols=2, frameon=False)
     loads = "highest load, median (N)", "longest over 1,100 N (s)"
     print_table(["run", "crowded for (s)", "density (1/m²)", "flow (1/s)", "its sd", *loads], rows)

@@ -44,7 +44,9 @@ def draw(folder: Path) -> Figure:
         each.set(xlabel="density (1/m²)", ylabel=label, ylim=(0, None))
     axes[3].set_yscale("symlog", linthresh=0.1)
     axes[3].yaxis.set_major_formatter("{x:g}")
-    axes[0].legend(frameon=False, fontsize=8)
+    figure.legend(
+        *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False
+    )
     figure.suptitle("Pedestrians among scooters: mean of runs, with 95 % interval", fontsize=11)
     print_table(["at a density (1/m²) of", "scooters", *(f"{each:g}" for each in density)], rows)
     return figure

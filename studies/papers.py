@@ -1,6 +1,7 @@
 """Redraw the papers' figures and tables in docs/: all, or those of the pages named."""
 
 import logging
+import re
 import shutil
 import subprocess
 import sys
@@ -131,7 +132,19 @@ def zones(study: Study) -> None:
     study.draw("scooter_load", study.sweep("scooter_pavement", {"output.interval": 0}))
 
 
-PAGES = {page.__name__: page for page in (dem, sector, lattice, evacuation, zones)}
+def tutorial(study: Study) -> None:
+    """Its picture, and the README's."""
+    text = (ROOT / "docs" / study.page).read_text(encoding="utf-8")
+    for name, content in re.findall(r"`(\S+)`:\n\n```(?:toml|text)\n(.*?)```", text, re.DOTALL):
+        (study.scratch / name).write_text(content, encoding="utf-8")
+    _output(
+        "-m", "pedem", "plot", "plan", study.scratch / "cafe.toml", "-o", FIGURES / "cafe_plan.png"
+    )
+    options = "--time", 14, "--colour", "speed", "-o", FIGURES / "office.png"
+    _output("-m", "pedem", "plot", "snapshot", study.solve("office"), *options)
+
+
+PAGES = {page.__name__: page for page in (dem, sector, lattice, evacuation, zones, tutorial)}
 
 
 def main() -> None:

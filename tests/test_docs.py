@@ -1,13 +1,30 @@
+import json
 import re
+import shlex
 import shutil
+import tomllib
 from pathlib import Path
 
+import jsonschema
 import pytest
 
 import pedem
-from pedem.case import schema
-from pedem.rules import RULES
-from tests.helpers import SQUARE50, contents, example, page, run, shipped
+from pedem.case.shipped import shipped_cases
+from studies.reference import reference_page
+from tests.helpers import (
+    ROOT,
+    SQUARE50,
+    command,
+    contents,
+    example,
+    invoke,
+    listing,
+    page,
+    run,
+    shipped,
+)
+
+SCHEMA = json.loads(page("case.schema.json"))
 
 
 def test_the_smallest_case_empties():
@@ -21,13 +38,53 @@ def test_the_python_example_runs():
     assert pedem.open_result("grid").collisions.shape == (1, 2, 2)
 
 
-TABLES = schema.Time, schema.Space, schema.Contact, schema.VirtualSpring, schema.AgentType
-TABLES += schema.Place, schema.Probe, schema.Group, schema.Output, schema.Sweep, *RULES.values()
+def test_the_reference_and_the_json_schema_are_those_of_the_code():
+    assert page("reference.md") == reference_page(), "run `make reference`"
+    assert page("case.schema.json") == command("schema").stdout
+    assert "|  |\n" not in page("reference.md")  # every key is explained
 
 
-@pytest.mark.parametrize("table", TABLES)
-def test_every_key_is_documented(table):
-    assert not [key for key in table.model_fields if f"{key}`" not in page("case.md")]
+@pytest.mark.parametrize("name", shipped_cases())
+def test_the_json_schema_takes_every_shipped_case(name):
+    jsonschema.validate(tomllib.loads(shipped_cases()[name].read_text()), SCHEMA)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time.duraton = 1",
+        "types.a.mass = -1",
+        "types.a.sigt = 1",
+        "space.area = [0, 1]",
+        "motion = 'fly'",
+    ],
+)
+def test_the_json_schema_refuses_slips(text):
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(tomllib.loads(text), SCHEMA)
+
+
+def test_the_tutorials_commands_run():
+    text = page("tutorial.md")
+    for name, content in re.findall(r"`(\S+)`:\n\n```(?:toml|text)\n(.*?)```", text, re.DOTALL):
+        Path(name).write_text(content)
+    lines = "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL)).splitlines()
+    for words in (shlex.split(line, comments=True) for line in lines if line.startswith("pedem")):
+        invoke(*words[1:])
+    assert pedem.open_result("results/cafe.h5").attrs["exited"] == 80
+    assert {"cafe.html", "cafe.mp4", "cafe_plan.png"} < set(listing("results"))
+
+
+def test_links_lead_somewhere():
+    for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", path.read_text()):
+            linked = path.parent / target if target else path
+            assert linked.exists(), (path, target)
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", linked.read_text().lower())
+                assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings], (
+                    path
+                )
 
 
 def test_every_column_of_a_result_is_documented():

@@ -95,6 +95,12 @@ class SpreadRange(Range):
         writer = core_schema.plain_serializer_function_ser_schema(as_written)
         return core_schema.no_info_plain_validator_function(self.check, serialization=writer)
 
+    def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> dict[str, Any]:
+        pair = {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}
+        spread = {"type": "object", "properties": dict.fromkeys(KINDS, pair), "maxProperties": 1}
+        number = super().__get_pydantic_json_schema__(core, handler)
+        return {"anyOf": [number, spread | {"additionalProperties": False}], "x-by-agent": True}
+
 
 def as_written(number: Any) -> Any:
     return {number.kind: list(number.parameters)} if isinstance(number, Spread) else number

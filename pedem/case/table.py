@@ -13,6 +13,7 @@ from pydantic import (
     ConfigDict,
     GetCoreSchemaHandler,
     ValidationError,
+    WithJsonSchema,
     model_validator,
 )
 from pydantic_core import CoreSchema, core_schema
@@ -116,7 +117,12 @@ def as_list(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
-Names = Annotated[tuple[str, ...], BeforeValidator(as_list)]
+def one_or_more(item: dict[str, Any]) -> WithJsonSchema:
+    """For the JSON Schema of what `as_list` takes."""
+    return WithJsonSchema({"anyOf": [item, {"type": "array", "items": item}]})
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(as_list), one_or_more({"type": "string"})]
 
 
 def is_number(value: Any) -> bool:
@@ -148,3 +154,8 @@ class Range:
 
     def __get_pydantic_core_schema__(self, _: Any, __: GetCoreSchemaHandler) -> CoreSchema:
         return core_schema.no_info_plain_validator_function(self.check)
+
+    def __get_pydantic_json_schema__(self, _: Any, __: Any) -> dict[str, Any]:
+        kind = "integer" if self.whole else "number"
+        ends = {"minimum": self.low} | ({"maximum": self.high} if self.high < math.inf else {})
+        return {"type": kind, **ends, "x-unit": self.unit}

@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any, cast
 
-from pydantic import BeforeValidator, PlainSerializer, PlainValidator
+from pydantic import BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
 
 from pedem.case import limits
 from pedem.case.shapes import Area, shape_of
 from pedem.case.spread import PerAgent, SpreadRange, as_written
-from pedem.case.table import Fault, Range, as_list
+from pedem.case.table import Fault, Range, as_list, one_or_more
 from pedem.case.toml import flatten, split_key
 
 COORDINATE = Range(-limits.COORDINATE, limits.COORDINATE, "m")
@@ -105,13 +105,44 @@ def _grid(value: Any) -> Any:
     return grid
 
 
-AnyArea = Annotated[Area, PlainValidator(_area), PlainSerializer(lambda area: area)]
-Heading = Annotated[  # None is "random"
-    PerAgent | tuple[float, ...] | None, PlainValidator(_heading), PlainSerializer(as_written)
+def _list_of(item: dict[str, Any], length: int = 0) -> dict[str, Any]:
+    return {"type": "array", "items": item} | (
+        {"minItems": length, "maxItems": length} if length else {}
+    )
+
+
+def _either(*choices: dict[str, Any]) -> WithJsonSchema:
+    return WithJsonSchema({"anyOf": list(choices)})
+
+
+# What an editor checks; the functions above go further.
+_NUMBER, _TEXT = {"type": "number"}, {"type": "string"}
+_FOUR, _PAIRS = _list_of(_NUMBER, 4), WithJsonSchema(_list_of(_list_of(_NUMBER, 2)))
+_PLAN_FILE = {"type": "object", "propertyNames": {"enum": ["file", "layer", "obstacles", "shape"]}}
+
+AnyArea = Annotated[
+    Area,
+    PlainValidator(_area),
+    PlainSerializer(lambda area: area),
+    _either(_FOUR, _TEXT, _PLAN_FILE),
 ]
-Line = Annotated[tuple[float, float, float, float], BeforeValidator(_line)]
-Timetable = Annotated[tuple[tuple[float, int], ...], BeforeValidator(_timetable)]
-Route = Annotated[tuple[str | tuple[str, ...], ...], BeforeValidator(_route)]
-Grid = Annotated[Mapping[str, list[Any]], BeforeValidator(_grid)]
-Points = Annotated[tuple[tuple[float, float], ...], BeforeValidator(_points)]
+Heading = Annotated[  # None is "random"
+    PerAgent | tuple[float, ...] | None,
+    PlainValidator(_heading),
+    PlainSerializer(as_written),
+    _either(
+        {"const": "random"}, _list_of(_NUMBER), DEGREES.__get_pydantic_json_schema__(None, None)
+    ),
+]
+Line = Annotated[tuple[float, float, float, float], BeforeValidator(_line), WithJsonSchema(_FOUR)]
+Timetable = Annotated[tuple[tuple[float, int], ...], BeforeValidator(_timetable), _PAIRS]
+Route = Annotated[
+    tuple[str | tuple[str, ...], ...],
+    BeforeValidator(_route),
+    one_or_more({"anyOf": [_TEXT, _list_of(_TEXT)]}),
+]
+Grid = Annotated[
+    Mapping[str, list[Any]], BeforeValidator(_grid), WithJsonSchema({"type": "object"})
+]
+Points = Annotated[tuple[tuple[float, float], ...], BeforeValidator(_points), _PAIRS]
 Name = Annotated[str, BeforeValidator(_name)]

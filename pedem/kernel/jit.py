@@ -61,7 +61,7 @@ def fetch_ahead(records: Any, ids: Any, i: int) -> None:
     """In a loop over `records[ids[i]]`, have the CPU load a row that is soon to come."""
 
 
-@overload(fetch_ahead, strict=False, jit_options=_OPTIONS | {"forceinline": True})
+@overload(fetch_ahead, strict=False, jit_options=_OPTIONS | {"forceinline": True})  # type: ignore[untyped-decorator]
 def _fetch_ahead(records: Any, ids: Any, i: Any) -> Callable[..., None]:
     size = records.dtype.size
 
@@ -73,7 +73,7 @@ def _fetch_ahead(records: Any, ids: Any, i: Any) -> Callable[..., None]:
     return fetch
 
 
-@intrinsic
+@intrinsic  # type: ignore[untyped-decorator]
 def _prefetch(_: Any, address: Any) -> tuple[Any, Callable[..., None]]:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         pointer = builder.inttoptr(arguments[0], cgutils.voidptr_t)

@@ -1,6 +1,7 @@
 """HDF5 datasets that xarray reads as labelled variables."""
 
 from collections.abc import Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache, lru_cache
 from pathlib import Path
@@ -93,13 +94,16 @@ def label(group: h5py.Group, *dimensions: str) -> None:
 class Appender:
     """A 1-D dataset that grows, through a buffer of bounded size.
 
-    One that never outgrows the buffer is stored whole, so a small run makes a small file.
+    One that never outgrows the buffer is stored whole, so a small run makes a small file. A large
+    one is written while the run goes on, so rows that were appended must not be changed.
     """
 
     def __init__(self, group: h5py.Group, name: str, dtype: np.dtype[Any]) -> None:
         self.group, self.name, self.dtype, self.rows = group, name, dtype, 0
         self._pieces: list[bytes] = []
         self._written = 0
+        self._background: ThreadPoolExecutor | None = None
+        self._writing: Future[None] | None = None
 
     def append(self, rows: NDArray[Any]) -> None:
         self.rows += len(rows)
@@ -113,6 +117,7 @@ class Appender:
 
     def read(self, start: int) -> Iterator[NDArray[Any]]:
         """The rows from one on, a buffer's worth at a time."""
+        self._wait()
         most = BUFFER_BYTES // self.dtype.itemsize
         for first in range(start, self._written, most):
             yield self.group[self.name][first : first + most].astype(self.dtype)
@@ -122,6 +127,7 @@ class Appender:
     def close(self) -> None:
         if self._written:
             self._write(self._take())
+            self._wait()
         else:
             write_variable(self.group, self.name, self._take())
 
@@ -135,13 +141,21 @@ class Appender:
             write_variable(self.group, self.name, rows, chunk=chunk)
             self._dataset = h5d.open(self.group.id, self.name.encode())
         elif len(rows):
-            self._dataset.set_extent((self.rows,))
-            target, kind = self._dataset.get_space(), _type_of(self.dtype, False)
-            target.select_hyperslab((self._written,), rows.shape)
-            self._dataset.write(
-                h5s.create_simple(rows.shape), target, np.ascontiguousarray(rows), kind
-            )
+            self._wait()
+            self._background = self._background or ThreadPoolExecutor(1)
+            self._writing = self._background.submit(self._extend, self._written, rows)
         self._written = self.rows
+
+    def _extend(self, first: int, rows: NDArray[Any]) -> None:
+        self._dataset.set_extent((first + len(rows),))
+        target, kind = self._dataset.get_space(), _type_of(self.dtype, False)
+        target.select_hyperslab((first,), rows.shape)
+        self._dataset.write(h5s.create_simple(rows.shape), target, np.ascontiguousarray(rows), kind)
+
+    def _wait(self) -> None:
+        """For the write in hand, whose error it raises."""
+        if self._writing:
+            self._writing.result()
 
 
 class TableAppender:

@@ -41,6 +41,7 @@ class Rule(Table):
     """
 
     period: Period | None = None
+    """Between decisions, a multiple of the step. By default 0.1."""
 
     # For built-in rules, and no part of the public interface.
     _follows_wish: ClassVar[bool] = False  # then it need not be asked while no wish changes

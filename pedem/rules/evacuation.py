@@ -21,15 +21,23 @@ class Lost(Walking):
     """Wander in the smoke or follow others, until an open exit is near."""
 
     period: Period = 0.25
-    exits: Names | None = None  # by default, wherever a route ends
+    """Between decisions."""
+    exits: Names | None = None
+    """Places that lead out. By default, wherever a route ends."""
     notice_radius: Annotated[PerAgent, SpreadRange(0.01, 20, "m")] = SpreadRange(0, 20).check(
         {"uniform": [2.4, 4.8]}
     )
+    """R2: within it one follows people, and sees exits."""
     wander_time: Annotated[float, Range(0, 1e6, "s")] = 7.5
+    """s1: how long one walks toward a random point."""
     wander_radius: Annotated[float, Range(0.1, 1000, "m")] = 24.0
+    """R1: how far off that point may be."""
     following: StrictBool = True
+    """If false, everyone wanders alone."""
     follower_share: Annotated[float, Range(0, 1)] = 0.5
+    """Of those who have just lost their way, the share who look for a leader at once."""
     follow_probability: Annotated[float, Range(0, 1)] = 1.0
+    """p1: the chance at each decision that a wanderer with company follows."""
 
     _states = ("wandering", "following", "leaving", "guided")
 
@@ -60,7 +68,8 @@ class Lost(Walking):
 class Guided(Lost):
     """Head for the exit or AR marker that pulls hardest. With none to go to, be lost."""
 
-    markers: Names = ()  # an exit may be one too
+    markers: Names = ()
+    """Places that AR marks. An exit may be one too."""
 
     def _markers(self, case: "Case") -> tuple[str, ...]:
         from pedem.case.phases import known_places

@@ -5,7 +5,7 @@ The compiled part is in hopping.py.
 
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import PlainSerializer, PlainValidator, StrictBool
+from pydantic import PlainSerializer, PlainValidator, StrictBool, WithJsonSchema
 
 from pedem.case.table import Fault, Range
 from pedem.rules.base import Intent, Period, Rule
@@ -22,8 +22,17 @@ def _lane(value: Any) -> Any:
     return value if isinstance(value, str) else int(value)
 
 
+Lane = Annotated[
+    int | str,
+    PlainValidator(_lane),
+    PlainSerializer(lambda lane: lane),
+    WithJsonSchema({"type": ["integer", "string"]}),
+]
+
+
 class LatticeRule(Rule):
     period: Period = 0.2
+    """Of one update; the same for all types."""
 
     _tallies = (ADVANCE,)
 
@@ -37,7 +46,9 @@ class Sidestep(LatticeRule):
     """Rule 184; on meeting an opponent, step straight sideways."""
 
     dodge_probability: Annotated[float, Range(0, 1)] = 1.0
-    overtake: StrictBool = False  # dodge those who walk the same way, too
+    """On meeting an opponent."""
+    overtake: StrictBool = False
+    """Dodge those who walk the same way, too."""
 
 
 class Diagonal(Sidestep):
@@ -47,5 +58,7 @@ class Diagonal(Sidestep):
 class Destination(LatticeRule):
     """Cross the lattice to an exit lane at its right end."""
 
-    exit_lane: Annotated[int | str, PlainValidator(_lane), PlainSerializer(lambda v: v)] = "random"
+    exit_lane: Lane = "random"
+    """`"random"`, `"middle"`, or a lane's number from 0."""
     approach: Literal["early", "gradual"] = "early"
+    """Change lanes at once, or with a chance that grows with the slant to the exit."""

@@ -19,9 +19,13 @@ class Scooter(Rule):
     """Ride along the route or heading, turning no faster than a limit. See docs/zones.md."""
 
     turn_rate: Annotated[float, Range(0.1, 720, "degrees/s")] = 45.0
-    yields: StrictBool = True  # brake for whoever is in the way, and steer round them
+    """The turning limit."""
+    yields: StrictBool = True
+    """Brake for whoever is in the way, and steer round them."""
     time_gap: Annotated[float, Range(0.01, 10, "s")] = 0.8
+    """Speed is at most the gap ahead over this."""
     sight: Annotated[float, Range(0.5, 20, "m")] = 3.0
+    """How far the rider looks."""
 
     @property
     def _reach(self) -> float:

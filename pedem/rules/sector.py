@@ -15,16 +15,27 @@ class Sector(Rule):
     """Avoid by counting people in three sectors of the view. See docs/sector.md."""
 
     period: Period = 1.0
+    """Between decisions."""
     view_radius: Annotated[float, Range(0.01, 20, "m")] = 1.5
+    """Of the three sectors."""
     near_radius: Annotated[float, Range(0, 20, "m")] = 1.0
+    """Oncoming people within it are dodged first."""
     view_half_angle: Annotated[float, Range(1, 135, "degrees")] = 60.0
+    """To either side."""
     meander: Annotated[float, Range(0, 90, "degrees")] = 0.0
+    """Each decision starts up to this far off the wish."""
     distracted: StrictBool = False
-    # What the paper leaves open; calibrated on its corridor.
+    """A phone walker: it avoids only oncoming people, never overtakes, and stops those whom it
+    hits.
+    """
     dodge: Annotated[float, Range(0, 90, "degrees")] = 40.0
+    """The turn away from someone oncoming and near. Calibrated."""
     swerve: Annotated[float, Range(0, 90, "degrees")] = 6.0
+    """The turn past someone ahead. Calibrated."""
     slowdown: Annotated[float, Range(0, 1)] = 0.5
+    """The share of the speed kept with someone in the chosen sector. Calibrated."""
     recovery: Annotated[float, Range(0, 1)] = 0.8
+    """The same, for the decision after a stop. Calibrated."""
 
     _minds_collisions = True
     _tallies = ("slowing_rate", "collision_rate", "turning_rate")

@@ -14,8 +14,11 @@ class Walking(Rule):
     """Choose the speed from the gap ahead, and steer around others. See docs/walker.md."""
 
     time_gap: Annotated[float, Range(0.01, 10, "s")] = 0.42
+    """A longer one lowers door flows."""
     sight: Annotated[float, Range(0.5, 20, "m")] = 3.0
+    """How far one looks."""
     keep_right: Annotated[float, Range(-10, 10)] = 0.5
+    """Negative keeps left."""
 
     @property
     def _reach(self) -> float:

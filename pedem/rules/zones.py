@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field, model_validator
+from pydantic import Field, WithJsonSchema, model_validator
 
 from pedem.case.table import Fault, Range
 from pedem.rules.base import Intent
@@ -23,11 +23,18 @@ class Zones(Walking):
     its avoidance zone.
     """
 
-    zones: tuple[Zone, ...] = Field(default_factory=assumed_zones)
+    zones: Annotated[tuple[Zone, ...], WithJsonSchema({"type": ["string", "array"]})] = Field(
+        default_factory=assumed_zones
+    )
+    """A zone file, or its `[[zones]]`. By default pedem's assumed ones."""
     reaction_distance: Annotated[float, Range(0, 100, "m")] = 1.5
-    caution: Annotated[float, Range(0, 1)] = 0.8  # the share of the speed kept within the zones
+    """Picks among the file's zones, and interpolates between them."""
+    caution: Annotated[float, Range(0, 1)] = 0.8
+    """The share of the speed kept within the zones."""
     clearance: Annotated[float, Range(0, 5, "m")] = 0.4
+    """The gap that one leaves to a scooter's lane."""
     near_miss: Annotated[float, Range(0, 5, "m")] = 0.2
+    """A smaller gap, with no collision, counts as one."""
 
     _minds_collisions = True
     _states = ("walking", "precursor", "avoidance")

@@ -1,0 +1,113 @@
+"""The tables of a case that say where: the floor or lattice, places and probes."""
+
+import math
+from typing import Annotated, Literal, Self, cast
+
+import shapely
+from pydantic import (
+    BeforeValidator,
+    StrictBool,
+    model_validator,
+)
+
+from pedem.case import limits
+from pedem.case.shapes import shape_of
+from pedem.case.table import Fault, Range, Table, as_list, one_or_more
+from pedem.case.values import (
+    AnyArea,
+    Line,
+)
+
+
+class Space(Table):
+    area: AnyArea
+    """The floor."""
+    periodic: Annotated[
+        tuple[Literal["x", "y"], ...], BeforeValidator(as_list), one_or_more({"enum": ["x", "y"]})
+    ] = ()
+    """`["x"]`, `["y"]` or both. Every other edge is a wall."""
+    unit: str | None = None
+    """Of plan files: `m`, `cm`, `mm`, `km`, `in` or `ft`. By default the file's own."""
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        return cast(tuple[float, float, float, float], shape_of(self.area).bounds)
+
+    @property
+    def size(self) -> tuple[float, float]:
+        x0, y0, x1, y1 = self.bounds
+        return x1 - x0, y1 - y0
+
+    @property
+    def wkt(self) -> str:
+        return str(shapely.to_wkt(shape_of(self.area), rounding_precision=-1))
+
+
+class Lattice(Table):
+    lanes: Annotated[int, Range(1, 10_000, whole=True)] = 2
+    """Cells across."""
+    length: Annotated[int, Range(2, 100_000, whole=True)] = 100
+    """Cells along x."""
+    cell: Annotated[float, Range(0.01, 10, "m")] = 0.6
+    """A cell's side."""
+    sides: Literal["walls", "periodic"] = "walls"
+    """Whether the outer lanes are neighbours."""
+    ends: Literal["periodic", "open"] = "periodic"
+    """A ring, or ends at which people enter and leave."""
+
+    @model_validator(mode="after")
+    def _fits_in_memory(self) -> Self:
+        if (cells := self.lanes * self.length) > limits.AGENTS:
+            raise Fault(f"has {cells:,} cells, and the limit is {limits.AGENTS:,}; make it smaller")
+        return self
+
+    @property
+    def is_ring(self) -> bool:
+        return self.ends == "periodic"
+
+    @property
+    def sides_wrap(self) -> bool:
+        return self.sides == "periodic" and self.lanes > 1
+
+
+class Place(Table):
+    area: AnyArea
+    """Only the floor within it counts."""
+    capacity: Annotated[float, Range(1e-6, 1e6, "1/s")] | None = None
+    """Persons a second that it lets through."""
+    flow_coefficient: Annotated[float, Range(1e-6, 1e6, "1/(m s)")] | None = None
+    """In place of a capacity: the same for each metre of its width."""
+    width: Annotated[float, Range(1e-3, limits.SIDE, "m")] | None = None
+    """For the flow coefficient. By default the place's longer side."""
+    speed_factor: Annotated[float, Range(0.01, 5)] = 1.0
+    """Multiplies the desired speed within it."""
+    open: StrictBool = True
+    """At the start. Phases open and close it."""
+
+    @model_validator(mode="after")
+    def _has_one_limit(self) -> Self:
+        if self.capacity and self.flow_coefficient:
+            raise Fault("has a capacity or a flow_coefficient; leave one out")
+        return self
+
+    @property
+    def limit(self) -> float:
+        """In persons/s, or 0 for none. Without a width, the place's longer side stands for it."""
+        if not self.flow_coefficient:
+            return self.capacity or 0.0
+        corners = shapely.oriented_envelope(shape_of(self.area)).exterior.coords
+        longer = max(math.dist(corners[0], corners[1]), math.dist(corners[1], corners[2]))
+        return self.flow_coefficient * (self.width or round(longer, 6))
+
+
+class Probe(Table):
+    line: Line | None = None
+    """`[x0, y0, x1, y1]`, for flow."""
+    area: AnyArea | None = None
+    """In place of a line, for density and speed."""
+
+    @model_validator(mode="after")
+    def _is_one_kind(self) -> Self:
+        if (self.line is None) == (self.area is None):
+            raise Fault("needs either a line (for flow) or an area (for density and speed)")
+        return self
