@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 .PHONY: run test lint papers validate bench bench-long reference
 
@@ -9,7 +10,7 @@ run: .venv/.base  ## solve the phone case, sweep it and draw its figure
 	$(BIN)/python postprocess/collisions_vs_ratio.py results/square50
 
 test: .venv/.dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(PYTEST) -m "not slow"
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -19,7 +20,8 @@ lint: .venv/.dev
 papers: .venv/.base  ## rewrite the papers' tables and figures in docs/
 	$(BIN)/python -m studies.papers
 
-validate: .venv/.bench  ## rewrite docs/validation.md, and the DEM model's sensitivity
+validate: .venv/.dev .venv/.bench  ## the slow tests, docs/validation.md, the DEM's sensitivity
+	$(PYTEST) -m slow
 	$(BIN)/python -m studies.walker
 	$(BIN)/python -m studies.phone_dem
 

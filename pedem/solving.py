@@ -13,7 +13,7 @@ from pedem.errors import Interrupted
 from pedem.interrupts import Interrupts
 from pedem.loop import Loop, Task
 from pedem.observer import Observer
-from pedem.results.hdf5 import creating
+from pedem.results.drafts import creating
 from pedem.results.publish import check_destination, default_output, publishing, remove_drafts
 from pedem.results.writer import ResultWriter
 

@@ -38,10 +38,11 @@ def draw(folder: Path) -> Figure:
         if not (runs := [read(path) for path in row if path]):
             raise InputError(f"{folder}: has no run at {RATE} = {rate:g}; sweep again")
         lane, seconds = (np.concatenate([run[column] for run in runs]) for column in (0, 1))
-        times = np.bincount(lane, seconds) / np.bincount(lane)
+        counts = np.bincount(lane)
+        times = np.bincount(lane, seconds) / np.where(counts, counts, np.nan)
         plot_mean(axes[0], range(len(times)), times[:, None], f"{rate:g} a second", n % 6)
         flows.append(np.mean([run[2] for run in runs]))
-        shown = times[len(times) // 2], times.max(), seconds.mean()
+        shown = times[len(times) // 2], np.nanmax(times), seconds.mean()
         rows.append([f"{rate:g}", f"{flows[-1]:.2f}", *(f"{time:.1f}" for time in shown)])
     axes[0].set(xlabel="lane of entry", ylabel="mean travel time (s)", ylim=(0, None))
     figure.legend(title="entry limit", frameon=False, fontsize=8, loc="outside right upper")

@@ -131,3 +131,8 @@ def invoke(*arguments):
     from pedem.cli.app import app
 
     app(list(map(str, arguments)), standalone_mode=False)
+
+
+def slow_except(values, *quick):
+    """Parameters of which `make test` takes a few, and `make validate` the rest."""
+    return [v if v in quick else pytest.param(v, marks=pytest.mark.slow) for v in values]

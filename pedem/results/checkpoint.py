@@ -19,7 +19,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pedem.errors import InputError, NewerFormat
-from pedem.results.hdf5 import creating, stamp
+from pedem.results.drafts import creating
+from pedem.results.hdf5 import stamp
 from pedem.results.publish import publishing
 from pedem.results.reader import open_file
 

@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
 from functools import cache, lru_cache
-from pathlib import Path
 from typing import Any
 
 import h5py
@@ -21,24 +19,6 @@ BUFFER_PIECES = 4096
 ROWS_WAITING = 128
 CHUNK_BYTES = 2**20
 TEXT = h5py.string_dtype()
-
-
-@contextmanager
-def creating(path: Path, **options: Any) -> Iterator[h5py.File]:
-    """A new file at a draft's path. Any failure to write it is an OSError."""
-    # Nobody else knows a draft's name, and cluster file systems often cannot lock. Without a
-    # chunk cache, a full disk shows in the write that meets it and not while closing.
-    file = h5py.File(path, "w", locking=False, rdcc_nbytes=0, **options)
-    try:
-        yield file
-    except BaseException:
-        with suppress(RuntimeError, OSError):
-            file.close()
-        raise
-    try:
-        file.close()
-    except RuntimeError as error:  # h5py's word for a failed flush
-        raise OSError(str(error)) from None
 
 
 def stamp(file: h5py.File) -> None:

@@ -3,16 +3,16 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-import h5py
 import numpy as np
 from numpy.typing import NDArray
 
+from pedem.results.drafts import Draft
 from pedem.results.hdf5 import Appender, TableAppender, label, stamp, write_variable
 from pedem.results.layout import CHANGE, COLLISION, TRAJECTORY, unit_of
 
 
 class ResultWriter:
-    def __init__(self, file: h5py.File) -> None:
+    def __init__(self, file: Draft) -> None:
         self._file, self._trajectory = file, Appender(file, "trajectory", TRAJECTORY)
         self._tables = {name: self._table(name) for name in ("frames", "collisions", "series")}
         self._names: Mapping[str, list[str]] = {}
@@ -35,6 +35,7 @@ class ResultWriter:
         entry = {"time": time, "first_row": self._trajectory.rows, "rows": len(rows)}
         self._tables["frames"].append_row(entry)
         self._trajectory.append(rows)
+        self._file.check()
 
     def add_collisions(self, rows: NDArray[Any]) -> None:
         self._tables["collisions"].append_numbered("collision", rows)
@@ -44,12 +45,14 @@ class ResultWriter:
 
     def add_sample(self, sample: Mapping[str, float]) -> None:
         self._tables["series"].append_row(sample)
+        self._file.check()
 
     def take_new_rows(self) -> Iterator[tuple[str, NDArray[Any]]]:
         """For a checkpoint: the rows since the last call, by their dataset's path."""
         for path, column in self._columns().items():
             yield from ((path, rows) for rows in column.read(self._handed_out.get(path, 0)))
             self._handed_out[path] = column.rows
+        self._file.check()  # or some of those were not read back as they were written
 
     def replay(self, pieces: Iterable[tuple[str, NDArray[Any]]]) -> None:
         """Take all that a checkpoint has, but for the first rows, which are here already."""

@@ -15,7 +15,8 @@ from pedem.case.table import is_number
 from pedem.case.toml import inline
 from pedem.errors import InputError
 from pedem.results.csv import write_csv
-from pedem.results.hdf5 import creating, label, stamp, write_variable
+from pedem.results.drafts import creating
+from pedem.results.hdf5 import label, stamp, write_variable
 from pedem.results.publish import publishing
 from pedem.results.reader import SUMMARY_FILE, open_file, read_summary, read_units
 from pedem.sweeps.folder import DONE, STATUSES, read_grid, run_path, why_not_done

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from pedem.errors import InputError
 from pedem.results.csv import as_text
-from pedem.results.hdf5 import Appender, creating
+from pedem.results.drafts import creating
+from pedem.results.hdf5 import Appender
 from pedem.results.publish import check_destination, publishing
 from pedem.tracks.events import Labels
 from pedem.tracks.model import Tracks, facing

@@ -38,7 +38,7 @@ from tests.helpers import square50
         ("groups.crowd.density", 1e5, "the limit is 10,000,000"),
         ("groups.crowd.area", [25, 0, 30, 5], "outside the walkable area"),
         ("groups.crowd.positions", [[1, 1], [1, 1]], "two agents stand at"),
-        ("groups.crowd.heading", "north", '"random" or a number'),
+        ("groups.crowd.heading", "north", '"random", degrees'),
         ("time.step", 0.1, "the limit is 0.037"),
         ("output.interval", 0.015, "use 0.01 or 0.02"),
         ("types.phone.period", 0.025, "use 0.02 or 0.03"),

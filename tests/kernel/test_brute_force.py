@@ -63,7 +63,7 @@ def test_the_list_holds_every_pair_within_reach_once(seed, area, periodic, densi
 @example(seed=1, area=AREAS[2], periodic=[], density=4.0, view=0.0)  # outgrows every buffer
 def test_the_log_holds_every_unbroken_contact(seed, area, periodic, density, view):
     watched, unwatched = (crowd(seed, area, periodic, density, view) for _ in range(2))
-    diameter = Observer(watched).agents()["diameter"]
+    diameter = dict(Observer(watched).agents())["diameter"]
     began, expected = {}, []
     for step in range(201):
         watched.advance_to(step)

@@ -3,7 +3,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from tests.helpers import run, shipped
+from tests.helpers import run, shipped, slow_except
 
 
 @cache
@@ -12,13 +12,14 @@ def solved(name, share, following=True):
     return run(shipped(name, changes | {"time.step": 0.05, "time.duration": 250}))
 
 
-@pytest.mark.parametrize("name", ["ar_exit1", "ar_exit3"])
+@pytest.mark.parametrize("name", slow_except(["ar_exit1", "ar_exit3"], "ar_exit3"))
 def test_evacuees_rise_with_a_large_first_step_and_others_gain(name):
     none, some, most = (solved(name, share).summary() for share in (0, 0.2, 0.8))
     assert 2 * none["evacuated"] < some["evacuated"] <= most["evacuated"]
     assert some["evacuated_other"] > 1.5 * none["evacuated_other"]
 
 
+@pytest.mark.slow
 def test_the_gain_goes_when_following_is_off():
     none, some = (
         solved("ar_exit3", share, False).summary()["evacuated_other"] for share in (0, 0.2)

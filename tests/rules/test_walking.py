@@ -7,7 +7,7 @@ from shapely import box
 import pedem
 from studies import experiments
 from studies.experiments import CORRIDOR_SPEEDS, DOOR_FLOWS, TWO_WAY, run_pedem
-from tests.helpers import case_of, run, walk
+from tests.helpers import case_of, run, slow_except, walk
 
 
 def test_door_flows():
@@ -26,7 +26,7 @@ def test_a_wide_door():
     assert experiments.measure_door(run_pedem, 4.0, seed=1).flow / 4 == pytest.approx(1.9, rel=0.15)
 
 
-@pytest.mark.parametrize("density", CORRIDOR_SPEEDS)
+@pytest.mark.parametrize("density", slow_except(CORRIDOR_SPEEDS, max(CORRIDOR_SPEEDS)))
 def test_corridor_speed(density):
     seeds = range(round(10 / density))  # about as many people at each density
     runs = [experiments.measure_corridor(run_pedem, density, seed) for seed in seeds]

@@ -51,7 +51,7 @@ def test_eight_tasks_at_once_give_the_local_summary_and_a_warm_one_compiles_noth
 def test_eight_processes_fill_a_cold_cache_together(tmp_path):
     """Each with its own signature first, which is what makes Numba's own index mix them up.
 
-    `make bench` starts eight whole tasks on a cold cache; that takes minutes.
+    `make bench-long` starts eight whole tasks on a cold cache; that takes minutes.
     """
     script = (
         "import sys, numpy as np; from pedem.kernel.jit import compiled\n"

@@ -6,7 +6,7 @@ import shapely
 from scipy import stats
 
 import pedem
-from pedem.sweeps.grid import runs
+from pedem.sweeps.grid import Grid, jobs_of
 from tests.helpers import ROOT, run, shipped, watch
 
 
@@ -18,7 +18,8 @@ def emptied(case):
 
 
 def swept(name):
-    return [each.case for each in runs(shipped(name))]
+    case = shipped(name)
+    return [job.case for job in jobs_of(case, Grid.of(case).runs())]
 
 
 def last_out(simulation, group):
@@ -45,6 +46,7 @@ def test_2_and_3_stairs(name, speed):
     )
 
 
+@pytest.mark.slow
 def test_4_speed_falls_with_density():
     speeds = []
     for case in swept("rimea_04_density"):
@@ -79,6 +81,7 @@ def test_7_the_speeds_walked_follow_the_distribution():
     assert stats.kstest(walked, stats.norm(1.34, 0.26).cdf).pvalue > 0.5
 
 
+@pytest.mark.slow
 def test_9_half_the_exits_take_twice_as_long():
     four, two = (emptied(case).time for case in swept("rimea_09_exits"))
     assert 1.6 <= two / four <= 2.4
@@ -90,6 +93,7 @@ def test_10_everyone_uses_the_assigned_exit():
     assert (agents["exit"] == agents["group"]).all()
 
 
+@pytest.mark.slow
 def test_11_the_nearer_exit_is_preferred_and_both_are_used():
     assert 0.5 < (emptied(shipped("rimea_11_choice")).agents["exit"] == "near").mean() < 0.9
 
