@@ -2,6 +2,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 import pedem
 from pedem.kernel import cache
 from tests.helpers import SQUARE50, assert_same_data, command, square50
@@ -16,6 +18,7 @@ def test_plain_python_gives_the_same_bits():
     assert_same_data("slow.h5", pedem.solve(square50(SHORT), "fast.h5"))
 
 
+@pytest.mark.slow
 def test_a_cold_cache_is_announced_filled_and_reused(tmp_path):
     env = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_BOUNDSCHECK": "1"}
     cold, warm = (command("solve", SQUARE50, *SETTINGS, env=env) for _ in range(2))

@@ -9,6 +9,8 @@ import pytest
 from studies.phone_dem import sweep_square50
 from tests.helpers import ROOT, command
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
