@@ -11,13 +11,14 @@ from pedem.case.shapes import at
 from pedem.crowd.agents import NOWHERE
 from pedem.keeping import Kept
 from pedem.kernel.frames import fill_frame
-from pedem.kernel.state import Records
+from pedem.kernel.state import Records, joined
 from pedem.loop import Loop, Task
 from pedem.probes import AreaProbe, LineProbe
 from pedem.results.layout import CELLS_PER_UPDATE, TRAJECTORY, collisions_name
 from pedem.summary import mean, summarise_people
 
 POSITIONS_NAMED = 5
+ROWS_AT_A_TIME = 2**17  # of a frame, so that a large one is never whole in memory
 
 
 class Observer(Kept):
@@ -38,25 +39,20 @@ class Observer(Kept):
             loop.tasks.append(Task(loop.schedule.warmup, self._end_warmup))
 
     def frame(self) -> Records:
+        return joined(list(self.frame_in_pieces()))
+
+    def frame_in_pieces(self) -> Iterator[Records]:
+        """The rows of this instant, by rising id. There is always at least one piece."""
         kernel, origin = self.kernel, self.loop.plan.origin
         if self._rows_hold_for != (now := (self.crowd.entered, kernel.count)):
             self._row_of_id, self._rows_hold_for = np.empty(now[0], np.int64), now
             self._row_of_id[np.sort(kernel.tags.id)] = np.arange(kernel.count)
-        rows, number = (
-            np.empty(kernel.count, TRAJECTORY),
-            kernel.step // (self.loop.schedule.frame or 1),
-        )
-        fill_frame(
-            kernel.bodies,
-            kernel.tags,
-            kernel.forces,
-            kernel.box,
-            origin,
-            number,
-            self._row_of_id,
-            rows,
-        )
-        return rows
+        state = kernel.bodies, kernel.tags, kernel.forces, kernel.box, origin
+        number = kernel.step // (self.loop.schedule.frame or 1)
+        for first in range(0, max(kernel.count, 1), ROWS_AT_A_TIME):
+            rows = np.empty(min(kernel.count - first, ROWS_AT_A_TIME), TRAJECTORY)
+            fill_frame(*state, number, self._row_of_id, first, rows)
+            yield rows
 
     def agents(self) -> Iterator[tuple[str, NDArray[Any]]]:
         """The columns of /agents, one at a time so that a large crowd's are never all in memory."""

@@ -77,6 +77,7 @@ class Recording:
                 if loop.kernel.step % loop.schedule.series:
                     self._sample(writer)
                 writer.add_collisions(loop.collisions.touching())
+                loop.kernel.drop_list()  # room for the summary of a large crowd
                 writer.finish(observer.agents(), observer.summary(), observer.units())
             self._checkpoints.stored.remove()
         return notes + observer.unfinished()
@@ -101,7 +102,7 @@ class Recording:
             writer.expect_changes(changes.names)
         tasks = [Task(plan.series, lambda: self._sample(writer))]
         if plan.frame:
-            frame = self._observer.frame
+            frame = self._observer.frame_in_pieces
             tasks.append(Task(plan.frame, lambda: writer.add_frame(loop.time, frame())))
         for task in tasks:
             task.run()

@@ -130,8 +130,8 @@ def test_a_truncated_checkpoint_is_named(case, file):
 
 def test_a_newer_checkpoint_is_named(case):
     with h5py.File("a.h5.checkpoint/state.h5", "a") as file:
-        file.attrs["pedem_checkpoint"] = 2
-    with pytest.raises(pedem.InputError, match="newer format 2"):
+        file.attrs["pedem_checkpoint"] = 3
+    with pytest.raises(pedem.InputError, match="newer format 3"):
         pedem.solve(case, "a.h5", resume=True)
 
 

@@ -4,39 +4,26 @@ import hashlib
 
 import numpy as np
 
-from pedem.kernel.engine import DISC_FIELDS
-from pedem.kernel.state import record
+from pedem.kernel.state import fields_of, record
 
 NOWHERE = -1  # in place of the number of a place or of a chart
 
-AGENT = record(
-    **dict.fromkeys(DISC_FIELDS, float),  # x and y follow the body, from tick to tick
+# Enough for a passive crowd, in which nobody comes, goes or decides.
+PASSIVE_AGENT = record(
+    x=float,  # follows the body, from tick to tick
+    y=float,
+    radius=float,
+    speed=float,  # desired
+    start_time=float,  # when it sets off, or is due to arrive
     type=np.int32,  # types, groups and places are numbered as in the case
     first_type=np.int32,
     group=np.int32,
     serial=np.int32,  # its number among all who are due, group after group
-    state=np.int32,  # in its rule; 0 is plain walking
-    speed=float,  # desired
-    heading=float,
-    start_time=float,  # when it sets off, or is due to arrive
-    # What it would do if nobody were in the way; rules turn this wish into intent.
-    wish_x=float,
-    wish_y=float,
-    wish_speed=float,
-    # Its progress.
     leg=np.int32,  # of all routes' legs, or NOWHERE
-    own_leg=np.int32,  # of its route, while a rule leads it elsewhere
-    is_led=np.bool_,
-    goal=np.int32,  # the place that it is bound for
-    chart=np.int32,  # that leads it there
-    turn=np.int32,
-    swing=float,  # how wide of corners it aims
-    gate=np.int32,  # the place with a capacity that it waits at or has been let into
-    waiting_since=float,  # NaN unless it waits there
-    distance_left=float,
-    last_moving=float,  # the time when it last got anywhere
-    # What it leaves behind.
     exit=np.int32,
+    heading=float,
+    mass=float,
+    # What it leaves behind.
     exit_time=float,
     first_x=float,
     first_y=float,
@@ -44,6 +31,25 @@ AGENT = record(
     warmup_distance=float,
     load_peak=float,
     load_time=float,
+)
+AGENT = record(
+    # What it would do if nobody were in the way; rules turn this wish into intent.
+    wish_x=float,
+    wish_y=float,
+    wish_speed=float,
+    # Its progress.
+    swing=float,  # how wide of corners it aims
+    waiting_since=float,  # NaN unless it waits at a gate
+    distance_left=float,
+    last_moving=float,  # the time when it last got anywhere
+    own_leg=np.int32,  # of its route, while a rule leads it elsewhere
+    goal=np.int32,  # the place that it is bound for
+    chart=np.int32,  # that leads it there
+    turn=np.int32,
+    gate=np.int32,  # the place with a capacity that it waits at or has been let into
+    state=np.int32,  # in its rule; 0 is plain walking
+    is_led=np.bool_,
+    **fields_of(PASSIVE_AGENT),
 )
 
 

@@ -45,8 +45,8 @@ def _stand(people: Records, rows: Ints, lanes: Ints, columns: Ints | int, cell: 
 class CellSource(Source):
     """Arrivals take random free cells at the end that they walk away from."""
 
-    def __init__(self, case: Case, name: str, people: Records) -> None:
-        super().__init__(name, people)
+    def __init__(self, case: Case, name: str, people: Records, traits: Records) -> None:
+        super().__init__(name, people, traits)
         lattice = case.lattice
         assert lattice is not None
         self._seed, self._cell = case.seed, lattice.cell

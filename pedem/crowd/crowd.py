@@ -8,14 +8,15 @@ import numpy as np
 from pedem.case.groups import crowd_size, group_size
 from pedem.case.phases import Stage, stages, state_names
 from pedem.case.schema import Case
+from pedem.case.spread import highest
 from pedem.case.timing import Schedule
-from pedem.crowd.agents import AGENT, NOWHERE
+from pedem.crowd.agents import AGENT, NOWHERE, PASSIVE_AGENT
 from pedem.crowd.cells import CellSource, place_on_cells
 from pedem.crowd.changes import Changes
 from pedem.crowd.choice import Queues, count_queues
 from pedem.crowd.gates import Gates
 from pedem.crowd.navigation import chart_places, locate, navigate
-from pedem.crowd.population import draw_group
+from pedem.crowd.population import TRAITS, draw_group
 from pedem.crowd.routes import Routes
 from pedem.crowd.sources import FloorSource, Source
 from pedem.crowd.starts import place_groups
@@ -43,13 +44,7 @@ class Crowd(Kept):
         self.sources: list[Source] = []
         self.exits = [LATTICE_EXIT] if case.lattice else list(case.places)
         self.entered, self.expected = 0, crowd_size(case)
-        self._agents = np.zeros(self.expected, AGENT)
-        first = self._draw_everyone()
-        self.switches = Switches(case, schedule.tick * schedule.step, self._agents)
         self.states = state_names(self.stages)
-        has_changes = self.switches.happen or len(self.states) > 1
-        self.changes = Changes(self._agents, list(case.types), self.states) if has_changes else None
-
         self._map = chart_places(case, self.stages, plan, routes)
         self.atlas, places = self._map.atlas, self._map.places
         self._queues = Queues.empty(places["capacity"], places["is_open"])
@@ -57,19 +52,27 @@ class Crowd(Kept):
         self.gates = Gates(places, schedule.tick * schedule.step, ever_closed=ever_closed)
         self._starts = [schedule.tick_at(stage.start) for stage in self.stages]
         places["is_open"] = self.stage.is_open
+
+        can_switch = any(any(kind.becomes.values()) for kind in case.types.values())
+        has_changes = can_switch or len(self.states) > 1
+        groups = [group for name, group in case.groups.items() if group_size(case, name)]
         # Without any of these, nobody comes or goes, and nobody's wish ever changes.
         self.is_steady = not (
             routes.charts
             or len(self._map.zones)
             or case.phases
-            or self.sources
-            or self.changes
-            or first["start_time"].any()
+            or has_changes
+            or any(group.is_source or highest(group.start) for group in groups)
             or (case.lattice and not case.lattice.is_ring)
         )
+        is_passive = self.is_steady and all(rule._follows_wish for rule in self.stage.rules)
+        self._agents = np.zeros(self.expected, PASSIVE_AGENT if is_passive else AGENT)
+        first, traits = self._draw_everyone()
+        self.switches = Switches(case, schedule.tick * schedule.step, self._agents)
+        self.changes = Changes(self._agents, list(case.types), self.states) if has_changes else None
 
         self.just_left = np.zeros(0, np.int64)  # ids, at the last tick
-        self._enter(first, 0.0)
+        self._enter(first, traits, 0.0)
         if not self.is_steady:
             self._navigate()
             self._face_the_way()
@@ -101,7 +104,7 @@ class Crowd(Kept):
         self.gates.let_in(self._agents, ids, time)
         for source in self.sources:
             if source.next_due <= time + 1e-9:
-                self._enter(source.admit(time, self.kernel.step, self._inside()), time)
+                self._enter(*source.admit(time, self.kernel.step, self._inside()), time)
         self._navigate()
         leaving = np.flatnonzero(self._agents["exit"][self.kernel.tags.id] != NOWHERE)
         self.just_left = self.kernel.tags.id[leaving]
@@ -127,28 +130,30 @@ class Crowd(Kept):
         for name in LEFT_BEHIND:
             self._agents[name][ids] = getattr(self.kernel.bodies, name)[indices]
 
-    def _draw_everyone(self) -> Records:
+    def _draw_everyone(self) -> tuple[Records, Records]:
         """Set up the sources, and place those who are there from the start."""
         case, plan, routes = self.case, self.plan, self.routes
-        standing = drawn = 0
+        standing, drawn, all_traits = 0, 0, np.zeros(self.expected, TRAITS)
         for name, group in case.groups.items():
             size = group_size(case, name)
-            people = np.zeros(size, AGENT) if group.is_source else self._agents[standing:][:size]
-            draw_group(case, name, people)
+            people, traits = self._agents[standing:][:size], all_traits[standing:][:size]
+            if group.is_source:
+                people, traits = np.zeros(size, people.dtype), np.zeros(size, TRAITS)
+            draw_group(case, name, people, traits)
             people["leg"] = routes.first_leg[people["group"], people["type"]]
             people["serial"], drawn = drawn + np.arange(size), drawn + size
             if not group.is_source:
                 standing += size
             elif size and case.lattice:
-                self.sources.append(CellSource(case, name, people))
+                self.sources.append(CellSource(case, name, people, traits))
             elif size:
-                self.sources.append(FloorSource(case, name, people, plan, routes))
+                self.sources.append(FloorSource(case, name, people, traits, plan, routes))
         first = self._agents[:standing]
         if case.lattice:
             place_on_cells(case, first)
         elif len(first):
             place_groups(case, first, plan, routes)
-        return first
+        return first, all_traits[:standing]
 
     def _inside(self) -> Records:
         """Where those are who take up room."""
@@ -160,14 +165,15 @@ class Crowd(Kept):
             inside[name] = self._agents[name][ids]
         return inside
 
-    def _enter(self, people: Records, time: float) -> None:
+    def _enter(self, people: Records, traits: Records, time: float) -> None:
         if len(people):
             people["first_x"], people["first_y"] = people["x"], people["y"]
             ids = np.arange(self.entered, self.entered + len(people))
             if people.base is not self._agents:
                 self._agents[ids] = people
             self.entered += len(people)
-            self.kernel.add(ids, people, people["wish_speed"], people["heading"])
+            speed = people["wish_speed" if people.dtype == AGENT else "speed"]
+            self.kernel.add(ids, people, traits, speed)
             if self.changes:
                 self.changes.note(ids, time)
 

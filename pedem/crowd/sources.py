@@ -23,8 +23,8 @@ AT_ONCE = 2000  # arrivals in one tick, at most
 class Source(Kept, ABC):
     KEPT = ("entered",)
 
-    def __init__(self, name: str, people: Records) -> None:
-        self.name, self.people, self.entered = name, people, 0
+    def __init__(self, name: str, people: Records, traits: Records) -> None:
+        self.name, self.people, self._traits, self.entered = name, people, traits, 0
         self._due_times = people["start_time"].copy()
 
     @property
@@ -35,13 +35,13 @@ class Source(Kept, ABC):
         """How many are due and have not entered."""
         return int(self._due_times.searchsorted(time + 1e-9, "right")) - self.entered
 
-    def admit(self, time: float, step: int, inside: Records) -> Records:
-        """As many of the backlog as find room among those inside, with their positions."""
+    def admit(self, time: float, step: int, inside: Records) -> tuple[Records, Records]:
+        """Those of the backlog who find room among those inside, now placed; and their traits."""
         queue = self.people[self.entered : self.entered + min(self.backlog(time), AT_ONCE)]
         arrivals = queue[: self._find_room(queue, step, inside)].copy()
         arrivals["start_time"] = time
         self.entered += len(arrivals)
-        return arrivals
+        return arrivals, self._traits[self.entered - len(arrivals) : self.entered]
 
     @abstractmethod
     def _find_room(self, queue: Records, step: int, inside: Records) -> int:
@@ -51,8 +51,10 @@ class Source(Kept, ABC):
 class FloorSource(Source):
     """Arrivals take random free spots in the group's area."""
 
-    def __init__(self, case: Case, name: str, people: Records, plan: Plan, routes: Routes) -> None:
-        super().__init__(name, people)
+    def __init__(
+        self, case: Case, name: str, people: Records, traits: Records, plan: Plan, routes: Routes
+    ) -> None:
+        super().__init__(name, people, traits)
         self._plan, radius = plan, float(people["radius"].max())
         region = start_region(case, name, plan, routes, radius)
         if region.is_empty:

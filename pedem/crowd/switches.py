@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pedem.case.schema import Case
-from pedem.crowd.population import TRAITS, draw_traits
+from pedem.crowd.population import draw_traits
 from pedem.keeping import Kept
 from pedem.kernel.chance import key_of, uniform
 from pedem.kernel.engine import Kernel
@@ -40,9 +40,8 @@ class Switches(Kept):
         if len(ids):
             self._remember(ids, kernel.step)
             agents["type"][ids], traits = new, self._traits[new, agents["serial"][ids]]
-            for name in TRAITS:
-                agents[name][ids] = traits[name]
-            kernel.set_traits(indices, agents[ids])
+            agents["speed"][ids] = traits["speed"]
+            kernel.set_traits(indices, agents["mass"][ids], traits)
         return ids
 
     def types_at(self, ids: Ints, steps: Ints) -> Ints:

@@ -1,8 +1,8 @@
 """The memory of contacts: slip from step to step, and the log of collisions.
 
-Each force pass writes a fresh page of contacts, one row for each side of each touch, and carries
-over what it finds on the page before. Rows name agents by id and hang in a chain from their body,
-so a sort or a new neighbour list leaves them alone. A row that was not carried over has ended.
+Each force pass writes a fresh page of contacts, one row for each touch, and carries over what it
+finds on the page before. A row names agents by id and hangs in a chain from one of their bodies,
+so a sort or a new neighbour list leaves it alone. A row that was not carried over has ended.
 """
 
 from typing import NamedTuple
@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pedem.kernel.jit import inlined, phase
-from pedem.kernel.state import Ints, Records, Row, record
+from pedem.kernel.state import Ints, Records, Row, Tags, record
 
 NO_CONTACT = -1
 
 CONTACT = record(
     agent=np.int32,
-    partner=np.int32,  # an agent's id; walls have negative ones
-    older=np.int32,  # the agent's next row, or NO_CONTACT
+    partner=np.int32,  # a higher id, or for a wall a negative one
+    older=np.int32,  # the next row of the chain, or NO_CONTACT; until it is hung, the body's index
     carried=np.int32,
     first_step=np.int32,
     last_step=np.int32,
@@ -62,20 +62,41 @@ def part_capacity(contacts: Contacts) -> int:
 
 
 @inlined
-def carry_over(pages: Pages, old_chain: int, partner: int, row: int) -> Row:
+def carry_over(pages: Pages, row: int, agent: int, partner: int, chains: tuple[int, int]) -> Row:
     """Fill `row` of the new page from the same contact on the old page, or as a new contact."""
     row = min(row, len(pages.new) - 1)  # past the end, the pass is void and will be repeated
-    while old_chain != NO_CONTACT and pages.old[old_chain].partner != partner:
-        old_chain = pages.old[old_chain].older
+    old_row = _find(pages.old, chains[0], agent, partner)
+    if old_row == NO_CONTACT:
+        old_row = _find(pages.old, chains[1], agent, partner)
     contact = pages.new[row]
-    if old_chain == NO_CONTACT:
-        contact.partner, contact.first_step = partner, pages.step
+    if old_row == NO_CONTACT:
+        contact.agent, contact.partner, contact.first_step = agent, partner, pages.step
         contact.slip = contact.peak_force = 0.0
     else:
-        pages.new[row] = pages.old[old_chain]
-        pages.old[old_chain].carried = 1
+        pages.new[row] = pages.old[old_row]
+        pages.old[old_row].carried = 1
     contact.carried, contact.last_step = 0, pages.step
     return contact
+
+
+@inlined
+def _find(page: Records, row: int, agent: int, partner: int) -> int:
+    """Follow a chain to the row of a contact, or to NO_CONTACT."""
+    while row != NO_CONTACT and not (page[row].agent == agent and page[row].partner == partner):
+        row = page[row].older
+    return row
+
+
+@phase
+def hang_contacts(tags: Tags, contacts: Contacts, step: int, part: int, mine: range) -> None:
+    """Chain a part's new rows to its bodies, now that the force pass will not be repeated."""
+    page = step % 2
+    for i in mine:
+        tags.contact[i] = NO_CONTACT
+    for row in range(contacts.start[page, part], contacts.stop[page, part]):
+        contact = contacts.pages[page, row]
+        i = contact.older
+        contact.older, tags.contact[i] = tags.contact[i], row
 
 
 @inlined
@@ -96,7 +117,7 @@ def log_is_full(contacts: Contacts, step: int) -> bool:
 
 @phase
 def log_ended(contacts: Contacts, step: int) -> None:
-    """Log the collisions of the step before that did not last to this one, once for each pair."""
+    """Log the collisions of the step before that did not last to this one."""
     page = (step + 1) % 2
     for part in range(contacts.start.shape[1]):
         for row in range(contacts.start[page, part], contacts.stop[page, part]):

@@ -5,20 +5,16 @@ import numpy as np
 
 from pedem.errors import RunError
 from pedem.kernel.contacts import NO_CONTACT, Contacts, most_rows
-from pedem.kernel.geometry import Box, direction
+from pedem.kernel.geometry import Box
 from pedem.kernel.grid import Cells, Grid
-from pedem.kernel.integrate import find_runaway, relaxation, set_intent
+from pedem.kernel.integrate import find_runaway, set_intent
 from pedem.kernel.neighbours import Neighbours
 from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records, Tags, joined
 from pedem.kernel.step import CLOCK, Halt, advance, advance_threaded
+from pedem.kernel.traits import Traits, assigned, blank_traits, is_shared, widened, work_out
 
 HEADROOM = 1.5  # of a buffer, over what was last asked of it
-
-# The fields that `Kernel.add` reads from a record of a disc.
-DISC_FIELDS = (
-    *("x", "y", "radius", "mass", "relaxation_time", "anti_moment"),
-    *("view_stiffness", "view_radius", "view_rest_length", "view_half_angle"),
-)
+AT_A_TIME = 2**14  # bodies whose traits are worked out, which bounds the memory for it
 
 
 class Kernel:
@@ -28,8 +24,9 @@ class Kernel:
         self.box, self.walls, self.law, self.threads = box, walls, law, threads
         self.step = self.count = self.agent_steps = 0
         # One row for each field, so that a body is moved by moving a column.
-        self._floats = np.zeros((len(Bodies._fields) + len(Forces._fields) - 1, 0))
-        self._ints = np.zeros((len(Tags._fields) + 1, 0), np.int64)
+        self._floats = np.zeros((len(Bodies._fields) + len(Forces._fields), 0))
+        self._ints = np.zeros((len(Tags._fields), 0), np.int64)
+        self.traits = blank_traits()
         self._clocks = np.array([(0, True, True)], CLOCK)
         self._ended: list[Records] = []
         self.contacts = Contacts.allocate(threads, capacity=256)
@@ -45,37 +42,28 @@ class Kernel:
         """Whether `take_ended` may have anything."""
         return bool(self._ended or self.contacts.ended_count[0])
 
-    def add(self, ids: Ints, discs: Records, speed: Floats, heading: Floats) -> None:
-        """Add bodies that face their heading and move at their intent."""
+    def add(self, ids: Ints, discs: Records, given: Records, speed: Floats) -> None:
+        """Add bodies that face their heading and move at their intent.
+
+        `discs` have x, y, radius, mass and heading, and `given` the fields of traits.GIVEN.
+        """
         first = self.count
         if first + len(ids) > self.capacity:
             self._make_room(first + len(ids) + first // 2)
         self._resize(first + len(ids))
-        self._floats[:, first : self.count], self._ints[:, first : self.count] = 0.0, NO_CONTACT
-        self.tags.id[first:] = ids
+        self._floats[:, first : self.count] = 0.0
+        self.tags.id[first:], self.tags.contact[first:] = ids, NO_CONTACT
 
-        new = Bodies._make(field[first:] for field in self.bodies)
-        new.x[:], new.y[:], new.radius[:], new.mass[:] = (discs[name] for name in DISC_FIELDS[:4])
-        self.set_traits(np.arange(first, self.count), discs)
-        set_intent(new, np.arange(len(ids)), speed.copy(), heading.copy(), True)
+        new, indices = Bodies._make(f[first:] for f in self.bodies), np.arange(first, self.count)
+        new.x[:], new.y[:], new.radius[:] = discs["x"], discs["y"], discs["radius"]
+        self.set_traits(indices, discs["mass"], given)
+        set_intent(self.bodies, indices, speed.copy(), discs["heading"].copy(), True)
         new.vx[:], new.vy[:] = new.intent_vx, new.intent_vy
 
-    def set_traits(self, indices: Ints, discs: Records) -> None:
-        """Set how bodies are driven, and what they feel."""
-        bodies, step = self.bodies, self.law.step
-        for name in ("anti_moment", "view_stiffness", "view_radius", "view_rest_length"):
-            getattr(bodies, name)[indices] = discs[name]
-        # The margin keeps someone exactly on the edge of the view inside it, whatever the rounding.
-        if self.law.sighted:
-            bodies.view_cosine[indices] = direction(discs["view_half_angle"])[0] - 1e-12
-        if not self.law.kinematic:  # else keep = push = 0, and a kick lands exactly on the intent
-            mass, rate = discs["mass"], 1 / discs["relaxation_time"]
-            inertia = 0.5 * mass * discs["radius"] ** 2
-            critical = 2.0 * np.sqrt(discs["anti_moment"] / inertia)
-            bodies.keep[indices], bodies.push[indices] = relaxation(rate, mass, step)
-            bodies.spin_keep[indices], bodies.spin_push[indices] = relaxation(
-                critical, inertia, step
-            )
+    def set_traits(self, indices: Ints, mass: Floats, given: Records) -> None:
+        for some in (slice(n, n + AT_A_TIME) for n in range(0, len(indices), AT_A_TIME)):
+            values = work_out(given[some], mass[some], self.bodies.radius[indices[some]], self.law)
+            self.traits = assigned(self.traits, indices[some], values, self.capacity)
 
     def remove(self, indices: Ints) -> None:
         """Take bodies out. The last ones move into their places."""
@@ -85,6 +73,9 @@ class Kernel:
         holes, movers = indices[indices < count], count + stays.nonzero()[0]
         for rows in (self._floats, self._ints):
             rows[:, holes] = rows[:, movers]
+        for trait in self.traits:
+            if not is_shared(trait):
+                trait[holes] = trait[movers]
         self._resize(count)
 
     def set_intent(self, indices: Ints, speed: Floats, heading: Floats) -> None:
@@ -108,8 +99,14 @@ class Kernel:
         """Sort the bodies and list their neighbours now. It spoils their velocities and forces."""
         self.contacts = Contacts.allocate(self.threads, capacity=256)
         self.tags.contact[:], self._clocks[0].forces_are_stale = NO_CONTACT, True
-        self.bodies.vx[:] = self.bodies.vy[:] = self.bodies.push[:] = 0.0
+        law, self.law = self.law, self.law._replace(step=0.0)  # in no time, nobody runs away
         self.advance_to(self.step)
+        self.law = law
+
+    def drop_list(self) -> None:
+        """Give back the neighbour list's memory. The next step builds it anew."""
+        self._allocate_pairs(1)
+        self._clocks[0].list_is_stale = True
 
     def take_ended(self) -> Records:
         """The collisions that have ended since the last call, in the order of their ending."""
@@ -143,6 +140,7 @@ class Kernel:
             numba.set_num_threads(min(self.threads, numba.config.NUMBA_NUM_THREADS))
         return (advance if self.threads == 1 else advance_threaded)(
             self.bodies,
+            self.traits,
             self.tags,
             self.forces,
             self.box,
@@ -159,8 +157,8 @@ class Kernel:
     def _resize(self, count: int) -> None:
         floats, ints, split = self._floats[:, :count], self._ints[:, :count], len(Bodies._fields)
         self.count, self._clocks[0].list_is_stale = count, True
-        self.bodies, self.tags = Bodies._make(floats[:split]), Tags._make(ints[:-1])
-        self.forces = Forces._make([*floats[split:], ints[-1]])
+        self.bodies, self.tags = Bodies._make(floats[:split]), Tags._make(ints)
+        self.forces = Forces._make(floats[split:])
 
     def _make_room(self, bodies: int) -> None:
         capacity = bodies | 15  # never a power of two, at which all rows would share cache sets
@@ -170,9 +168,10 @@ class Kernel:
         self._floats[:, : self.count], self._ints[:, : self.count] = (
             r[:, : self.count] for r in old
         )
+        self.traits = Traits._make(t if is_shared(t) else widened(t, capacity) for t in self.traits)
         self.grid = Grid.covering(self.box, self.law.reach + self.law.skin, capacity)
-        self.cells = Cells.allocate(self.grid, capacity, self.threads)
-        self._allocate_pairs(1)
+        self.cells = Cells.allocate(self.grid, capacity)
+        self.drop_list()
 
     def _allocate_pairs(self, pairs: int) -> None:
         self.neighbours = Neighbours.allocate(self.capacity, self.threads, pairs)

@@ -16,11 +16,15 @@ def fill_frame(
     origin: tuple[float, float],
     frame: int,
     row_of_id: Ints,
+    first_row: int,
     rows: Records,
 ) -> None:
-    """Write one row for each body, in the case's coordinates."""
+    """Fill a frame's rows from one on, in the case's coordinates."""
     for i in range(len(tags.id)):
-        row = rows[row_of_id[tags.id[i]]]
+        number = row_of_id[tags.id[i]] - first_row
+        if not 0 <= number < len(rows):
+            continue
+        row = rows[number]
         x, row.image_x = wrap(bodies.x[i], box.width, box.laps_x)
         y, row.image_y = wrap(bodies.y[i], box.height, box.laps_y)
         row.id, row.frame, row.x, row.y = tags.id[i], frame, origin[0] + x, origin[1] + y

@@ -12,7 +12,8 @@ import numpy as np
 
 from pedem.kernel.geometry import Box
 from pedem.kernel.jit import inlined, phase
-from pedem.kernel.state import Bodies, Floats, Indices, Ints, Tags
+from pedem.kernel.state import Bodies, Floats, Forces, Indices, Ints, Tags
+from pedem.kernel.traits import Traits, is_shared
 
 CELLS_PER_BODY = 4
 FEWEST_CELLS = 256
@@ -42,15 +43,12 @@ class Cells(NamedTuple):
     start: Indices  # index of each cell's first body; two spare entries at the end
     cell: Indices  # of each body, before the sort
     order: Indices  # for each index, the index which that body had before the sort
-    spare_floats: Floats  # one row for each part
-    spare_ints: Ints
 
     @classmethod
-    def allocate(cls, grid: Grid, bodies: int, parts: int) -> "Cells":
-        spare = np.empty((parts, bodies))
+    def allocate(cls, grid: Grid, bodies: int) -> "Cells":
         start = np.zeros(grid.columns * grid.rows + 2, np.uint32)
         cell, order = np.empty((2, bodies), np.uint32)
-        return cls(start, cell, order, spare, spare.view(np.int64))
+        return cls(start, cell, order)
 
 
 @inlined
@@ -87,17 +85,30 @@ def order_by_cell(bodies: Bodies, grid: Grid, cells: Cells) -> None:
 
 
 @phase
-def reorder(bodies: Bodies, tags: Tags, cells: Cells, part: int, parts: int) -> None:
-    """Move this part's share of the fields into `cells.order`."""
-    for field in range(np.int64(part), len(bodies), parts):
-        _permute(bodies[field], cells.order, cells.spare_floats[part])
-    for field in range(np.int64(part), len(tags), parts):
-        _permute(tags[field], cells.order, cells.spare_ints[part])
+def reorder(
+    bodies: Bodies,
+    traits: Traits,
+    tags: Tags,
+    forces: Forces,
+    cells: Cells,
+    share: int,
+    shares: int,
+) -> None:
+    """Move a share of the fields into `cells.order`, by way of one of the stale `forces`."""
+    order, share = cells.order[: len(bodies.x)], int(np.int64(share))  # prange's is unsigned
+    spare = forces[share]
+    for field in range(share, len(bodies), shares):
+        _permute(bodies[field], order, spare)
+    for field in range(share, len(traits), shares):
+        if not is_shared(traits[field]):
+            _permute(traits[field], order, spare)
+    for field in range(share, len(tags), shares):
+        _permute(tags[field], order, spare)
 
 
 @phase
-def _permute(field: Floats | Ints, order: Indices, spare: Floats | Ints) -> None:
-    for i in range(len(field)):
+def _permute(field: Floats | Ints, order: Indices, spare: Floats) -> None:
+    for i in range(len(order)):
         spare[i] = field[order[i]]
-    for i in range(len(field)):
+    for i in range(len(order)):
         field[i] = spare[i]

@@ -13,23 +13,13 @@ import numpy as np
 from pedem.kernel import laws
 from pedem.kernel.geometry import Box, direction, in_box, wrap_angle
 from pedem.kernel.jit import compiled, inlined, phase
-from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records, Tags, part_of
+from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records
+from pedem.kernel.traits import Traits, within
 from pedem.kernel.walls import is_clear, next_wall, toward
 
 NOBODY = -1
 CRUSHED_CLEARANCE = 0.05  # radii between a wall and the centre of a body that overpowers it
 NEGLIGIBLE = 1e-100  # added and taken off, it ends a decay before the slow subnormal numbers
-
-
-def relaxation(rate: Floats, inertia: Floats, step: float) -> tuple[Floats, Floats]:
-    """`keep` and `push`: half a kick takes v to target + keep (v - target) + push force.
-
-    This solves dv/dt = rate (target - v) + force / inertia over half a step, with exp(-s) as
-    1 / (1 + s + s^2 / 2): second order, stable at any rate, and the same bits on every machine.
-    """
-    s = 0.5 * step * rate
-    keep = 1.0 / (1.0 + s + 0.5 * s * s)
-    return keep, keep * (1.0 + 0.5 * s) * 0.5 * step / inertia
 
 
 @compiled
@@ -45,41 +35,42 @@ def set_intent(bodies: Bodies, indices: Ints, speed: Floats, heading: Floats, tu
 
 
 @phase
-def half_kick(bodies: Bodies, forces: Forces, part: int, parts: int) -> None:
-    mine = part_of(len(bodies.x), part, parts)
-    _relax(bodies.vx, bodies.intent_vx, forces.x, bodies, mine)
-    _relax(bodies.vy, bodies.intent_vy, forces.y, bodies, mine)
-    for i in mine:
-        turning = laws.anti_moment(bodies.anti_moment[i], bodies.angle[i], bodies.intent_angle[i])
-        torque = forces.torque[i] + turning
-        spin = bodies.spin_keep[i] * bodies.spin[i] + bodies.spin_push[i] * torque
+def half_kick(bodies: Bodies, traits: Traits, forces: Forces, tile: range) -> None:
+    _relax(bodies.vx, bodies.intent_vx, forces.x, traits, tile)
+    _relax(bodies.vy, bodies.intent_vy, forces.y, traits, tile)
+    for i in tile:
+        keep, push = within(tile, traits.spin_keep, i), within(tile, traits.spin_push, i)
+        coefficient = within(tile, traits.anti_moment, i)
+        turning = laws.anti_moment(coefficient, bodies.angle[i], bodies.intent_angle[i])
+        spin = keep * bodies.spin[i] + push * (forces.torque[i] + turning)
         bodies.spin[i] = spin + NEGLIGIBLE - NEGLIGIBLE
 
 
 @inlined
-def _relax(v: Floats, intent: Floats, force: Floats, bodies: Bodies, mine: range) -> None:
-    for i in mine:
+def _relax(v: Floats, intent: Floats, force: Floats, traits: Traits, tile: range) -> None:
+    for i in tile:
+        keep, push = within(tile, traits.keep, i), within(tile, traits.push, i)
         lag = v[i] - intent[i] + NEGLIGIBLE - NEGLIGIBLE
-        v[i] = intent[i] + bodies.keep[i] * lag + bodies.push[i] * force[i]
+        v[i] = intent[i] + keep * lag + push * force[i]
 
 
 @phase
-def drift(bodies: Bodies, box: Box, walls: Records, law: Law, part: int, parts: int) -> None:
-    mine, step = part_of(len(bodies.x), part, parts), law.step
-    for i in mine:
+def drift(bodies: Bodies, box: Box, walls: Records, law: Law, tile: range) -> None:
+    step = law.step
+    for i in tile:
         stride = step * math.sqrt(bodies.vx[i] ** 2 + bodies.vy[i] ** 2)
         bodies.distance[i] += stride
         bodies.wall_gap[i] -= stride
     if len(walls):
         clearance = 1.0 if law.kinematic else CRUSHED_CLEARANCE
-        for i in mine:
+        for i in tile:
             if bodies.wall_gap[i] < clearance * bodies.radius[i]:
                 _stop_at_walls(bodies, box, walls, step, i, clearance * bodies.radius[i])
-    for i in mine:
+    for i in tile:
         bodies.x[i] += step * bodies.vx[i]
-    for i in mine:
+    for i in tile:
         bodies.y[i] += step * bodies.vy[i]
-    for i in mine:
+    for i in tile:
         bodies.angle[i] = wrap_angle(bodies.angle[i] + step * bodies.spin[i])
 
 
@@ -117,14 +108,8 @@ def _stop_at_walls(
 
 
 @phase
-def keep_contacts(
-    bodies: Bodies, tags: Tags, forces: Forces, law: Law, part: int, parts: int
-) -> None:
-    """Note what a force pass found, now that it will not be repeated."""
-    mine = part_of(len(tags.id), part, parts)
-    for i in mine:
-        tags.contact[i] = forces.contact[i]
-    for i in mine:
+def note_loads(bodies: Bodies, forces: Forces, law: Law, tile: range) -> None:
+    for i in tile:
         bodies.load_peak[i] = max(bodies.load_peak[i], forces.load[i])
         bodies.load_time[i] += law.step * (forces.load[i] > law.load_threshold)
 

@@ -1,7 +1,10 @@
-"""The Verlet list: every ordered pair of bodies that may come within reach before a rebuild.
+"""The Verlet list: every pair of bodies i < j that may come within reach before a rebuild.
 
-It is one flat run of pairs for each part. Loops over it keep or drop a pair by arithmetic and not
-by a branch, because in a crowd such a branch is a coin toss that the CPU keeps losing.
+Each part lists the pairs that one of its bodies is in. They come in the order that a single part
+would give them, so a body's forces are summed in the same order on any number of threads.
+
+Loops keep or drop a pair by arithmetic and not by a branch, because in a crowd such a branch is a
+coin toss that the CPU keeps losing.
 """
 
 import math
@@ -12,7 +15,7 @@ import numpy as np
 from pedem.kernel.geometry import Box, displacement, nearest_image
 from pedem.kernel.grid import Cells, Grid, fold, locate
 from pedem.kernel.jit import inlined, lowest_bit, phase
-from pedem.kernel.state import Bodies, Floats, Indices, Ints, Law, Records, part_of, record
+from pedem.kernel.state import ONE, Bodies, Floats, Ints, Law, Records, part_of, record
 
 PAIR = record(i=np.uint32, j=np.uint32)
 WORD = 64  # pairs whose verdicts fill one integer, a bit each
@@ -36,7 +39,7 @@ class Neighbours(NamedTuple):
     near_geometry: Floats
     built_x: Floats  # where the bodies were when the list was built
     built_y: Floats
-    strays: Ints  # bodies in each part that have outrun the list
+    strays: Ints  # how often bodies of each part were found to have outrun the list
 
     @classmethod
     def allocate(cls, bodies: int, parts: int, capacity: int) -> "Neighbours":
@@ -56,41 +59,48 @@ def list_pairs(
     bodies: Bodies, box: Box, law: Law, grid: Grid, cells: Cells, neighbours: Neighbours, part: int
 ) -> None:
     """List the pairs of one part, from the cells around each body. Bodies are in cell order."""
-    pairs, found = neighbours.pairs[part], np.uint64(0)
-    across, cutoff = min(grid.columns, 3), law.reach + law.skin
-    for i in part_of(len(bodies.x), part, len(neighbours.found)):
+    mine = part_of(len(bodies.x), part, len(neighbours.found))
+    for i in mine:
         neighbours.built_x[i], neighbours.built_y[i] = bodies.x[i], bodies.y[i]
-        column, row = locate(grid, bodies.x[i], bodies.y[i])
-        left = fold(column - 1, grid.columns)
-        right = min(left + across, grid.columns)
-        beyond_edge = left + across - right
-        for nearby_row in range(row - 1, row - 1 + min(grid.rows, 3)):
-            start = cells.start[fold(nearby_row, grid.rows) * grid.columns :]
-            found = _scan(bodies, box, cutoff, i, start, left, right, pairs, found)
-            if beyond_edge:
-                found = _scan(bodies, box, cutoff, i, start, 0, beyond_edge, pairs, found)
-    neighbours.found[part] = found
+    pairs, found, cutoff = neighbours.pairs[part], np.uint64(0), law.reach + law.skin
+    across = min(grid.columns, 3)
+    for candidates in _with_those_before(bodies, grid, cells, mine):
+        for i in candidates:
+            column, row = locate(grid, bodies.x[i], bodies.y[i])
+            left, lowest = fold(column - 1, grid.columns), max(i + ONE, mine.start)
+            right = min(left + across, grid.columns)
+            beyond_edge = left + across - right
+            for nearby_row in range(row - 1, row - 1 + min(grid.rows, 3)):
+                start = cells.start[fold(nearby_row, grid.rows) * grid.columns :]
+                run = range(max(start[left], lowest), start[right])
+                found = _scan(bodies, box, cutoff, i, run, pairs, found)
+                if beyond_edge:
+                    run = range(max(start[0], lowest), start[beyond_edge])
+                    found = _scan(bodies, box, cutoff, i, run, pairs, found)
+    neighbours.found[part], neighbours.strays[part] = found, 0
+
+
+@inlined
+def _with_those_before(
+    bodies: Bodies, grid: Grid, cells: Cells, mine: range
+) -> tuple[range, range]:
+    """The first row of cells, which meets the last; and a part from the row before its own on."""
+    row = locate(grid, bodies.x[mine.start], bodies.y[mine.start])[1] if len(mine) else 0
+    first = np.uint64(cells.start[max(row - 1, 0) * grid.columns])
+    return range(min(cells.start[grid.columns], first)), range(first, mine.stop)
 
 
 @inlined
 def _scan(
-    bodies: Bodies,
-    box: Box,
-    cutoff: float,
-    i: int,
-    start: Indices,
-    left: int,
-    right: int,
-    pairs: Records,
-    found: np.uint64,
+    bodies: Bodies, box: Box, cutoff: float, i: int, run: range, pairs: Records, found: np.uint64
 ) -> np.uint64:
-    """Append body i's neighbours in the columns `left` to `right` of one row of cells."""
+    """Append body i's neighbours among a run of bodies."""
     x, y, last = bodies.x[i], bodies.y[i], np.uint64(len(pairs) - 1)
-    for j in range(np.uint64(start[left]), np.uint64(start[right])):
+    for j in run:
         dx, dy = nearest_image(box, bodies.x[j] - x, bodies.y[j] - y)
         pair = pairs[min(found, last)]
         pair.i, pair.j = i, j
-        found += np.uint64((dx * dx + dy * dy < cutoff * cutoff) & (i != j))
+        found += np.uint64(dx * dx + dy * dy < cutoff * cutoff)
     return found
 
 
@@ -101,13 +111,13 @@ def overflowed(neighbours: Neighbours) -> bool:
 
 
 @phase
-def count_strays(bodies: Bodies, law: Law, neighbours: Neighbours, part: int) -> None:
+def count_strays(bodies: Bodies, law: Law, neighbours: Neighbours, tile: range, part: int) -> None:
     """Count the bodies that have moved half the skin, or to NaN, since the list was built."""
     strays = 0
-    for i in part_of(len(bodies.x), part, len(neighbours.found)):
+    for i in tile:
         dx, dy = bodies.x[i] - neighbours.built_x[i], bodies.y[i] - neighbours.built_y[i]
         strays += not dx * dx + dy * dy < 0.25 * law.skin * law.skin
-    neighbours.strays[part] = strays
+    neighbours.strays[part] += strays
 
 
 @inlined

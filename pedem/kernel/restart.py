@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pedem.keeping import State, copy_into
 from pedem.kernel.contacts import NO_CONTACT, Contacts
 from pedem.kernel.engine import Kernel
+from pedem.kernel.traits import Traits, assigned, blank_traits, is_shared
 
 BUNDLES = ("bodies", "tags", "forces")
 
@@ -28,16 +29,24 @@ class KernelKeeper:
 
         contacts = kernel.contacts.pages[page, rows]
         contacts["older"] = renumbered(contacts["older"])
-        return self._fields() | {
-            "tags.contact": renumbered(kernel.tags.contact),
-            "contacts": contacts,
-            "built_x": kernel.neighbours.built_x[: kernel.count],
-            "built_y": kernel.neighbours.built_y[: kernel.count],
-            "list_is_stale": np.asarray(kernel._clocks[0].list_is_stale),
-            "capacity": np.asarray(kernel.capacity),
-            "step": np.asarray(kernel.step),
-            "agent_steps": np.asarray(kernel.agent_steps),
+        traits = {
+            f"traits.{name}": trait[: 1 if is_shared(trait) else kernel.count]
+            for name, trait in kernel.traits._asdict().items()
         }
+        return (
+            self._fields()
+            | traits
+            | {
+                "tags.contact": renumbered(kernel.tags.contact),
+                "contacts": contacts,
+                "built_x": kernel.neighbours.built_x[: kernel.count],
+                "built_y": kernel.neighbours.built_y[: kernel.count],
+                "list_is_stale": np.asarray(kernel._clocks[0].list_is_stale),
+                "capacity": np.asarray(kernel.capacity),
+                "step": np.asarray(kernel.step),
+                "agent_steps": np.asarray(kernel.agent_steps),
+            }
+        )
 
     def restore(self, state: State) -> None:
         kernel, step, contacts = self._kernel, state["step"].item(), state["contacts"]
@@ -45,6 +54,11 @@ class KernelKeeper:
         kernel._resize(len(state["tags.id"]))
         kernel.step = kernel._clocks[0].step = step
         self._fill(state)
+        if kernel.count:
+            stored = Traits._make(state[f"traits.{name}"] for name in Traits._fields)
+            kernel.traits = assigned(
+                blank_traits(), np.arange(kernel.count), stored, kernel.capacity
+            )
         if not state["list_is_stale"]:
             # Built again where it was built, the list has its pairs in the same order.
             kernel.bodies.x[:], kernel.bodies.y[:] = state["built_x"], state["built_y"]

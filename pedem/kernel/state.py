@@ -2,7 +2,8 @@
 
 Bodies are stored in cell order, which changes at every rebuild of the neighbour list. An *index*
 is a place in that order; an *id* names an agent for good. The bodies are cut into one contiguous
-*part* per thread, and a part writes only to its own bodies, so threads need no atomics.
+*part* per thread, and a part writes only to its own bodies, so threads need no atomics. A *tile*
+is a run of bodies short enough to stay in the CPU's cache from one loop to the next.
 """
 
 from typing import Any, NamedTuple
@@ -18,10 +19,18 @@ Indices = NDArray[np.uint32]  # unsigned, so that Numba omits its test for negat
 Records = NDArray[Any]
 Row = Any  # one of some Records
 
+# Unsigned like indices, or Numba would make a sum of the two a float.
+TILE: Any = np.uint64(1024)
+ONE: Any = np.uint64(1)
+
 
 def record(**fields: type) -> np.dtype[Any]:
     """A dtype whose rows have their fields as attributes, with the compiler or without."""
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+
+
+def fields_of(dtype: np.dtype[Any]) -> dict[str, type]:
+    return {name: dtype[name].type for name in dtype.names or ()}
 
 
 def joined(pieces: list[Records]) -> Records:
@@ -43,26 +52,16 @@ class Bodies(NamedTuple):
     load_time: Floats  # spent above Law.load_threshold
     wall_gap: Floats  # no wall is nearer to the centre than this
     radius: Floats
-    mass: Floats
     intent_vx: Floats
     intent_vy: Floats
     intent_angle: Floats
-    anti_moment: Floats
-    keep: Floats  # these four: see integrate.relaxation
-    push: Floats
-    spin_keep: Floats
-    spin_push: Floats
-    view_stiffness: Floats  # these four: the virtual spring
-    view_radius: Floats
-    view_rest_length: Floats
-    view_cosine: Floats
 
 
 class Tags(NamedTuple):
     """The whole numbers that each body carries with it."""
 
     id: Ints
-    contact: Ints  # its newest row in Contacts at the last force pass, or NO_CONTACT
+    contact: Ints  # the newest row that hangs from it in Contacts, or NO_CONTACT
 
 
 class Forces(NamedTuple):
@@ -72,11 +71,8 @@ class Forces(NamedTuple):
     y: Floats
     torque: Floats
     load: Floats  # sum of the compressive normal contact forces
-    felt_x: Floats  # the virtual spring's part, summed apart so that batches cannot reorder sums
-    felt_y: Floats
     face_x: Floats  # unit vector of the facing
     face_y: Floats
-    contact: Ints  # what Tags.contact becomes once the pass has succeeded
 
 
 class Law(NamedTuple):
@@ -99,3 +95,8 @@ def part_of(count: int, part: int, parts: int) -> range:
     """The indices of one part's bodies."""
     first = np.int64(part) * count  # prange may count in unsigned numbers
     return range(np.uint64(first // parts), np.uint64((first + count) // parts))
+
+
+@inlined
+def holds(part: range, i: int) -> bool:
+    return part.start <= i < part.stop

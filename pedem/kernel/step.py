@@ -5,14 +5,22 @@ from enum import IntEnum
 import numpy as np
 from numba import prange
 
-from pedem.kernel.contacts import Contacts, log_ended, log_is_full, most_rows, part_capacity
-from pedem.kernel.forces import gather_forces
+from pedem.kernel.contacts import (
+    Contacts,
+    hang_contacts,
+    log_ended,
+    log_is_full,
+    most_rows,
+    part_capacity,
+)
+from pedem.kernel.forces import sum_forces
 from pedem.kernel.geometry import Box
 from pedem.kernel.grid import Cells, Grid, order_by_cell, reorder
-from pedem.kernel.integrate import NOBODY, drift, find_runaway, half_kick, keep_contacts
+from pedem.kernel.integrate import NOBODY, drift, find_runaway, half_kick, note_loads
 from pedem.kernel.jit import compiled
 from pedem.kernel.neighbours import Neighbours, any_strays, count_strays, list_pairs, overflowed
-from pedem.kernel.state import Bodies, Forces, Law, Records, Tags, record
+from pedem.kernel.state import TILE, Bodies, Forces, Law, Records, Tags, part_of, record
+from pedem.kernel.traits import Traits
 
 CLOCK = record(
     step=np.int64,  # the step that the positions have reached
@@ -33,6 +41,7 @@ class Halt(IntEnum):
 
 def _advance(
     bodies: Bodies,
+    traits: Traits,
     tags: Tags,
     forces: Forces,
     box: Box,
@@ -52,8 +61,9 @@ def _advance(
             if find_runaway(bodies, law) != NOBODY:
                 return Halt.RUNAWAY.value
             order_by_cell(bodies, grid, cells)
-            for part in prange(parts):
-                reorder(bodies, tags, cells, part, parts)
+            shares = min(parts, len(forces))
+            for share in prange(shares):
+                reorder(bodies, traits, tags, forces, cells, share, shares)
             for part in prange(parts):
                 list_pairs(bodies, box, law, grid, cells, neighbours, part)
             if overflowed(neighbours):
@@ -62,27 +72,35 @@ def _advance(
 
         if clock.forces_are_stale:
             for part in prange(parts):
-                gather_forces(
-                    bodies, tags, forces, box, walls, law, neighbours, contacts, step, part
+                sum_forces(
+                    bodies, traits, tags, forces, box, walls, law, neighbours, contacts, step, part
                 )
-            if most_rows(contacts, step) > part_capacity(contacts):
+            if most_rows(contacts, step) >= part_capacity(contacts):
                 return Halt.CONTACTS_FULL.value
             log_ended(contacts, step)
-            for part in prange(parts):
-                keep_contacts(bodies, tags, forces, law, part, parts)
-                if step > 0:
-                    half_kick(bodies, forces, part, parts)
-            clock.forces_are_stale = False
+
+        # The end of this step and the start of the next share one pass over the memory.
+        ends, clock.forces_are_stale = clock.forces_are_stale, False
+        goes_on = step < until and not log_is_full(contacts, step)
+        for part in prange(parts):
+            mine = part_of(len(bodies.x), part, parts)
+            if ends:
+                hang_contacts(tags, contacts, step, part, mine)
+            for first in range(mine.start, mine.stop, TILE):
+                tile = range(first, min(first + TILE, mine.stop))
+                if ends:
+                    note_loads(bodies, forces, law, tile)
+                if ends and step > 0:
+                    half_kick(bodies, traits, forces, tile)
+                if goes_on:
+                    half_kick(bodies, traits, forces, tile)
+                    drift(bodies, box, walls, law, tile)
+                    count_strays(bodies, law, neighbours, tile, part)
 
         if step >= until:
             return Halt.ARRIVED.value if find_runaway(bodies, law) == NOBODY else Halt.RUNAWAY.value
-        if log_is_full(contacts, step):
+        if not goes_on:
             return Halt.LOG_FULL.value
-
-        for part in prange(parts):
-            half_kick(bodies, forces, part, parts)
-            drift(bodies, box, walls, law, part, parts)
-            count_strays(bodies, law, neighbours, part)
         clock.step += 1
         clock.forces_are_stale = True
         clock.list_is_stale |= any_strays(neighbours)

@@ -24,7 +24,7 @@ from pedem.results.hdf5 import stamp
 from pedem.results.publish import publishing
 from pedem.results.reader import open_file
 
-FORMAT = 1
+FORMAT = 2
 STATE_FILE = "state.h5"
 
 Piece = tuple[str, NDArray[Any]]  # a dataset's path in the result, and some rows for it
@@ -68,6 +68,8 @@ class Checkpoint:
         with self._open() as file:
             for part, group in file.items():
                 state |= {f"{part}/{name}": np.asarray(data[()]) for name, data in group.items()}
+            if file.attrs["pedem_checkpoint"] == 1:
+                state = _from_format_1(state)
             self._journals = json.loads(file.attrs["journals"])
         for name, (size, crc) in self._journals.items():
             if Path(name).name != name or _crc(self.folder / name, 0, size, 0) != crc:
@@ -91,7 +93,7 @@ class Checkpoint:
             raise
         except InputError:
             raise self._damaged() from None
-        if (version := file.attrs.get("pedem_checkpoint", 0)) != FORMAT:
+        if (version := file.attrs.get("pedem_checkpoint", 0)) not in range(1, FORMAT + 1):
             file.close()
             newer = NewerFormat(f"{self.folder}: has the newer format {version}; upgrade pedem")
             raise newer if version > FORMAT else self._damaged()
@@ -116,6 +118,18 @@ class Checkpoint:
             with (self.folder / name).open("rb") as journal:
                 while journal.tell() < size:
                     yield np.load(journal).item(), np.load(journal)
+
+
+def _from_format_1(state: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+    """It has the traits among the bodies' fields, and each pair's contact from both sides.
+
+    The second row of a contact may stay: it is never carried over, and never logged.
+    """
+    traits = "mass", "anti_moment", "keep", "push", "spin_keep", "spin_push"
+    traits_of_view = "view_stiffness", "view_radius", "view_rest_length", "view_cosine"
+    return state | {
+        f"kernel/traits.{name}": state[f"kernel/bodies.{name}"] for name in traits + traits_of_view
+    }
 
 
 def _crc(path: Path, start: int, stop: int, crc: int) -> int:

@@ -31,10 +31,12 @@ class ResultWriter:
         self._tables["changes"], self._names = self._table("changes"), names
         self.add_changes(np.empty(0, CHANGE))
 
-    def add_frame(self, time: float, rows: NDArray[Any]) -> None:
-        entry = {"time": time, "first_row": self._trajectory.rows, "rows": len(rows)}
+    def add_frame(self, time: float, pieces: Iterable[NDArray[Any]]) -> None:
+        first = self._trajectory.rows
+        for rows in pieces:
+            self._trajectory.append(rows)
+        entry = {"time": time, "first_row": first, "rows": self._trajectory.rows - first}
         self._tables["frames"].append_row(entry)
-        self._trajectory.append(rows)
         self._file.check()
 
     def add_collisions(self, rows: NDArray[Any]) -> None:
@@ -56,7 +58,8 @@ class ResultWriter:
 
     def replay(self, pieces: Iterable[tuple[str, NDArray[Any]]]) -> None:
         """Take all that a checkpoint has, but for the first rows, which are here already."""
-        columns, seen = self._columns(), dict.fromkeys(self._columns(), 0)
+        columns = self._columns()
+        seen = dict.fromkeys(columns, 0)
         for path, rows in pieces:
             columns[path].append(rows[max(columns[path].rows - seen[path], 0) :])
             seen[path] += len(rows)

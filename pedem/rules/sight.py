@@ -46,7 +46,7 @@ class View(NamedTuple):
 
 def view_of(kernel: Kernel, agents: Records, time: float, reach: float) -> View:
     grid = Grid.covering(kernel.box, reach, kernel.count)
-    cells = Cells.allocate(grid, kernel.count, parts=1)
+    cells = Cells.allocate(grid, kernel.count)
     people, place_of = np.empty(kernel.count, PERSON), np.empty(kernel.count, np.int64)
     seen = np.empty(kernel.count + 1, np.uint32)
     view = View(

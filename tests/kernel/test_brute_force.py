@@ -54,6 +54,7 @@ def test_the_list_holds_every_pair_within_reach_once(seed, area, periodic, densi
         pairs = kernel.neighbours.pairs[0, : kernel.neighbours.found[0]]
         listed = np.zeros((len(kernel.tags.id),) * 2, int)
         np.add.at(listed, (kernel.tags.id[pairs["i"]], kernel.tags.id[pairs["j"]]), 1)
+        listed += listed.T
         assert listed.max() <= 1
         assert listed.trace() == 0
         assert listed[distances(loop) < kernel.law.reach].all()

@@ -1,0 +1,102 @@
+"""What stays the same about a body from step to step: how it is driven, and what it feels.
+
+Most traits are alike for a whole crowd. Such a *shared* trait is stored for one tile of bodies
+only, and is never sorted. It gets an entry for each body as soon as two bodies differ in it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pedem.kernel.geometry import direction
+from pedem.kernel.jit import inlined
+from pedem.kernel.state import ONE, TILE, Floats, Ints, Law, Records, record
+
+# What traits are worked out from, together with a body's mass and radius.
+GIVEN = record(
+    relaxation_time=float,
+    anti_moment=float,
+    view_stiffness=float,
+    view_radius=float,
+    view_rest_length=float,
+    view_half_angle=float,
+)
+
+
+class Traits(NamedTuple):
+    """Read them with `of` and `within`."""
+
+    mass: Floats
+    anti_moment: Floats
+    keep: Floats  # these four: see `relaxation`
+    push: Floats
+    spin_keep: Floats
+    spin_push: Floats
+    view_stiffness: Floats  # these four: the virtual spring
+    view_radius: Floats
+    view_rest_length: Floats
+    view_cosine: Floats
+
+
+@inlined
+def is_shared(trait: Floats) -> bool:
+    return bool(len(trait) == TILE)
+
+
+@inlined
+def of(trait: Floats, i: int) -> float:
+    """Body i's value."""
+    return float(trait[min(np.uint64(i), np.uint64(len(trait) - 1))])
+
+
+@inlined
+def within(tile: range, trait: Floats, i: int) -> float:
+    """The same in a loop over a tile, in a form that the compiler can vectorise."""
+    return float(trait[i - tile.start * np.uint64(is_shared(trait))])
+
+
+def work_out(given: Records, mass: Floats, radius: Floats, law: Law) -> Traits:
+    inertia, nothing = 0.5 * mass * radius**2, np.zeros(len(mass))
+    if law.kinematic:  # with keep = push = 0, a kick lands exactly on the intent
+        drive = turn = nothing, nothing
+    else:
+        drive = relaxation(1 / given["relaxation_time"], mass, law.step)
+        turn = relaxation(2.0 * np.sqrt(given["anti_moment"] / inertia), inertia, law.step)
+    # The margin keeps someone exactly on the edge of the view inside it, whatever the rounding.
+    cosine = direction(given["view_half_angle"])[0] - 1e-12 if law.sighted else nothing
+    spring = given["view_stiffness"], given["view_radius"], given["view_rest_length"]
+    return Traits(mass, given["anti_moment"], *drive, *turn, *spring, cosine)
+
+
+def relaxation(rate: Floats, inertia: Floats, step: float) -> tuple[Floats, Floats]:
+    """`keep` and `push`: half a kick takes v to target + keep (v - target) + push force.
+
+    This solves dv/dt = rate (target - v) + force / inertia over half a step, with exp(-s) as
+    1 / (1 + s + s^2 / 2): second order, stable at any rate, and the same bits on every machine.
+    """
+    s = 0.5 * step * rate
+    keep = 1.0 / (1.0 + s + 0.5 * s * s)
+    return keep, keep * (1.0 + 0.5 * s) * 0.5 * step / inertia
+
+
+def blank_traits() -> Traits:
+    return Traits._make(np.full((len(Traits._fields), TILE), np.nan))
+
+
+def assigned(traits: Traits, indices: Ints, values: Traits, capacity: int) -> Traits:
+    """The traits, once some bodies have these values. They may be the same arrays."""
+    arrays = []
+    for trait, new in zip(traits, values, strict=True):
+        if np.isnan(trait[0]):
+            trait[:] = new[0]
+        is_alike = is_shared(trait) and (new == trait[0]).all()
+        arrays.append(trait if is_alike else widened(trait, capacity))
+        if not is_alike:
+            arrays[-1][indices] = new
+    return Traits._make(arrays)
+
+
+def widened(trait: Floats, capacity: int) -> Floats:
+    """With an entry for each of so many bodies."""
+    size = max(capacity, TILE + ONE)
+    return trait if len(trait) >= size else np.resize(trait, size)
