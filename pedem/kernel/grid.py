@@ -109,6 +109,6 @@ def reorder(
 @phase
 def _permute(field: Floats | Ints, order: Indices, spare: Floats) -> None:
     for i in range(len(order)):
-        spare[i] = field[order[i]]
+        spare[i] = field[i]
     for i in range(len(order)):
-        field[i] = spare[i]
+        field[i] = spare[order[i]]
