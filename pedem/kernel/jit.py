@@ -14,24 +14,37 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, event
+from numba.core.typing.templates import infer_global
 from numba.cpython.unsafe.numbers import trailing_zeros
-from numba.extending import intrinsic, overload, register_jitable
+from numba.extending import intrinsic, overload
 
 from pedem.kernel.cache import cache_folder, keep_on_disk
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_DISPATCHERS: list[Any] = []  # Numba's types hold them only weakly
 
 
 def inlined(function: F) -> F:
     """A formula that compiled code inlines. Called from Python, it stays plain Python."""
-    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return _callable_when_compiled(function, forceinline=True)
 
 
 def phase(function: F) -> F:
     """A loop that compiled code calls. Called from Python, it stays plain Python."""
-    return cast(F, register_jitable(**_OPTIONS)(function))
+    return _callable_when_compiled(function, forceinline=False)
+
+
+def _callable_when_compiled(function: F, *, forceinline: bool) -> F:
+    """As Numba's `register_jitable`, which would compile it anew for each kind of caller."""
+    if not numba.config.DISABLE_JIT:
+        dispatcher = numba.njit(forceinline=forceinline, no_cpython_wrapper=True, **_OPTIONS)(
+            function
+        )
+        infer_global(function, numba.types.Dispatcher(dispatcher))
+        _DISPATCHERS.append(dispatcher)
+    return function
 
 
 def compiled(function: F, *, threaded: bool = False) -> F:
