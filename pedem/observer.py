@@ -11,6 +11,7 @@ from pedem.case.shapes import at
 from pedem.crowd.agents import NOWHERE
 from pedem.keeping import Kept
 from pedem.kernel.frames import fill_frame
+from pedem.kernel.jit import bound
 from pedem.kernel.state import Records, joined
 from pedem.loop import Loop, Task
 from pedem.probes import AreaProbe, LineProbe
@@ -27,7 +28,7 @@ class Observer(Kept):
     def __init__(self, loop: Loop) -> None:
         self.loop, self.kernel, self.case, self.crowd = loop, loop.kernel, loop.case, loop.crowd
         self._row_of_id, self._rows_hold_for = np.zeros(0, np.int64), (0, 0)
-        self._backlog_max = 0
+        self._backlog_max, self._fill_frame = 0, bound(fill_frame)
         self.probes = [
             LineProbe(name, probe.line, loop) if probe.line else AreaProbe(name, probe.area, loop)
             for name, probe in self.case.probes.items()
@@ -51,7 +52,7 @@ class Observer(Kept):
         number = kernel.step // (self.loop.schedule.frame or 1)
         for first in range(0, max(kernel.count, 1), ROWS_AT_A_TIME):
             rows = np.empty(min(kernel.count - first, ROWS_AT_A_TIME), TRAJECTORY)
-            fill_frame(*state, number, self._row_of_id, first, rows)
+            self._fill_frame(*state, number, self._row_of_id, first, rows)
             yield rows
 
     def agents(self) -> Iterator[tuple[str, NDArray[Any]]]:

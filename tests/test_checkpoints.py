@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import h5py
+import numpy as np
 import pytest
 
 import pedem
@@ -13,6 +14,8 @@ from pedem.case.phases import stages
 from pedem.rules import RULES
 from tests.everything import FLOOR, LATTICE, write_case
 from tests.helpers import SQUARE50, assert_same_data, command, contents, listing, square50
+
+STORED = Path(__file__).parent / "results"  # never rewrite the checkpoints in it
 
 # Forking spares each of the twenty runs its imports. Half are killed while the state is written.
 KILLER = """
@@ -145,12 +148,30 @@ def test_a_full_disk_keeps_the_last_checkpoint():
     assert_same_data("a.h5", pedem.solve(square50()))
 
 
-def test_a_checkpoint_of_format_1_is_resumed():
-    """Never rewrite the files in results/checkpoint1/."""
-    shutil.copytree(Path(__file__).parent / "results" / "checkpoint1", ".", dirs_exist_ok=True)
+@pytest.mark.parametrize("folder", ["checkpoint1", "checkpoint2"])
+def test_a_stored_checkpoint_of_each_format_is_resumed(folder):
+    shutil.copytree(STORED / folder, ".", dirs_exist_ok=True)
     seen = []
     resumed = pedem.solve("case.toml", "run.h5", resume=True, progress=lambda t, _: seen.append(t))
     one, other = contents(resumed), contents(pedem.solve("case.toml"))
     assert seen[0] == 2 and one.keys() == other.keys()
     assert one["frames/time"].tolist() == other["frames/time"].tolist()
     assert one["agents/distance"].sum() == pytest.approx(other["agents/distance"].sum(), rel=0.1)
+
+
+def test_contacts_from_format_1_go_on_as_in_the_version_that_stored_them():
+    """That version's result is whole.h5. Its sums came in another order."""
+    shutil.copytree(STORED / "checkpoint1_crush", ".", dirs_exist_ok=True)
+    resumed, whole = contents(pedem.solve("case.toml", "run.h5", resume=True)), contents("whole.h5")
+    began, lasted = whole["collisions/time"], whole["collisions/duration"]
+    assert np.count_nonzero((began < 1) & (began + lasted > 1)) > 10
+
+    def collisions(data):
+        names = "time", "id_a", "id_b", "duration", "x", "y", "impact_speed", "peak_force"
+        return np.array(sorted(zip(*(data[f"collisions/{name}"] for name in names), strict=True)))
+
+    np.testing.assert_allclose(collisions(resumed), collisions(whole), atol=1e-6)
+    for name in whole["trajectory"].dtype.names:
+        np.testing.assert_allclose(
+            resumed["trajectory"][name], whole["trajectory"][name], atol=1e-6
+        )

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import pedem
+from pedem.crowd.agents import AGENT
 from pedem.loop import Loop
 from pedem.rules.registry import REGISTERED
 from tests.helpers import SQUARE50, assert_same_data, contents, discs, run, square50
@@ -35,6 +36,14 @@ def test_threads_that_must_take_turns_give_identical_data():
     env = os.environ | {"NUMBA_NUM_THREADS": "2", "OMP_WAIT_POLICY": "passive"}
     subprocess.run([sys.executable, "-c", script], env=env, check=True)
     assert_same_data("turns.h5", pedem.solve(square50(changes), threads=1))
+
+
+def test_frames_in_pieces_and_a_passive_crowds_short_records_change_no_data(monkeypatch):
+    case = square50({"time.duration": 5, "probes.a.line": [5, 0, 5, 20]})
+    usual = pedem.solve(case, "usual.h5")
+    monkeypatch.setattr("pedem.observer.ROWS_AT_A_TIME", 7)
+    monkeypatch.setattr("pedem.crowd.crowd.PASSIVE_AGENT", AGENT)
+    assert_same_data(usual, pedem.solve(case, "other.h5"))
 
 
 def test_the_frame_interval_changes_nothing_else():

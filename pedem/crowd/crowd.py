@@ -1,7 +1,8 @@
 """The comings and goings of a run: it keeps the agents' records in step with the bodies."""
 
 from bisect import bisect
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -23,7 +24,9 @@ from pedem.crowd.starts import place_groups
 from pedem.crowd.switches import Switches
 from pedem.keeping import Kept
 from pedem.kernel.engine import Kernel
+from pedem.kernel.jit import bound
 from pedem.kernel.state import Ints, Records, record
+from pedem.kernel.threads import share_out
 from pedem.space.plan import Plan
 from pedem.space.ways import LOST
 
@@ -47,6 +50,7 @@ class Crowd(Kept):
         self.states = state_names(self.stages)
         self._map = chart_places(case, self.stages, plan, routes)
         self.atlas, places = self._map.atlas, self._map.places
+        self._locate, self._set_wishes = bound(locate), bound(navigate)
         self._queues = Queues.empty(places["capacity"], places["is_open"])
         ever_closed = not all(all(stage.is_open) for stage in self.stages)
         self.gates = Gates(places, schedule.tick * schedule.step, ever_closed=ever_closed)
@@ -100,7 +104,7 @@ class Crowd(Kept):
             self._map.places["is_open"] = self.stage.is_open
         if self.changes and self.switches.happen and self.kernel.step:
             self.changes.note(self.switches.switch(self.kernel), time)
-        locate(self.kernel.bodies, ids, self._agents, self._map, time)
+        self._for_everyone(self._locate, time)
         self.gates.let_in(self._agents, ids, time)
         for source in self.sources:
             if source.next_due <= time + 1e-9:
@@ -182,7 +186,12 @@ class Crowd(Kept):
         if len(self._map.legs.charts) > len(self._map.legs.rows):
             count_queues(kernel.tags.id, self._agents, self._queues)
         tick = kernel.step // self.schedule.tick
-        navigate(kernel.bodies, kernel.tags.id, self._agents, self._map, self._queues, tick)
+        self._for_everyone(self._set_wishes, self._queues, tick)
+
+    def _for_everyone(self, function: Callable[..., None], *more: object) -> None:
+        kernel = self.kernel
+        work = partial(function, kernel.bodies, kernel.tags.id, self._agents, self._map, *more)
+        share_out(work, kernel.count, kernel.threads)
 
     def _face_the_way(self) -> None:
         """Turn those with a route toward it, and refuse any who have none."""

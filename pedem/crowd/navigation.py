@@ -56,9 +56,11 @@ def chart_places(case: Case, stages: list[Stage], plan: Plan, routes: Routes) ->
 
 
 @compiled
-def locate(bodies: Bodies, ids: Ints, agents: Records, map: Map, time: float) -> None:
+def locate(
+    bodies: Bodies, ids: Ints, agents: Records, map: Map, time: float, first: int, end: int
+) -> None:
     """Bring agents' positions up to date, with the zones that they are in and the legs finished."""
-    for i in range(len(ids)):
+    for i in range(first, end):
         fetch_ahead(agents, ids, i)
         agent = agents[ids[i]]
         x, y = in_box(map.box, bodies.x[i], bodies.y[i])
@@ -87,10 +89,17 @@ def locate(bodies: Bodies, ids: Ints, agents: Records, map: Map, time: float) ->
 
 @compiled
 def navigate(
-    bodies: Bodies, ids: Ints, agents: Records, map: Map, queues: Queues, tick: int
+    bodies: Bodies,
+    ids: Ints,
+    agents: Records,
+    map: Map,
+    queues: Queues,
+    tick: int,
+    first: int,
+    end: int,
 ) -> None:
     """Set each wish. One who has finished the route gets an `exit`."""
-    for i in range(len(ids)):
+    for i in range(first, end):
         fetch_ahead(agents, ids, i)
         agent = agents[ids[i]]
         if agent.chart != NOWHERE and not map.places[agent.goal].is_open:

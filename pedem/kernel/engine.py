@@ -8,9 +8,11 @@ from pedem.kernel.contacts import NO_CONTACT, Contacts, most_rows
 from pedem.kernel.geometry import Box
 from pedem.kernel.grid import Cells, Grid
 from pedem.kernel.integrate import find_runaway, set_intent
+from pedem.kernel.jit import bound
 from pedem.kernel.neighbours import Neighbours
 from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records, Tags, joined
 from pedem.kernel.step import CLOCK, Halt, advance, advance_threaded
+from pedem.kernel.threads import start_kernel_threads
 from pedem.kernel.traits import Traits, assigned, blank_traits, is_shared, widened, work_out
 
 HEADROOM = 1.5  # of a buffer, over what was last asked of it
@@ -22,6 +24,9 @@ class Kernel:
 
     def __init__(self, box: Box, walls: Records, law: Law, threads: int) -> None:
         self.box, self.walls, self.law, self.threads = box, walls, law, threads
+        if threads > 1:
+            start_kernel_threads()
+        self._advance = bound(advance if threads == 1 else advance_threaded)
         self.step = self.count = self.agent_steps = 0
         # One row for each field, so that a body is moved by moving a column.
         self._floats = np.zeros((len(Bodies._fields) + len(Forces._fields), 0))
@@ -138,7 +143,7 @@ class Kernel:
     def _call(self, until: int) -> int:
         if self.threads > 1:
             numba.set_num_threads(min(self.threads, numba.config.NUMBA_NUM_THREADS))
-        return (advance if self.threads == 1 else advance_threaded)(
+        return self._advance(
             self.bodies,
             self.traits,
             self.tags,

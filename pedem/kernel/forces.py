@@ -39,22 +39,8 @@ def sum_forces(
     end = row + part_capacity(contacts)
     pages = Pages(contacts.pages[1 - page], contacts.pages[page][:end], step)
     _prepare(bodies, forces, law, mine)
-
-    for i in mine if len(walls) else range(np.uint64(0)):
-        if bodies.wall_gap[i] < bodies.radius[i]:
-            x, y = in_box(box, bodies.x[i], bodies.y[i])
-            radius, here = bodies.radius[i], (x, y, 0.0, 0.0)
-            bodies.wall_gap[i] = nearest_wall(walls, x, y, radius + WALL_LOOKOUT)[2]
-            wall = next_wall(walls, 0, here, radius) if bodies.wall_gap[i] < radius else len(walls)
-            while wall < len(walls):
-                line = Line(*toward(walls[wall], x, y))
-                if line.distance < radius:
-                    chains = tags.contact[i], NO_CONTACT
-                    contact = carry_over(pages, row, tags.id[i], -1 - wall, chains)
-                    touch = touch_wall(bodies, traits, i, line)
-                    _bear(forces, i, press(box, law, step, contact, touch), 1.0, touch.arm)
-                    contact.older, row = i, row + 1
-                wall = next_wall(walls, wall + 1, here, radius)
+    if len(walls):
+        row = _meet_walls(bodies, traits, tags, forces, box, walls, law, pages, row, mine)
 
     pairs = neighbours.pairs[part][: neighbours.found[part]]
     room = neighbours.near_geometry[part]
@@ -75,7 +61,7 @@ def sum_forces(
                 contact = carry_over(pages, row, min(a, b), max(a, b), chains)
                 touch = touch_body(bodies, traits, i, j, line)
                 push = press(box, law, step, contact, touch)
-                if holds(mine, i):
+                if holds(mine, i):  # else the row is another part's to keep
                     _bear(forces, i, push, 1.0, touch.arm)
                     contact.older, row = i, row + 1
                 if holds(mine, j):
@@ -90,6 +76,38 @@ def _prepare(bodies: Bodies, forces: Forces, law: Law, mine: range) -> None:
     if law.sighted:
         for i in mine:
             forces.face_x[i], forces.face_y[i] = direction(bodies.angle[i])
+
+
+@inlined
+def _meet_walls(
+    bodies: Bodies,
+    traits: Traits,
+    tags: Tags,
+    forces: Forces,
+    box: Box,
+    walls: Records,
+    law: Law,
+    pages: Pages,
+    row: int,
+    mine: range,
+) -> int:
+    """Add the walls' forces, and remember their contacts from `row` on. Gives the next free row."""
+    for i in mine:
+        if bodies.wall_gap[i] < bodies.radius[i]:
+            x, y = in_box(box, bodies.x[i], bodies.y[i])
+            radius, here = bodies.radius[i], (x, y, 0.0, 0.0)
+            bodies.wall_gap[i] = nearest_wall(walls, x, y, radius + WALL_LOOKOUT)[2]
+            wall = next_wall(walls, 0, here, radius) if bodies.wall_gap[i] < radius else len(walls)
+            while wall < len(walls):
+                line = Line(*toward(walls[wall], x, y))
+                if line.distance < radius:
+                    chains = tags.contact[i], NO_CONTACT
+                    contact = carry_over(pages, row, tags.id[i], -1 - wall, chains)
+                    touch = touch_wall(bodies, traits, i, line)
+                    _bear(forces, i, press(box, law, pages.step, contact, touch), 1.0, touch.arm)
+                    contact.older, row = i, row + 1
+                wall = next_wall(walls, wall + 1, here, radius)
+    return row
 
 
 @inlined

@@ -62,6 +62,23 @@ def compiled(function: F, *, threaded: bool = False) -> F:
     return cast(F, dispatcher)
 
 
+def bound(entry: F) -> F:
+    """An entry point for one caller, **whose arguments must never change type or layout**.
+
+    It spares the later calls Numba's look at every array, which a small crowd would notice.
+    """
+    if numba.config.DISABLE_JIT:
+        return entry
+    chosen: Any = None
+
+    def call(*arguments: Any) -> Any:
+        nonlocal chosen
+        chosen = chosen or cast(Any, entry).compile(tuple(map(numba.typeof, arguments)))
+        return chosen(*arguments)
+
+    return cast(F, call)
+
+
 def lowest_bit(bits: np.uint64) -> int:
     """The position of the lowest set bit. Compiled, it is one instruction."""
     return (int(bits) & -int(bits)).bit_length() - 1

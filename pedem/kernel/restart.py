@@ -29,24 +29,19 @@ class KernelKeeper:
 
         contacts = kernel.contacts.pages[page, rows]
         contacts["older"] = renumbered(contacts["older"])
-        traits = {
-            f"traits.{name}": trait[: 1 if is_shared(trait) else kernel.count]
-            for name, trait in kernel.traits._asdict().items()
+        arrays = self._fields()
+        for name, trait in kernel.traits._asdict().items():
+            arrays[f"traits.{name}"] = trait[: 1 if is_shared(trait) else kernel.count]
+        return arrays | {
+            "tags.contact": renumbered(kernel.tags.contact),
+            "contacts": contacts,
+            "built_x": kernel.neighbours.built_x[: kernel.count],
+            "built_y": kernel.neighbours.built_y[: kernel.count],
+            "list_is_stale": np.asarray(kernel._clocks[0].list_is_stale),
+            "capacity": np.asarray(kernel.capacity),
+            "step": np.asarray(kernel.step),
+            "agent_steps": np.asarray(kernel.agent_steps),
         }
-        return (
-            self._fields()
-            | traits
-            | {
-                "tags.contact": renumbered(kernel.tags.contact),
-                "contacts": contacts,
-                "built_x": kernel.neighbours.built_x[: kernel.count],
-                "built_y": kernel.neighbours.built_y[: kernel.count],
-                "list_is_stale": np.asarray(kernel._clocks[0].list_is_stale),
-                "capacity": np.asarray(kernel.capacity),
-                "step": np.asarray(kernel.step),
-                "agent_steps": np.asarray(kernel.agent_steps),
-            }
-        )
 
     def restore(self, state: State) -> None:
         kernel, step, contacts = self._kernel, state["step"].item(), state["contacts"]

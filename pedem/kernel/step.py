@@ -75,7 +75,7 @@ def _advance(
                 sum_forces(
                     bodies, traits, tags, forces, box, walls, law, neighbours, contacts, step, part
                 )
-            if most_rows(contacts, step) >= part_capacity(contacts):
+            if most_rows(contacts, step) >= part_capacity(contacts):  # one row must be to spare
                 return Halt.CONTACTS_FULL.value
             log_ended(contacts, step)
 

@@ -80,6 +80,7 @@ def relaxation(rate: Floats, inertia: Floats, step: float) -> tuple[Floats, Floa
 
 
 def blank_traits() -> Traits:
+    """All shared, and ready to take the values of the first body."""
     return Traits._make(np.full((len(Traits._fields), TILE), np.nan))
 
 
@@ -89,9 +90,10 @@ def assigned(traits: Traits, indices: Ints, values: Traits, capacity: int) -> Tr
     for trait, new in zip(traits, values, strict=True):
         if np.isnan(trait[0]):
             trait[:] = new[0]
-        is_alike = is_shared(trait) and (new == trait[0]).all()
-        arrays.append(trait if is_alike else widened(trait, capacity))
-        if not is_alike:
+        if is_shared(trait) and (new == trait[0]).all():
+            arrays.append(trait)
+        else:
+            arrays.append(widened(trait, capacity))
             arrays[-1][indices] = new
     return Traits._make(arrays)
 

@@ -12,6 +12,7 @@ import numpy as np
 from pedem.kernel.geometry import direction, in_box, nearest_image
 from pedem.kernel.jit import compiled, fetch_ahead, inlined
 from pedem.kernel.state import Bodies, Floats, Indices, Ints, Records, Row
+from pedem.kernel.threads import share_out
 from pedem.kernel.walls import next_wall, toward
 from pedem.rules.base import Intent
 from pedem.rules.scene import Scene
@@ -92,11 +93,17 @@ class Other(NamedTuple):
 
 def steer(scene: Scene, manner: Manner, view: View) -> Intent:
     kernel, agents = scene._world.kernel, scene._world.crowd.agents
-    intent = Intent(np.empty(len(scene.mine)), np.empty(len(scene.mine)))
-    fan = Fan(COS, SIN, np.empty(len(ANGLES)))
-    courses = Courses(*np.zeros((len(Courses._fields), kernel.count + LANES | 15)))
-    _steer(view, kernel.bodies, kernel.tags.id, agents, scene.mine, manner, fan, courses, intent)
-    return intent
+    speed, heading = np.empty((2, len(scene.mine)))
+
+    def work(first: int, end: int) -> None:
+        own = view._replace(seen=np.empty_like(view.seen)) if first else view
+        fan = Fan(COS, SIN, np.empty(len(ANGLES)))
+        courses = Courses(*np.zeros((len(Courses._fields), kernel.count + LANES | 15)))
+        mine, intent = scene.mine[first:end], Intent(speed[first:end], heading[first:end])
+        _steer(own, kernel.bodies, kernel.tags.id, agents, mine, manner, fan, courses, intent)
+
+    share_out(work, len(scene.mine), kernel.threads)
+    return Intent(speed, heading)
 
 
 @compiled

@@ -1,4 +1,6 @@
-"""Neighbour search and the collision log against all pairs at every step."""
+"""Neighbour search, forces and the collision log against all pairs."""
+
+from unittest.mock import patch
 
 import numpy as np
 from hypothesis import example, given
@@ -18,7 +20,7 @@ crowds = given(
 )
 
 
-def crowd(seed, area, periodic, density, view):
+def crowd(seed, area, periodic, density, view, parts=1):
     corner = [*area[:2], min(area[2], area[0] + 9), min(area[3], area[1] + 14)]
     body = {"diameter": {"uniform": [0.25, 0.5]}, "speed": {"uniform": [0, 3]}, "rule": "straight"}
     spring = {"virtual_spring": {"radius": view, "stiffness": 50}} if view else {}
@@ -30,7 +32,8 @@ def crowd(seed, area, periodic, density, view):
         types={"seeing": body | spring, "blind": body},
         groups={"all": {"area": corner, "density": density}},
     )
-    return Loop(case, threads=1)
+    with patch("pedem.loop.choose_threads", lambda *_: parts):
+        return Loop(case, threads=None)
 
 
 def distances(loop):
@@ -82,3 +85,47 @@ def test_the_log_holds_every_unbroken_contact(seed, area, periodic, density, vie
     first, last = np.rint(100 * rows["time"]), np.rint(100 * (rows["time"] + rows["duration"]))
     assert sorted(zip(rows["id_a"], rows["id_b"], first, last, strict=True)) == sorted(expected)
     assert observer.summary()["collisions"] == len(expected)
+
+
+@crowds
+def test_any_number_of_parts_gives_the_same_bits(seed, area, periodic, density, view):
+    def outcome(parts):
+        loop = crowd(seed, area, periodic, density, view, parts)
+        loop.advance_to(100)
+        tables = Observer(loop).frame(), loop.collisions.take_ended(), loop.collisions.touching()
+        return [table.tolist() for table in tables]
+
+    assert outcome(1) == outcome(2 + seed % 10)
+
+
+def test_forces_in_a_crowd_of_several_tiles_whose_traits_differ():
+    sights = {"far": (1.2, 300, 60), "wide": (0.8, 700, 170), "blind": (0, 0, 90)}
+    keys = "radius", "stiffness", "half_angle"
+    body = {"diameter": {"uniform": [0.3, 0.5]}, "mass": 60, "rule": "straight"}
+    case = case_of(
+        time={"step": 0.01},
+        space={"area": [0, 0, 40, 30], "periodic": ["x", "y"]},
+        contact={"stiffness": 1e4, "restitution": 1, "friction": 0},
+        types={
+            name: body | {"virtual_spring": dict(zip(keys, sight, strict=True))}
+            for name, sight in sights.items()
+        },
+        groups={"all": {"count": 2200}},
+    )
+    loop = Loop(case, threads=1)
+    loop.advance_to(60)
+    frame, agents = Observer(loop).frame(), dict(Observer(loop).agents())
+    radius, stiffness, half_angle = np.array([sights[name] for name in agents["type"]]).T[..., None]
+
+    dx, dy = ((frame[a] - frame[a][:, None] + s / 2) % s - s / 2 for a, s in (("x", 40), ("y", 30)))
+    distance = np.hypot(dx, dy) + 1e3 * np.eye(len(dx))
+    bearing = (np.degrees(np.arctan2(dy, dx)) - frame["angle"][:, None] + 180) % 360 - 180
+    felt = (distance < radius) * (abs(bearing) < half_angle) * stiffness * (2 * radius - distance)
+    overlap = np.maximum((agents["diameter"] + agents["diameter"][:, None]) / 2 - distance, 0)
+    assert np.count_nonzero(overlap) > 200
+
+    forces, by_id = loop.kernel.forces, np.argsort(loop.kernel.tags.id)
+    for found, gap in (forces.x, dx), (forces.y, dy):
+        expected = -((felt + 1e4 * overlap) * gap / distance).sum(axis=1)
+        np.testing.assert_allclose(found[by_id], expected, atol=1e-7)
+    np.testing.assert_allclose(frame["load"], 1e4 * overlap.sum(axis=1), atol=1e-7)

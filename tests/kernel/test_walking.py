@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import pedem
 from pedem.kernel.geometry import direction
 from pedem.loop import Loop
-from tests.helpers import discs, run
+from tests.helpers import case_of, discs, run
 
 SPRING = {"stiffness": 500, "radius": 1.0, "half_angle": 90}
 
@@ -70,3 +70,25 @@ def test_kinematic_bodies_pass_through_each_other_but_not_through_walls():
     simulation = run(discs(*bodies, periodic=(), step=0.01, motion="kinematic"))
     np.testing.assert_allclose(simulation.positions, [[19.8, 10], [18.5, 10]], atol=1e-9)
     assert simulation.collisions["duration"] == pytest.approx([0.8 / 3], abs=0.011)
+
+
+@pytest.mark.parametrize("kinds", [["brisk"], ["brisk", "slow"]])
+def test_each_of_thousands_keeps_its_own_relaxation_time_as_others_come_and_go(kinds):
+    times = {"brisk": 0.2, "slow": 1.5, "late": 0.6}
+    body = {"speed": 1, "rule": "straight", "diameter": 0.05, "anti_moment": 0}
+    case = case_of(
+        time={"step": 0.01, "duration": 2},
+        space={"area": [0, 0, 3000, 3000], "periodic": ["x", "y"], "unit": "m"},
+        types={name: body | {"relaxation_time": time} for name, time in times.items()},
+        places={"out": {"area": [0, 0, 1, 1]}},
+        groups={
+            "many": {"count": 3000, "types": kinds, "start": 0.5, "heading": "random"},
+            "passing": {"area": [0, 0, 3, 3], "rate": 100, "types": ["late"], "route": ["out"]},
+        },
+    )
+    simulation = run(case)
+    assert simulation.summary()["exited"] > 10
+    free = np.setdiff1d(np.arange(3000), simulation.collisions[["id_a", "id_b"]].tolist())
+    assert len(free) > 2990
+    expected = [1 - math.exp(-1.5 / times[name]) for name in simulation.agents["type"][free]]
+    assert np.hypot(*simulation.velocities[free].T) == pytest.approx(expected, abs=1e-4)
