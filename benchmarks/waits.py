@@ -13,6 +13,7 @@ from benchmarks.crowds import FORECOURT
 from studies.pages import write_table
 
 SQUARE50 = str(crowds.SQUARE50)
+RSS_UNIT = 1 if sys.platform == "darwin" else 1024  # bytes
 
 
 def measure(folder: str, *arguments: str, cold: bool = False) -> tuple[float, float]:
@@ -28,7 +29,7 @@ def measure(folder: str, *arguments: str, cold: bool = False) -> tuple[float, fl
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"pedem {' '.join(arguments)} failed")
-    return time.perf_counter() - began, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return time.perf_counter() - began, usage.ru_maxrss * RSS_UNIT / 1e6
 
 
 def _forecourt(folder: str) -> list[list[str]]:

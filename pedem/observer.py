@@ -70,7 +70,10 @@ class Observer(Kept):
         yield from ((name, agents[name].copy()) for name in ("distance", "load_peak"))
         yield "load_time", np.round(agents["load_time"], 9)
         for axis, origin in zip("xy", self.loop.plan.origin, strict=True):
-            yield f"first_{axis}", agents[f"first_{axis}"] + origin
+            yield (
+                f"first_{axis}",
+                agents[axis if self.crowd.is_passive else f"first_{axis}"] + origin,
+            )
         for n, axis in enumerate("xy"):
             last, at, side = agents[axis].copy(), getattr(kernel.bodies, axis), kernel.box[n]
             last[kernel.tags.id] = np.clip(at - np.floor(at * kernel.box[2 + n]) * side, 0, side)

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import pedem
-from pedem.crowd.agents import AGENT
 from pedem.loop import Loop
 from pedem.rules.registry import REGISTERED
 from tests.helpers import SQUARE50, assert_same_data, contents, discs, run, square50
@@ -42,7 +41,7 @@ def test_frames_in_pieces_and_a_passive_crowds_short_records_change_no_data(monk
     case = square50({"time.duration": 5, "probes.a.line": [5, 0, 5, 20]})
     usual = pedem.solve(case, "usual.h5")
     monkeypatch.setattr("pedem.observer.ROWS_AT_A_TIME", 7)
-    monkeypatch.setattr("pedem.crowd.crowd.PASSIVE_AGENT", AGENT)
+    monkeypatch.setattr("pedem.rules.straight.Straight._follows_wish", False)
     assert_same_data(usual, pedem.solve(case, "other.h5"))
 
 

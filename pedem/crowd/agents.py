@@ -10,7 +10,7 @@ NOWHERE = -1  # in place of the number of a place or of a chart
 
 # Enough for a passive crowd, in which nobody comes, goes or decides.
 PASSIVE_AGENT = record(
-    x=float,  # follows the body, from tick to tick
+    x=float,  # follows the body from tick to tick; in a passive crowd, stays where it started
     y=float,
     radius=float,
     speed=float,  # desired
@@ -25,8 +25,6 @@ PASSIVE_AGENT = record(
     mass=float,
     # What it leaves behind.
     exit_time=float,
-    first_x=float,
-    first_y=float,
     distance=float,
     warmup_distance=float,
     load_peak=float,
@@ -50,6 +48,8 @@ AGENT = record(
     state=np.int32,  # in its rule; 0 is plain walking
     is_led=np.bool_,
     **fields_of(PASSIVE_AGENT),
+    first_x=float,
+    first_y=float,
 )
 
 

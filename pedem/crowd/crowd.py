@@ -69,8 +69,8 @@ class Crowd(Kept):
             or any(group.is_source or highest(group.start) for group in groups)
             or (case.lattice and not case.lattice.is_ring)
         )
-        is_passive = self.is_steady and all(rule._follows_wish for rule in self.stage.rules)
-        self._agents = np.zeros(self.expected, PASSIVE_AGENT if is_passive else AGENT)
+        self.is_passive = self.is_steady and all(rule._follows_wish for rule in self.stage.rules)
+        self._agents = np.zeros(self.expected, PASSIVE_AGENT if self.is_passive else AGENT)
         first, traits = self._draw_everyone()
         self.switches = Switches(case, schedule.tick * schedule.step, self._agents)
         self.changes = Changes(self._agents, list(case.types), self.states) if has_changes else None
@@ -171,12 +171,14 @@ class Crowd(Kept):
 
     def _enter(self, people: Records, traits: Records, time: float) -> None:
         if len(people):
-            people["first_x"], people["first_y"] = people["x"], people["y"]
+            speed = people["speed"]
+            if not self.is_passive:
+                people["first_x"], people["first_y"] = people["x"], people["y"]
+                speed = people["wish_speed"]
             ids = np.arange(self.entered, self.entered + len(people))
             if people.base is not self._agents:
                 self._agents[ids] = people
             self.entered += len(people)
-            speed = people["wish_speed" if people.dtype == AGENT else "speed"]
             self.kernel.add(ids, people, traits, speed)
             if self.changes:
                 self.changes.note(ids, time)

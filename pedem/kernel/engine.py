@@ -16,7 +16,7 @@ from pedem.kernel.threads import start_kernel_threads
 from pedem.kernel.traits import Traits, assigned, blank_traits, is_shared, widened, work_out
 
 HEADROOM = 1.5  # of a buffer, over what was last asked of it
-AT_A_TIME = 2**14  # bodies whose traits are worked out, which bounds the memory for it
+AT_A_TIME = 2**14  # bodies that are set up, which bounds the memory for it
 
 
 class Kernel:
@@ -59,16 +59,20 @@ class Kernel:
         self._floats[:, first : self.count] = 0.0
         self.tags.id[first:], self.tags.contact[first:] = ids, NO_CONTACT
 
-        new, indices = Bodies._make(f[first:] for f in self.bodies), np.arange(first, self.count)
+        new = Bodies._make(field[first:] for field in self.bodies)
         new.x[:], new.y[:], new.radius[:] = discs["x"], discs["y"], discs["radius"]
-        self.set_traits(indices, discs["mass"], given)
-        set_intent(self.bodies, indices, speed.copy(), discs["heading"].copy(), True)
+        for done in range(0, len(ids), AT_A_TIME):
+            some = slice(done, done + AT_A_TIME)
+            indices = first + done + np.arange(len(ids[some]))
+            self.set_traits(indices, discs["mass"][some], given[some])
+            set_intent(
+                self.bodies, indices, speed[some].copy(), discs["heading"][some].copy(), True
+            )
         new.vx[:], new.vy[:] = new.intent_vx, new.intent_vy
 
     def set_traits(self, indices: Ints, mass: Floats, given: Records) -> None:
-        for some in (slice(n, n + AT_A_TIME) for n in range(0, len(indices), AT_A_TIME)):
-            values = work_out(given[some], mass[some], self.bodies.radius[indices[some]], self.law)
-            self.traits = assigned(self.traits, indices[some], values, self.capacity)
+        values = work_out(given, mass, self.bodies.radius[indices], self.law)
+        self.traits = assigned(self.traits, indices, values, self.capacity)
 
     def remove(self, indices: Ints) -> None:
         """Take bodies out. The last ones move into their places."""

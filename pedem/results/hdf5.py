@@ -35,7 +35,7 @@ def write_variable(
     """
     values = np.asarray(values, order="C")
     if is_text := values.dtype.kind in "OU":
-        values = values.astype(TEXT)
+        values = values.astype(TEXT, copy=False)
     space = h5s.create_simple(values.shape, (h5s.UNLIMITED,) if chunk else values.shape)
     kind, (layout, link) = _type_of(values.dtype, is_text), _properties(chunk)
     dataset = h5d.create(group.id, name.encode(), kind, space, dcpl=layout, lcpl=link)

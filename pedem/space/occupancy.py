@@ -25,15 +25,15 @@ class Occupancy(NamedTuple):
     y: Floats
     radius: Floats
     spacing: Floats
-    newest: Ints  # by cell
-    older: Ints
+    newest: NDArray[np.int32]  # by cell
+    older: NDArray[np.int32]
 
     @classmethod
     def empty(cls, box: Box, walls: Records, radius: Floats, spacing: Floats) -> "Occupancy":
         grid = Grid.covering(box, max(2 * radius.max(), spacing.max()), len(radius))
         x, y = np.zeros((2, len(radius)))
-        newest = np.full(grid.columns * grid.rows, END)
-        return cls(box, walls, grid, x, y, radius, spacing, newest, np.full(len(radius), END))
+        newest, older = (np.full(n, END, np.int32) for n in (grid.columns * grid.rows, len(radius)))
+        return cls(box, walls, grid, x, y, radius, spacing, newest, older)
 
 
 @phase
