@@ -3,6 +3,8 @@
 import cProfile
 import pstats
 import tempfile
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -17,6 +19,7 @@ from pedem.plots.figure import colour, save, tidy
 from studies.pages import FIGURES, write_table
 
 SIZES = (50, 300, 2000, 10**4, 10**5, 10**6)
+ROUNDS = 15
 MODELS = {
     "default walker to an exit": crowds.routed,
     "full DEM model": crowds.full_model,
@@ -65,49 +68,86 @@ def shares_of_time(case: Case) -> list[str]:
     profile.runcall(simulation.step, 500)
     times = pstats.Stats(profile).get_stats_profile().func_profiles
     total = sum(entry.tottime for entry in times.values())
-    shares = [sum(times[f].tottime for f in each if f in times) / total for each in PARTS.values()]
+    seconds = Counter[str]()
+    for name, entry in times.items():  # a direct call shows as <built-in method module.function>
+        seconds[name.rstrip(">").rpartition(".")[2]] += entry.tottime
+    shares = [sum(seconds[name] for name in names) / total for names in PARTS.values()]
     return [f"{100 * share:.0f} %" for share in (*shares, 1 - sum(shares))]
 
 
-def megabytes_for_a_million() -> float:
-    case = pedem.load_case(crowds.full_model(10**6), {"time.duration": 0.3, "output.interval": 0})
+def megabytes(case: Case) -> float:
+    """The peak of `pedem solve` over a second of simulated time, once all is compiled."""
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "million.toml").write_text(resolved_toml(case))
-        measure(folder, "solve", str(crowds.SQUARE50))
-        return measure(folder, "solve", "million.toml", "--threads", "1")[1]
+        text = resolved_toml(pedem.load_case(case, {"time.duration": 1, "output.interval": 0}))
+        Path(folder, "case.toml").write_text(text)
+        options = "solve", "case.toml", "--threads", "1"
+        measure(folder, *options, "--set", "time.duration=0.01")
+        return measure(folder, *options)[1]
 
 
-def main() -> None:
-    megabytes = megabytes_for_a_million()  # first, as a child's peak starts from its parent's
-    draw(costs := nanoseconds_by_size())
-    full, large = costs["full DEM model"], crowds.full_model(10**5)
-    threads = medians({f"{n}": pedem_rate(large, 60, n) for n in (1, 2)}, 9)
+def gains_from_two_cores(case: Case, steps: int) -> tuple[float, float]:
+    """By two threads; and by two runs side by side, which is all that the machine has to give."""
+    one, other = (pedem_rate(case, steps) for _ in range(2))
+
+    def side_by_side() -> float:
+        with ThreadPoolExecutor(2) as pool:
+            return sum(pool.map(lambda rate: rate(), (one, other)))
+
+    rates = medians({"one": one, "two": pedem_rate(case, steps, 2), "pair": side_by_side}, ROUNDS)
+    return rates["two"] / rates["one"], rates["pair"] / rates["one"]
+
+
+def cost_of_a_million() -> float:
+    """Both crowds are timed for about as long, so that both meet the machine's slow spells."""
+    rates = {f"{n}": pedem_rate(crowds.full_model(n), 30_000_000 // n) for n in (10**4, 10**6)}
+    small, large = medians(rates, ROUNDS).values()
+    return small / large
+
+
+def cost_of_frames() -> float:
     with tempfile.TemporaryDirectory() as folder:
         base, result = crowds.full_model(10**4), Path(folder, "run.h5")
         cases = {
             f"{dt}": pedem.load_case(base, {"time.duration": 10, "output.interval": dt})
             for dt in (0, 0.1)
         }
-        output = medians({dt: solving_rate(case, result) for dt, case in cases.items()}, 9)
+        rates = medians({dt: solving_rate(case, result) for dt, case in cases.items()}, ROUNDS)
+    return rates["0"] / rates["0.1"] - 1
+
+
+def main() -> None:
+    # First, as a child's peak starts from its parent's.
+    full = crowds.full_model(10**6)
+    mixed = pedem.load_case(full, {"types.phone.share": 0.5})
+    memory = [f"{megabytes(case):.0f} MB" for case in (full, mixed, crowds.routed(10**6))]
+    draw(nanoseconds_by_size())
+    threads, ceiling = gains_from_two_cores(crowds.full_model(10**5), 100)
+    walking_threads = gains_from_two_cores(crowds.routed(10**5), 20)[0]
     rows = [
+        ["two threads against one, 100,000", f"{threads:.2f} times as fast", "1.6"],
+        ["two runs side by side against one, 100,000", f"{ceiling:.2f} times as fast", ""],
         [
-            "two threads against one, 100,000",
-            f"{threads['2'] / threads['1']:.2f} times as fast",
-            "1.6",
+            "two threads against one, 100,000 default walkers",
+            f"{walking_threads:.2f} times as fast",
+            "",
         ],
         [
             "cost of an agent-step, a million against 10,000",
-            f"{full[-1] / full[3]:.2f} times",
+            f"{cost_of_a_million():.2f} times",
             "1.3",
         ],
-        ["peak memory of `pedem solve`, a million", f"{megabytes:.0f} MB", "600"],
+        ["peak memory of `pedem solve`, a million", memory[0], "600"],
+        ["the same, half of them phone walkers", memory[1], ""],
+        ["the same, default walkers to an exit", memory[2], ""],
         [
             "ten frames a second against none, 10,000",
-            f"{100 * (output['0'] / output['0.1'] - 1):.0f} % slower",
+            f"{100 * cost_of_frames():.0f} % slower",
             "15",
         ],
     ]
-    write_table("performance.md", "scaling", ["full DEM model", "measured", "aim"], rows)
+    write_table(
+        "performance.md", "scaling", ["full DEM model, unless stated", "measured", "aim"], rows
+    )
 
     walkers = {"50 to an exit": crowds.routed(50), "10,000 to an exit": crowds.routed(10**4)}
     walkers["the jam"] = crowds.jam()
