@@ -22,7 +22,7 @@ def beside_lammps(agents: int, target: str) -> list[str]:
 def beside_jupedsim(work: str, make: Callable[[], Case], steps: int, target: str) -> list[str]:
     case, social_force = make(), not make().places
     theirs = jupedsim_rate(case, steps, social_force=social_force)
-    rates = medians({"pedem": pedem_rate(case, 300), "peer": theirs})
+    rates = medians({"pedem": pedem_rate(case, 100), "peer": theirs})
     peer = f"JuPedSim {'social force' if social_force else 'collision-free speed'}"
     return _row(work, rates["pedem"], peer, rates["peer"], target)
 
@@ -35,14 +35,12 @@ def main() -> None:
     rows = [
         beside_lammps(10**4, "1.5"),
         beside_lammps(10**5, "2.5"),
-        beside_jupedsim("full DEM model, 10,000", lambda: crowds.full_model(10**4), 15, "60"),
-        beside_jupedsim(
-            "default walker to an exit, 10,000", lambda: crowds.routed(10**4), 15, "30"
-        ),
-        beside_jupedsim("a jam at 5 per m², 5,000", crowds.jam, 10, ""),
+        beside_jupedsim("full DEM model, 10,000", lambda: crowds.full_model(10**4), 5, "60"),
+        beside_jupedsim("default walker to an exit, 10,000", lambda: crowds.routed(10**4), 5, "30"),
+        beside_jupedsim("a jam at 5 per m², 5,000", crowds.jam, 3, ""),
     ]
     if crowds.FORECOURT.exists():
-        rows.append(beside_jupedsim("sparse on the 676 m plan, 2,000", crowds.forecourt, 3, ""))
+        rows.append(beside_jupedsim("sparse on the 676 m plan, 2,000", crowds.forecourt, 1, ""))
     header = "work", "pedem, M agent-steps/s", "peer", "its rate", "ratio", "aim"
     write_table("performance.md", "peers", header, rows)
 

@@ -16,7 +16,7 @@ from pedem.case.shapes import overlap, polygons, shape_of
 Rate = Callable[[], float]  # advances a running simulation, and gives its M agent-steps a second
 
 
-def medians(rates: Mapping[str, Rate], rounds: int = 5) -> dict[str, float]:
+def medians(rates: Mapping[str, Rate], rounds: int = 15) -> dict[str, float]:
     """Taking turns spreads the machine's moods over everyone."""
     rows = [{name: rate() for name, rate in rates.items()} for _ in range(rounds)]
     return {name: statistics.median(row[name] for row in rows) for name in rates}

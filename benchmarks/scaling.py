@@ -2,8 +2,9 @@
 
 import cProfile
 import pstats
+import statistics
 import tempfile
-from collections import Counter
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -19,7 +20,6 @@ from pedem.plots.figure import colour, save, tidy
 from studies.pages import FIGURES, write_table
 
 SIZES = (50, 300, 2000, 10**4, 10**5, 10**6)
-ROUNDS = 15
 MODELS = {
     "default walker to an exit": crowds.routed,
     "full DEM model": crowds.full_model,
@@ -38,7 +38,7 @@ def nanoseconds_by_size() -> dict[str, list[float]]:
         sizes = SIZES[:-1] if make is crowds.routed else SIZES
         # Short enough that no walker gets to the exit.
         rates = {f"{n}": pedem_rate(make(n), min(max(2_000_000 // n, 30), 1000)) for n in sizes}
-        costs[name] = [1e3 / rate for rate in medians(rates).values()]
+        costs[name] = [1e3 / rate for rate in medians(rates, 5).values()]
     return costs
 
 
@@ -68,7 +68,7 @@ def shares_of_time(case: Case) -> list[str]:
     profile.runcall(simulation.step, 500)
     times = pstats.Stats(profile).get_stats_profile().func_profiles
     total = sum(entry.tottime for entry in times.values())
-    seconds = Counter[str]()
+    seconds = defaultdict[str, float](float)
     for name, entry in times.items():  # a direct call shows as <built-in method module.function>
         seconds[name.rstrip(">").rpartition(".")[2]] += entry.tottime
     shares = [sum(seconds[name] for name in names) / total for names in PARTS.values()]
@@ -93,15 +93,19 @@ def gains_from_two_cores(case: Case, steps: int) -> tuple[float, float]:
         with ThreadPoolExecutor(2) as pool:
             return sum(pool.map(lambda rate: rate(), (one, other)))
 
-    rates = medians({"one": one, "two": pedem_rate(case, steps, 2), "pair": side_by_side}, ROUNDS)
+    rates = medians({"one": one, "two": pedem_rate(case, steps, 2), "pair": side_by_side})
     return rates["two"] / rates["one"], rates["pair"] / rates["one"]
 
 
 def cost_of_a_million() -> float:
-    """Both crowds are timed for about as long, so that both meet the machine's slow spells."""
-    rates = {f"{n}": pedem_rate(crowds.full_model(n), 30_000_000 // n) for n in (10**4, 10**6)}
-    small, large = medians(rates, ROUNDS).values()
-    return small / large
+    """Both are timed for as long, and at about the same age, as a crowd clusters and slows."""
+    case = crowds.full_model(10**4)
+
+    def small() -> float:
+        return statistics.harmonic_mean([pedem_rate(case, 200)() for _ in range(15)])
+
+    rates = medians({"small": small, "large": pedem_rate(crowds.full_model(10**6), 30)})
+    return rates["small"] / rates["large"]
 
 
 def cost_of_frames() -> float:
@@ -111,7 +115,7 @@ def cost_of_frames() -> float:
             f"{dt}": pedem.load_case(base, {"time.duration": 10, "output.interval": dt})
             for dt in (0, 0.1)
         }
-        rates = medians({dt: solving_rate(case, result) for dt, case in cases.items()}, ROUNDS)
+        rates = medians({dt: solving_rate(case, result) for dt, case in cases.items()})
     return rates["0"] / rates["0.1"] - 1
 
 
