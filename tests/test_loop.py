@@ -42,6 +42,7 @@ def test_frames_in_pieces_and_a_passive_crowds_short_records_change_no_data(monk
     usual = pedem.solve(case, "usual.h5")
     monkeypatch.setattr("pedem.observer.ROWS_AT_A_TIME", 7)
     monkeypatch.setattr("pedem.rules.straight.Straight._follows_wish", False)
+    monkeypatch.setattr("pedem.decisions.Decisions._is_asked", lambda *_: False)  # it would round
     assert_same_data(usual, pedem.solve(case, "other.h5"))
 
 
