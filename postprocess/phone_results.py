@@ -84,6 +84,6 @@ def compare(folder: Path, table: Table, panels: list[Axes]) -> list[list[str]]:
         rows.append([label + where, *beside(share, ours, paper, digits)])
     for axes in panels:
         axes.set_ylim(bottom=0)
-    for axes in panels[: len({figure for figure, _ in table}) : 3]:
+    for axes in panels[2 : len({figure for figure, _ in table}) : 3]:  # each row's last has room
         axes.legend(frameon=False, fontsize=8)
     return rows
