@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pedem.case.shapes import at
 from pedem.crowd.agents import NOWHERE
 from pedem.keeping import Kept
-from pedem.kernel.frames import fill_frame
+from pedem.kernel.frames import fill_frame, order_by_id
 from pedem.kernel.jit import bound
 from pedem.kernel.state import Records, joined
 from pedem.loop import Loop, Task
@@ -28,7 +28,8 @@ class Observer(Kept):
     def __init__(self, loop: Loop) -> None:
         self.loop, self.kernel, self.case, self.crowd = loop, loop.kernel, loop.case, loop.crowd
         self._row_of_id, self._rows_hold_for = np.zeros(0, np.int64), (0, 0)
-        self._backlog_max, self._fill_frame = 0, bound(fill_frame)
+        self._order_by_id, self._fill_frame = bound(order_by_id), bound(fill_frame)
+        self._backlog_max = 0
         self.probes = [
             LineProbe(name, probe.line, loop) if probe.line else AreaProbe(name, probe.area, loop)
             for name, probe in self.case.probes.items()
@@ -48,11 +49,13 @@ class Observer(Kept):
         if self._rows_hold_for != (now := (self.crowd.entered, kernel.count)):
             self._row_of_id, self._rows_hold_for = np.empty(now[0], np.int64), now
             self._row_of_id[np.sort(kernel.tags.id)] = np.arange(kernel.count)
+        indices = np.empty(kernel.count, np.uint32)
+        self._order_by_id(kernel.tags, self._row_of_id, indices)
         state = kernel.bodies, kernel.tags, kernel.forces, kernel.box, origin
         number = kernel.step // (self.loop.schedule.frame or 1)
         for first in range(0, max(kernel.count, 1), ROWS_AT_A_TIME):
             rows = np.empty(min(kernel.count - first, ROWS_AT_A_TIME), TRAJECTORY)
-            self._fill_frame(*state, number, self._row_of_id, first, rows)
+            self._fill_frame(*state, number, indices[first:], rows)
             yield rows
 
     def agents(self) -> Iterator[tuple[str, NDArray[Any]]]:

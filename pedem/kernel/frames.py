@@ -4,7 +4,14 @@ import math
 
 from pedem.kernel.geometry import Box, wrap
 from pedem.kernel.jit import compiled
-from pedem.kernel.state import Bodies, Forces, Ints, Records, Tags
+from pedem.kernel.state import Bodies, Forces, Indices, Ints, Records, Tags
+
+
+@compiled
+def order_by_id(tags: Tags, row_of_id: Ints, indices: Indices) -> None:
+    """Fill in which body each row of a frame shows."""
+    for i in range(len(tags.id)):
+        indices[row_of_id[tags.id[i]]] = i
 
 
 @compiled
@@ -15,16 +22,12 @@ def fill_frame(
     box: Box,
     origin: tuple[float, float],
     frame: int,
-    row_of_id: Ints,
-    first_row: int,
+    indices: Indices,
     rows: Records,
 ) -> None:
-    """Fill a frame's rows from one on, in the case's coordinates."""
-    for i in range(len(tags.id)):
-        number = row_of_id[tags.id[i]] - first_row
-        if not 0 <= number < len(rows):
-            continue
-        row = rows[number]
+    """Fill a row for each of some bodies, in the case's coordinates."""
+    for k in range(len(rows)):
+        i, row = indices[k], rows[k]
         x, row.image_x = wrap(bodies.x[i], box.width, box.laps_x)
         y, row.image_y = wrap(bodies.y[i], box.height, box.laps_y)
         row.id, row.frame, row.x, row.y = tags.id[i], frame, origin[0] + x, origin[1] + y
