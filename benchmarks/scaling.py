@@ -1,6 +1,7 @@
 """pedem against itself: by crowd size, by threads and with output; and where its time goes."""
 
 import cProfile
+import os
 import pstats
 import statistics
 import tempfile
@@ -108,15 +109,34 @@ def cost_of_a_million() -> float:
     return rates["small"] / rates["large"]
 
 
-def cost_of_frames() -> float:
+def on_one_core(rate: Rate) -> Rate:
+    """The thread that writes frames has to share the solver's core."""
+
+    def pinned() -> float:
+        cores = os.sched_getaffinity(0)
+        os.sched_setaffinity(0, {min(cores)})
+        try:
+            return rate()
+        finally:
+            os.sched_setaffinity(0, cores)
+
+    return pinned
+
+
+def costs_of_frames() -> list[str]:
+    """With a core to spare for the writing, and without."""
     with tempfile.TemporaryDirectory() as folder:
         base, result = crowds.full_model(10**4), Path(folder, "run.h5")
-        cases = {
-            f"{dt}": pedem.load_case(base, {"time.duration": 10, "output.interval": dt})
-            for dt in (0, 0.1)
-        }
-        rates = medians({dt: solving_rate(case, result) for dt, case in cases.items()})
-    return rates["0"] / rates["0.1"] - 1
+        cases = (
+            pedem.load_case(base, {"time.duration": 10, "output.interval": dt}) for dt in (0, 0.1)
+        )
+        none, frames = (solving_rate(case, result) for case in cases)
+        pinned = {"pinned": on_one_core(frames)} if hasattr(os, "sched_setaffinity") else {}
+        rates = medians({"none": none, "spare": frames} | pinned)
+    return [
+        f"{100 * (rates['none'] / rates[name] - 1):.0f} % slower" if name in rates else "Linux only"
+        for name in ("spare", "pinned")
+    ]
 
 
 def main() -> None:
@@ -127,6 +147,7 @@ def main() -> None:
     draw(nanoseconds_by_size())
     threads, ceiling = gains_from_two_cores(crowds.full_model(10**5), 100)
     walking_threads = gains_from_two_cores(crowds.routed(10**5), 20)[0]
+    frames = costs_of_frames()
     rows = [
         ["two threads against one, 100,000", f"{threads:.2f} times as fast", "1.6"],
         ["two runs side by side against one, 100,000", f"{ceiling:.2f} times as fast", ""],
@@ -143,11 +164,8 @@ def main() -> None:
         ["peak memory of `pedem solve`, a million", memory[0], "600"],
         ["the same, half of them phone walkers", memory[1], ""],
         ["the same, default walkers to an exit", memory[2], ""],
-        [
-            "ten frames a second against none, 10,000",
-            f"{100 * cost_of_frames():.0f} % slower",
-            "15",
-        ],
+        ["ten frames a second against none, 10,000", frames[0], "15"],
+        ["the same, with no core to spare for writing", frames[1], "15"],
     ]
     write_table(
         "performance.md", "scaling", ["full DEM model, unless stated", "measured", "aim"], rows
