@@ -2,7 +2,6 @@
 
 import cProfile
 import os
-import pstats
 import statistics
 import tempfile
 from collections import defaultdict
@@ -67,13 +66,23 @@ def shares_of_time(case: Case) -> list[str]:
     simulation, profile = pedem.Simulation(case, threads=1), cProfile.Profile()
     simulation.step(200)
     profile.runcall(simulation.step, 500)
-    times = pstats.Stats(profile).get_stats_profile().func_profiles
-    total = sum(entry.tottime for entry in times.values())
     seconds = defaultdict[str, float](float)
-    for name, entry in times.items():  # a direct call shows as <built-in method module.function>
-        seconds[name.rstrip(">").rpartition(".")[2]] += entry.tottime
+    for entry in profile.getstats():  # pstats would round these to milliseconds
+        # A direct call shows as <built-in method module.function>.
+        name = entry.code if isinstance(entry.code, str) else entry.code.co_name
+        seconds[name.rstrip(">").rpartition(".")[2]] += entry.inlinetime
+    total = sum(seconds.values())
     shares = [sum(seconds[name] for name in names) / total for names in PARTS.values()]
     return [f"{100 * share:.0f} %" for share in (*shares, 1 - sum(shares))]
+
+
+def write_shares() -> None:
+    walkers = {"50 to an exit": crowds.routed(50), "10,000 to an exit": crowds.routed(10**4)}
+    walkers["the jam"] = crowds.jam()
+    if crowds.FORECOURT.exists():
+        walkers["the 676 m plan"] = crowds.forecourt()
+    rows = [[name, *shares_of_time(case)] for name, case in walkers.items()]
+    write_table("performance.md", "shares", ["default walkers", *PARTS, "Python"], rows)
 
 
 def megabytes(case: Case) -> float:
@@ -170,13 +179,7 @@ def main() -> None:
     write_table(
         "performance.md", "scaling", ["full DEM model, unless stated", "measured", "aim"], rows
     )
-
-    walkers = {"50 to an exit": crowds.routed(50), "10,000 to an exit": crowds.routed(10**4)}
-    walkers["the jam"] = crowds.jam()
-    if crowds.FORECOURT.exists():
-        walkers["the 676 m plan"] = crowds.forecourt()
-    rows = [[name, *shares_of_time(case)] for name, case in walkers.items()]
-    write_table("performance.md", "shares", ["default walkers", *PARTS, "Python"], rows)
+    write_shares()
 
 
 if __name__ == "__main__":
