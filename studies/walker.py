@@ -105,11 +105,16 @@ def two_way() -> None:
 def crush() -> None:
     case = pedem.load_case(ROOT / "cases" / "crush.toml", {"output.interval": 0})
     with tempfile.TemporaryDirectory() as folder:
-        mean = pedem.open_result(pedem.sweep(case, folder)).mean("replicate")
+        runs = pedem.open_result(pedem.sweep(case, folder)).load()
     columns = "types.pusher.share", "exited", "load_peak", "load_time_max"
     rows = [
-        [f"{100 * share:.0f} %", f"{out:.0f}", f"{peak:,.0f}", f"{time:.1f}"]
-        for share, out, peak, time in zip(*(mean[name].to_numpy() for name in columns), strict=True)
+        [
+            f"{100 * share:.0f} %",
+            f"{out.mean():.0f} ({out.min():.0f} to {out.max():.0f})",
+            f"{peak.mean():,.0f}",
+            f"{time.mean():.1f}",
+        ]
+        for share, out, peak, time in zip(*(runs[name].to_numpy() for name in columns), strict=True)
     ]
     header = "pushing", "out in 60 s, of 288", "peak load, N", "longest above 1,100 N, s"
     write_table(PAGE, "crush", header, rows)
