@@ -1,6 +1,8 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from pedem.rules.registry import REGISTERED
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -15,3 +17,9 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def forget_registered_rules():
+    yield
+    REGISTERED.clear()

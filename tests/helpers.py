@@ -15,6 +15,7 @@ import pedem
 
 ROOT = Path(__file__).parents[1]
 SQUARE50 = ROOT / "cases" / "square50.toml"
+RELEASED = ROOT / "tests" / "results" / "released"  # by version 0.1.0; never rewrite it
 FREE = {
     "diameter": 0.4,
     "mass": 60,

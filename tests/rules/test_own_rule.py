@@ -7,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pedem
-from pedem.rules.registry import REGISTERED
 from tests.helpers import assert_same_data, case_of, command, example, run
 
 
@@ -17,12 +16,6 @@ def shy():
     Path("my study/shy.py").write_text(example("rules.md", "python"))
     Path("my study/case.toml").write_text(example("rules.md", "toml"))
     return "my study/case.toml"
-
-
-@pytest.fixture(autouse=True)
-def forget_registered_rules():
-    yield
-    REGISTERED.clear()
 
 
 def crowd_of(rule, count=5, **tables):

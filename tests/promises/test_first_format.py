@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 
 import pedem
+from tests.helpers import ROOT
 
-STORED = Path(__file__).parent / "format1"
+STORED = ROOT / "tests" / "results" / "format1"
 
 
 def test_a_run_opens_and_its_case_still_solves():
