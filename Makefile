@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: run test lint papers validate bench bench-long reference
+.PHONY: run test test-slow lint papers validate bench bench-long reference
 
 run: .venv/.base  ## solve the phone case, sweep it and draw its figure
 	$(BIN)/pedem solve cases/square50.toml
@@ -12,16 +12,19 @@ run: .venv/.base  ## solve the phone case, sweep it and draw its figure
 test: .venv/.dev
 	$(PYTEST) -m "not slow"
 
+test-slow: .venv/.dev
+	$(PYTEST) -m slow
+
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 papers: .venv/.base  ## rewrite the papers' tables and figures in docs/
 	$(BIN)/python -m studies.papers
 
-validate: .venv/.dev .venv/.bench  ## the slow tests, docs/validation.md, the DEM's sensitivity
-	$(PYTEST) -m slow
+validate: test-slow .venv/.bench  ## the slow tests, docs/validation.md, the DEM's sensitivity
 	$(BIN)/python -m studies.walker
 	$(BIN)/python -m studies.phone_dem
 

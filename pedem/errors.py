@@ -1,5 +1,11 @@
 """The ways in which pedem fails on purpose. Their messages are written for the user."""
 
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
 
 class InputError(ValueError):
     """A case, an option or a file cannot be used. Nothing was changed. Exit status 2."""
@@ -15,3 +21,27 @@ class NewerFormat(InputError):
 
 class Interrupted(RunError):
     """A run stopped at a checkpoint, for a signal whose own handler lets the program go on."""
+
+
+def brief(value: object) -> str:
+    """An argument as a message quotes it."""
+    text = " ".join(repr(value).split())
+    return text if len(text) <= 70 else f"{text[:66]} ..."
+
+
+def as_path(name: str, value: object) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{name} = {brief(value)}: give a path")
+    return Path(value)
+
+
+@contextmanager
+def as_keywords() -> Iterator[None]:
+    """For a Python function that shares its checks with a command: `--fps` becomes `fps=`."""
+    try:
+        yield
+    except InputError as error:
+        spelt = {"from": "start", "to": "end"}
+        flag = r"(?<!\S)--([a-z]+)\b( (?=[^a-z]|(?:m|cm|mm|in|ft)\b))?"
+        error.args = (re.sub(flag, lambda m: f"{spelt.get(m[1], m[1])}=", str(error)),)
+        raise

@@ -12,8 +12,9 @@ from shapely import Polygon, box
 import pedem
 from pedem.analysis.lanes import compute_lane_order
 from pedem.case.schema import Case
-from pedem.probes import compute_flow
-from pedem.solving import Recording
+from pedem.run.loop import Loop
+from pedem.run.probes import compute_flow
+from pedem.run.solving import record
 from studies.pages import ROOT
 
 # Persons/s by width in m: Seyfried et al. 2009 and Kretz et al. 2006, as JuPedSim 0.8.4's tests
@@ -66,7 +67,7 @@ TWO_WAY = TwoWay(flow=4.07, density=1.00, speed=1.03, order=np.nan)  # Forschung
 def run_pedem(case: Case) -> pedpy.TrajectoryData:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "run.h5")
-        Recording(case, path, threads=1, resume=False).run()  # as `solve`, without its warnings
+        record(Loop(case, threads=1), path, resume=False)  # as `solve`, without its warnings
         return pedpy.load_trajectory_from_ped_data_archive_hdf5(trajectory_file=path)
 
 

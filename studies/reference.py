@@ -4,11 +4,11 @@ import inspect
 from collections.abc import Iterable
 from typing import Any
 
+from pedem.case.catalogue import built_in_rules
 from pedem.case.json_schema import json_schema, schema_text
 from pedem.case.schema import Case
 from pedem.case.table import is_number
 from pedem.case.toml import inline
-from pedem.rules import RULES
 from studies.pages import ROOT
 
 INTRODUCTION = """\
@@ -22,10 +22,10 @@ page from the code.
 
 def reference_page() -> str:
     schema = json_schema()
-    parts = [INTRODUCTION, *_section("Top level", schema, schema, "", Case.model_fields)]
+    parts = [INTRODUCTION, *_section("Top level", schema, schema, "", Case.keys_for({}))]
     parts.append("## Rules\n\nA rule's parameters are keys of the type that uses it.\n")
-    for name, rule in RULES.items():
-        parent = next((n for n, other in RULES.items() if other is rule.__base__), None)
+    for name, rule in built_in_rules().items():
+        parent = next((n for n, other in built_in_rules().items() if other is rule.__base__), None)
         own = [key for key in rule.model_fields if not parent or key in rule.__annotations__]
         also = f' It has the keys of "{parent}".' if parent else ""
         summary = " ".join((inspect.getdoc(rule) or "").partition(" See docs")[0].split())

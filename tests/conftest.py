@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-from pedem.rules.registry import REGISTERED
+from pedem.case.registry import REGISTERED
 
 settings.register_profile(
     "seeded",

@@ -102,9 +102,8 @@ def shared(name):
 
 def watch(simulation, every=0.1):
     """Run to the end, giving the time and the state at regular intervals."""
-    loop = simulation._loop
-    while not loop.crowd.is_over and simulation.time < loop.case.time.duration:
-        simulation.step(round(every / loop.schedule.step))
+    while not simulation.is_over:
+        simulation.step(seconds=every)
         yield simulation.time, simulation.state
 
 
@@ -135,5 +134,5 @@ def invoke(*arguments):
 
 
 def slow_except(values, *quick):
-    """Parameters of which `make test` takes a few, and `make validate` the rest."""
+    """Parameters of which `make test` takes a few, and `make test-slow` the rest."""
     return [v if v in quick else pytest.param(v, marks=pytest.mark.slow) for v in values]

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pedem.analysis.statistics import Floats, PowerLaw, compute_mean_interval, compute_power_law
+from pedem.case.groups import collisions_name
 from pedem.errors import InputError
 from pedem.results.dataset import open_result
-from pedem.results.layout import collisions_name
 
 # T. Kawaguchi, "Current Situation and Estimation of Collision Risk about Texting While Walking".
 PAPER_TOTAL_AT_TENTH = 8.0

@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from pedem.analysis.pedpy import load_pedpy
+from pedem.case.ground import ground_in
 from pedem.errors import InputError
 from pedem.tracks.events import collisions
 from pedem.tracks.model import Floats, Tracks, speeds
@@ -27,7 +28,7 @@ class Cells(NamedTuple):
         x0, y0, x1, y1 = tracks.floor.bounds
         if size is None:
             fitting = (0.5, 1, 2, 5, 10, 20, 50, 100, 1000)
-            size = tracks.case.get("lattice", {}).get("cell")
+            size = ground_in(tracks.case).cell_in(tracks.case)
             size = size or next(
                 (s for s in fitting if s * CELLS_ALONG >= max(x1 - x0, y1 - y0)), 1e4
             )

@@ -5,6 +5,7 @@ from typing import Any
 
 from pedem.case.overrides import drop_rivals
 from pedem.case.spread import KINDS
+from pedem.case.table import Fault
 from pedem.case.toml import inline, read_toml
 from pedem.errors import InputError
 
@@ -16,6 +17,19 @@ def read_case_file(path: Path) -> dict[str, Any]:
     tables: dict[str, Any] = {}
     for own in reversed(read_lineage(path).values()):
         _lay_over(tables, own, depth=0)
+    return tables
+
+
+def with_base(own: dict[str, Any]) -> dict[str, Any]:
+    """The same for tables that have no file. Their folder is the current one, unless they say."""
+    if (base := own.pop("base", None)) is None:
+        return own
+    path = Path(str(own.get("folder", ".")), str(base))
+    if Path(str(base)).name != base or not path.is_file():
+        remedy = "must be the name of a case file in the case's folder, which `folder` can set"
+        raise Fault(remedy, ["base"], base)
+    tables = read_case_file(path)
+    _lay_over(tables, own, depth=0)
     return tables
 
 

@@ -4,15 +4,13 @@ import math
 from itertools import combinations_with_replacement
 
 from pedem.case import limits
-from pedem.case.groups import cohorts, crowd_size, group_size, type_counts
-from pedem.case.lattice import check_lattice
-from pedem.case.phases import stages
+from pedem.case.ground import ground_of
+from pedem.case.groups import cohorts, collisions_name, crowd_size, group_size, type_counts
+from pedem.case.rule_checks import check_rules_suit_the_ground, check_tallies
 from pedem.case.schema import Case
 from pedem.case.space_checks import check_space
-from pedem.case.table import Fault, suggest, under
+from pedem.case.table import Fault, suggest
 from pedem.case.timing import round_step, schedule, step_limit
-from pedem.results.layout import TRAJECTORY, collisions_name
-from pedem.rules.lattice import LatticeRule
 
 
 def check(case: Case) -> None:
@@ -22,26 +20,28 @@ def check(case: Case) -> None:
     check_space(case)
     for name in case.groups:
         type_counts(case, name)
-    check_lattice(case, {name: group_size(case, name) for name in case.groups})
-    for stage in stages(case):
-        for name, rule in zip(case.types, stage.rules, strict=True):
-            with under(*stage.key(name)):
-                if isinstance(rule, LatticeRule) and not case.lattice:
-                    raise Fault("is for a [lattice], which has no phases", ["rule"])
-                rule._places(case)
+    check_rules_suit_the_ground(case)
+    ground_of(case).check({name: group_size(case, name) for name in case.groups})
+    check_tallies(case)
     _check_crowd(case)
     _check_step(case)
     _check_work(case)
 
 
+def refuse_if_empty(case: Case) -> None:
+    """Only a Simulation can be given people later."""
+    if not crowd_size(case):
+        raise Fault("there are no agents; raise a group's count, density or rate", ["groups"])
+
+
 def trajectory_bytes(case: Case) -> int:
     """Agents with a route are not counted, as nobody knows yet how long they stay."""
-    return schedule(case).frames * _staying(case) * TRAJECTORY.itemsize
+    return schedule(case).frames * _staying(case) * limits.ROW_BYTES
 
 
 def _staying(case: Case) -> int:
     """Those who never leave. Arrivals are there for half the run."""
-    if case.lattice and not case.lattice.is_ring:
+    if ground_of(case).has_open_ends:
         return 0
     groups = [(name, group) for name, group in case.groups.items() if not group.route]
     return sum(group_size(case, name) // (1 + group.is_source) for name, group in groups)
@@ -74,8 +74,6 @@ def _check_switches(case: Case) -> None:
 
 def _check_crowd(case: Case) -> None:
     agents = crowd_size(case)
-    if agents == 0:
-        raise Fault("there are no agents; raise a group's count, density or rate", ["groups"])
     if agents > limits.AGENTS:
         name = max(case.groups, key=lambda name: group_size(case, name))
         key = case.groups[name].amount

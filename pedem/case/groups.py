@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pedem.case.lattice import cells_of
+from pedem.case.ground import ground_of
 from pedem.case.schema import Case
-from pedem.case.shapes import overlap, shape_of
 from pedem.case.spread import lowest
 from pedem.case.table import Fault, suggest
 
@@ -38,16 +37,17 @@ def cohorts(case: Case) -> list[Cohort]:
     ]
 
 
+def collisions_name(type_a: str, type_b: str) -> str:
+    first, second = sorted((type_a, type_b), key=lambda name: (name.casefold(), name))
+    return f"collisions_{first}_{second}"
+
+
 def group_size(case: Case, name: str) -> int:
     group = case.groups[name]
     if group.positions is not None:
         return len(group.positions)
-    if group.density is not None and case.lattice:
-        return round(group.density * int(cells_of(case, name).sum()))
     if group.density is not None:
-        plan = shape_of(case.space.area)
-        floor = overlap(shape_of(group.area), plan) if group.area else plan
-        return round(group.density * float(floor.area))
+        return round(group.density * ground_of(case).room_of(name))
     if group.rate is not None:
         due = math.ceil(round(group.rate * _open_for(case, name), 6))
         return due if group.count is None else min(due, group.count)
@@ -87,7 +87,7 @@ def crowd_size(case: Case) -> int:
 def type_counts(case: Case, name: str) -> dict[str, int]:
     """The shares rounded by largest remainder, so that the counts add up to the group."""
     size = group_size(case, name)
-    exact = {kind: round(size * share, 6) for kind, share in _shares(case, name).items()}
+    exact = {kind: round(size * share, 6) for kind, share in type_shares(case, name).items()}
     counts = {kind: math.floor(number) for kind, number in exact.items()}
     by_remainder = sorted(exact, key=lambda kind: round(counts[kind] - exact[kind], 6))
     for kind in by_remainder[: size - sum(counts.values())]:
@@ -95,7 +95,7 @@ def type_counts(case: Case, name: str) -> dict[str, int]:
     return counts
 
 
-def _shares(case: Case, name: str) -> dict[str, float]:
+def type_shares(case: Case, name: str) -> dict[str, float]:
     listed = case.groups[name].types
     key = ["groups", name, "types"]
     if listed == ():

@@ -9,9 +9,9 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
+from pedem.case.catalogue import built_in_rules, other_grounds
 from pedem.case.schema import Case
 from pedem.case.spread import as_written
-from pedem.rules import RULES
 
 # Read before the schema is.
 FILE_KEYS = {
@@ -49,15 +49,21 @@ class _ForToml(GenerateJsonSchema):
 def json_schema() -> dict[str, Any]:
     options: dict[str, Any] = {"schema_generator": _ForToml}
     schema = Case.model_json_schema(**options)
-    rules = {name: rule.model_json_schema(**options) for name, rule in RULES.items()}
+    for key, ground in other_grounds().items():
+        schema["$defs"][ground.table.__name__] = ground.table.model_json_schema(**options)
+        schema["properties"][key] = {
+            "$ref": f"#/$defs/{ground.table.__name__}",
+            "description": inspect.getdoc(ground),
+        }
+    rules = {name: rule.model_json_schema(**options) for name, rule in built_in_rules().items()}
     kind = schema["$defs"]["AgentType"]
-    kind["x-own"], kind["properties"]["rule"]["examples"] = list(kind["properties"]), list(RULES)
+    kind["x-own"], kind["properties"]["rule"]["examples"] = list(kind["properties"]), list(rules)
     for rule in rules.values():
         kind["properties"] |= {
             k: v for k, v in rule["properties"].items() if k not in kind["properties"]
         }
     # A user's own rule may have any parameters.
-    kind["if"] = {"properties": {"rule": {"enum": list(RULES)}}}
+    kind["if"] = {"properties": {"rule": {"enum": list(rules)}}}
     kind["then"], kind["additionalProperties"] = (
         {"propertyNames": {"enum": list(kind["properties"])}},
         True,

@@ -5,6 +5,7 @@ STEPS = 1_000_000_000
 AGENT_STEPS = 10**12
 NEIGHBOUR_PAIRS = 500_000_000
 FILE_BYTES = 10**12
+ROW_BYTES = 72  # of one agent in one frame
 RUNS = 1_000_000
 SIDE = 1e5  # m
 COORDINATE = 1e8  # m; leaves room for map coordinates

@@ -10,41 +10,61 @@ from typing import Any
 
 import tomli_w
 
-from pedem.case.bases import read_case_file
-from pedem.case.checks import check
-from pedem.case.lattice import lay_out_lattice
+from pedem.case.bases import read_case_file, with_base
+from pedem.case.checks import check, refuse_if_empty
+from pedem.case.ground import ground_in, ground_of
 from pedem.case.overrides import override
 from pedem.case.phases import stages
 from pedem.case.plan_files import read_plan_files
+from pedem.case.python_values import plain
 from pedem.case.rule_files import read_rule_files
 from pedem.case.schema import Case
 from pedem.case.table import Fault, Faults
 from pedem.case.timing import schedule
-from pedem.errors import InputError
+from pedem.errors import InputError, brief
 
-CaseLike = Case | str | os.PathLike[str]
+CaseLike = Case | str | os.PathLike[str] | Mapping[str, Any]
+
+UNNAMED = "case"  # the source of one that was given as a dict
 
 
 def load_case(case: CaseLike, overrides: Mapping[str, Any] | None = None) -> Case:
-    """Read and validate a case file, or derive one case from another.
+    """Validate a case file or a dict of the same shape, or derive one case from another.
 
-    `overrides` sets keys by dotted path, as `--set` does: `{"types.phone.share": 0.2}`.
+    In a dict, any area may be a Shapely geometry, and positions a NumPy array. `overrides` sets
+    keys by dotted path, as `--set` does: `{"types.phone.share": 0.2}`.
     Raises InputError, naming the file, the key, the value and the remedy.
     """
-    if not isinstance(case, Case):
-        path = Path(case)
-        return _build(
-            read_case_file(path), overrides or {}, os.fspath(case), path.parent.absolute()
-        )
-    return _build(case._written, overrides, case.source, case._folder) if overrides else case
+    if not isinstance(overrides, Mapping | None):
+        raise InputError(f'overrides = {brief(overrides)}: give a dict, like {{"seed": 2}}')
+    if isinstance(case, Case):
+        return _build(case._written, overrides, case.source, case._folder) if overrides else case
+    if isinstance(case, Mapping):
+        with faults_in(UNNAMED):
+            tables = with_base(plain(case))
+        return _build(tables, overrides or {}, UNNAMED, Path.cwd())
+    if not isinstance(case, str | os.PathLike):
+        raise InputError(f"case = {brief(case)}: give a case file's path, a dict, or a loaded case")
+    path = Path(case)
+    return _build(read_case_file(path), overrides or {}, os.fspath(case), path.parent.absolute())
+
+
+def load_peopled_case(case: CaseLike) -> Case:
+    """For a run that nobody can be added to."""
+    case = load_case(case)
+    with faults_in(case.source):
+        refuse_if_empty(case)
+    return case
 
 
 def as_tables(case: Case) -> dict[str, Any]:
     """The case with its defaults filled in, but what is automatic left out."""
-    tables = case.model_dump(exclude_none=True, exclude={"space"} if case.lattice else None)
+    tables = case.model_dump(exclude_none=True)
+    if ground_of(case).key != "space":  # then it follows from that table
+        del tables["space"]
     if not case.rule_files:
         del tables["rule_files"]
-    return tables
+    return {key: tables[key] for key in Case.keys_for(tables) if key in tables}
 
 
 def resolved_toml(case: Case) -> str:
@@ -65,7 +85,7 @@ def resolved_again(text: str) -> str:
     """A stored run's case as this version would write it, or as it is if that cannot be done."""
     try:
         tables = tomllib.loads(text)
-        lay_out_lattice(tables)
+        ground_in(tables).lay_out(tables)
         return resolved_toml(Case.parse(tables))
     except (Fault, Faults):
         return text
@@ -95,10 +115,12 @@ def _build(
             raise Fault("must be the path of the folder with the case's files", ["folder"], named)
         folder /= named
         complete = copy.deepcopy(written)
-        lay_out_lattice(complete)
+        ground_in(complete).lay_out(complete)
         read_plan_files(complete, folder)
         read_rule_files(complete, folder)
         case = Case.parse(complete)
         check(case)
+        if source != UNNAMED:
+            refuse_if_empty(case)
     case._source, case._folder, case._written = source, folder, written
     return case

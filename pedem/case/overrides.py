@@ -4,9 +4,8 @@ import difflib
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from pedem.case.plan_files import names_a_file
+from pedem.case.python_values import plain
 from pedem.case.schema import AMOUNTS
 from pedem.case.spread import KINDS
 from pedem.case.table import Fault
@@ -19,9 +18,9 @@ RIVALS = (AMOUNTS, KINDS, ("route", "heading"), ("capacity", "flow_coefficient")
 
 def override(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of a case's raw tables with some keys set. None removes a key."""
-    changed: dict[str, Any] = _plain(data)
+    changed: dict[str, Any] = plain(data)
     for dotted, value in overrides.items():
-        path, value = split_key(dotted), _plain(value)
+        path, value = split_key(str(dotted)), plain(value)
         if not path:
             raise Fault("a key is missing; write KEY=VALUE", [dotted], value)
         _catch_misspelt_name(changed, path, value)
@@ -40,15 +39,6 @@ def drop_rivals(table: dict[str, Any], key: str) -> None:
     for rivals in RIVALS:
         for rival in set(rivals) - kept if key in rivals else ():
             table.pop(rival, None)
-
-
-def _plain(value: Any) -> Any:
-    """A deep copy made of the types that TOML has."""
-    if isinstance(value, Mapping):
-        return {key: _plain(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple | range):
-        return [_plain(entry) for entry in value]
-    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
 
 
 def _varied(data: dict[str, Any]) -> dict[str, Any]:

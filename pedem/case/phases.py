@@ -2,10 +2,10 @@
 
 from typing import Any, NamedTuple
 
+from pedem.case.registry import find_rule
+from pedem.case.rule_table import Declaration, RuleTable
 from pedem.case.schema import AgentType, Case
 from pedem.case.table import Fault, suggest, under
-from pedem.rules.base import Rule
-from pedem.rules.registry import find_rule
 
 PLAIN_WALKING = "walking"  # the state of those whose rule has none
 
@@ -13,7 +13,8 @@ PLAIN_WALKING = "walking"  # the state of those whose rule has none
 class Stage(NamedTuple):
     phase: str | None  # None before the first
     start: float
-    rules: list[Rule]  # by type
+    rules: list[RuleTable]  # by type
+    declared: list[Declaration]
     is_open: list[bool]  # by place
 
     def key(self, kind: str) -> list[str]:
@@ -27,7 +28,11 @@ def stages(case: Case) -> list[Stage]:
     is_open = {name: place.open for name, place in case.places.items()}
 
     def stage(phase: str | None, start: float) -> Stage:
-        return Stage(phase, start, [k.make_rule() for k in kinds.values()], [*is_open.values()])
+        made = Stage(phase, start, [k.make_rule() for k in kinds.values()], [], [*is_open.values()])
+        for name, rule in zip(kinds, made.rules, strict=True):
+            with under(*made.key(name)):
+                made.declared.append(_declaration(case, rule))
+        return made
 
     found = [stage(None, 0.0)]
     for name, phase in sorted(case.phases.items(), key=lambda entry: entry[1].start):
@@ -41,6 +46,14 @@ def stages(case: Case) -> list[Stage]:
                 kinds[kind] = _changed(kinds[kind], dict(changes))
         found.append(stage(name, phase.start))
     return found
+
+
+def _declaration(case: Case, rule: RuleTable) -> Declaration:
+    declared: object = rule.declare(case)
+    if not isinstance(declared, Declaration):
+        raise Fault(f"{type(rule).__name__}.declare must give a pedem.Declaration")
+    known_places(case, tuple(declared.places))
+    return declared
 
 
 def known_places(case: Case, names: tuple[str, ...]) -> tuple[str, ...]:
@@ -74,5 +87,5 @@ def alarm_time(case: Case) -> float:
 
 
 def state_names(timeline: list[Stage]) -> list[str]:
-    states = (state for stage in timeline for rule in stage.rules for state in rule._states)
+    states = (state for stage in timeline for each in stage.declared for state in each.states)
     return list(dict.fromkeys([PLAIN_WALKING, *states]))

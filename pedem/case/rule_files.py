@@ -1,23 +1,25 @@
-"""Files that a type's rule names: a user's own rule, or zones."""
+"""Files that a type's rule names: a user's own rule, or the value of a parameter."""
 
 import logging
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from pedem.case.catalogue import models
+from pedem.case.registry import digest_of
 from pedem.case.table import under
-from pedem.rules.registry import digest_of
-from pedem.zones.file import read_zone_file
 
 
 def read_rule_files(tables: dict[str, Any], folder: Path) -> None:
-    """In place: read zone files in, and make the paths of rules absolute and note their digests."""
+    """In place: read parameters in, and make the paths of rules absolute and note their digests."""
     settings = list(_rule_settings(tables))
-    with_zones = {key[-1] for key, setting in settings if setting.get("rule") == "zones"}
+    for (rule, parameter), read in (entry for model in models() for entry in model.files.items()):
+        users = {key[-1] for key, setting in settings if setting.get("rule") == rule}
+        for key, setting in settings:
+            if key[-1] in users and isinstance(file := setting.get(parameter), str):
+                with under(*key, parameter, value=file):
+                    setting[parameter] = read(_path(folder, file))
     for key, setting in settings:
-        if key[-1] in with_zones and isinstance(file := setting.get("zones"), str):
-            with under(*key, "zones", value=file):
-                setting["zones"] = read_zone_file(_path(folder, file))
         file, colon, class_name = str(setting.get("rule")).rpartition(":")
         if colon and isinstance(setting["rule"], str):
             with under(*key, "rule", value=setting["rule"]):

@@ -3,18 +3,17 @@
 import shapely
 
 from pedem.case import limits
+from pedem.case.ground import ground_of
 from pedem.case.groups import crowd_size
 from pedem.case.phases import known_places
 from pedem.case.schema import Case
 from pedem.case.shapes import at, extent, overlap, shape_of
-from pedem.case.spread import highest
 from pedem.case.table import Fault, under
 
 
 def check_space(case: Case) -> None:
     _check_scale(case)
-    if not case.lattice:
-        _check_box(case)
+    ground_of(case).check_size()
     plan = shape_of(case.space.area)
     remedy = f"lies outside the walkable area, which spans {extent(plan)}; move it inside"
     for role, tables in ("places", case.places), ("groups", case.groups), ("probes", case.probes):
@@ -45,22 +44,6 @@ def _check_scale(case: Case) -> None:
     if max(space.size) > limits.SIDE:
         remedy = f"is over the limit of {limits.SIDE:g} m a side; check its unit"
         raise Fault(remedy, ["space", "area"], space.area)
-
-
-def _check_box(case: Case) -> None:
-    reach = max(kind.reach for kind in case.types.values())
-    diameter = max(highest(kind.diameter) for kind in case.types.values())
-    for axis, side in zip("xy", case.space.size, strict=True):
-        # In a shorter periodic box an agent would feel two images of the same neighbour.
-        if axis in case.space.periodic and side < 2 * reach:
-            need = (
-                f"at least {2 * reach:g} m, twice the {reach:g} m at which agents feel each other"
-            )
-            remedy = f"is {side:g} m along the periodic axis {axis}; make it {need}"
-            raise Fault(remedy, ["space", "area"], case.space.area)
-        if side < diameter * (1 - 1e-9):
-            remedy = f"is {side:g} m along {axis}; make it at least one body wide, {diameter:g} m"
-            raise Fault(remedy, ["space", "area"], case.space.area)
 
 
 def _check_positions(case: Case, outside: str) -> None:

@@ -3,22 +3,18 @@
 import math
 from typing import NamedTuple
 
+from pedem.case.ground import Limit, ground_of
 from pedem.case.phases import stages
+from pedem.case.rule_table import RuleTable
 from pedem.case.schema import AgentType, Case
 from pedem.case.spread import highest, lowest
 from pedem.case.table import Fault
-from pedem.rules.base import Rule
 
 DEFAULT_STEP = 0.01
 STEPS_PER_CONTACT = 10  # at least, when pedem chooses the step
 SAFETY = 0.7  # of the limit, when pedem chooses the step
 TICK = 0.1  # s between updates of routes, sources and probes; also the default period of a rule
 SERIES_INTERVAL = 1.0
-
-
-class Limit(NamedTuple):
-    step: float
-    cause: str
 
 
 class Schedule(NamedTuple):
@@ -35,7 +31,7 @@ class Schedule(NamedTuple):
         """The step of the first tick that is not before a time."""
         return self.tick * math.ceil(time / (self.tick * self.step) - 1e-9)
 
-    def every(self, rule: Rule) -> int:
+    def every(self, rule: RuleTable) -> int:
         return round(rule.period / self.step) if rule.period else self.tick
 
     @property
@@ -50,7 +46,7 @@ def schedule(case: Case) -> Schedule:
         for name, rule in zip(case.types, stage.rules, strict=True):
             if rule.period:
                 every = _in_steps(rule.period, step, [*stage.key(name), "period"])
-                tick = every if case.lattice else tick  # people come and go between hops only
+                tick = every if ground_of(case).ticks_with_rules else tick
     return Schedule(
         step=step,
         steps=math.ceil(case.time.duration / step * (1 - 1e-12)),
@@ -64,24 +60,11 @@ def schedule(case: Case) -> Schedule:
 def step_limit(case: Case) -> Limit:
     """The longest step at which the lightest, smallest and fastest possible body is safe."""
     limits = [Limit(math.inf, "")]
-    speed_factor = max([1, *(place.speed_factor for place in case.places.values())])
     for name, kind in case.types.items():
-        if case.lattice:
-            travel = 0.9 * lowest(kind.diameter) / top_speed(case, kind)
-            limits.append(Limit(travel, f"types.{name}.period (a diameter a step)"))
-        elif kind.top_speed > 0:
-            travel = 0.5 * lowest(kind.diameter) / (kind.top_speed * speed_factor)
-            limits.append(Limit(travel, f"types.{name}.speed (a radius a step)"))
+        limits += filter(None, [ground_of(case).stride_limit(name, kind)])
         if case.motion == "forces":
             limits += _spring_limits(case, name, kind)
     return min(limits)
-
-
-def top_speed(case: Case, kind: AgentType) -> float:
-    """On a lattice, that of a diagonal hop."""
-    if case.lattice:
-        return math.sqrt(2) * case.lattice.cell / (kind.make_rule().period or TICK)
-    return kind.top_speed
 
 
 def _spring_limits(case: Case, name: str, kind: AgentType) -> list[Limit]:

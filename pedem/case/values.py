@@ -43,7 +43,7 @@ def _line(value: Any) -> Any:
     return value
 
 
-def _route(value: Any) -> Any:
+def check_route(value: Any) -> Any:
     legs = as_list(value)
     choices = [as_list(leg) for leg in legs] if isinstance(legs, list | tuple) else []
     if not choices or not all(
@@ -76,7 +76,7 @@ def _points(value: Any) -> Any:
     return value
 
 
-def _name(value: str) -> str:
+def check_name(value: str) -> str:
     # A name becomes part of dotted keys and of HDF5 paths.
     if not (re.fullmatch(r"""[^./=\\"']{1,64}""", str(value)) and str(value).isprintable()):
         raise Fault("a name has 1 to 64 characters, and none of . / \\ = or quotes; rename it")
@@ -138,11 +138,11 @@ Line = Annotated[tuple[float, float, float, float], BeforeValidator(_line), With
 Timetable = Annotated[tuple[tuple[float, int], ...], BeforeValidator(_timetable), _PAIRS]
 Route = Annotated[
     tuple[str | tuple[str, ...], ...],
-    BeforeValidator(_route),
+    BeforeValidator(check_route),
     one_or_more({"anyOf": [_TEXT, _list_of(_TEXT)]}),
 ]
 Grid = Annotated[
     Mapping[str, list[Any]], BeforeValidator(_grid), WithJsonSchema({"type": "object"})
 ]
 Points = Annotated[tuple[tuple[float, float], ...], BeforeValidator(_points), _PAIRS]
-Name = Annotated[str, BeforeValidator(_name)]
+Name = Annotated[str, BeforeValidator(check_name)]

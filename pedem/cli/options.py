@@ -2,7 +2,7 @@
 
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -76,6 +76,11 @@ def open_tracks(
 
 def load(path: Path, settings: list[str] | None) -> "Case":
     from pedem.case.load import load_case
+
+    return load_case(path, parse_settings(settings))
+
+
+def parse_settings(settings: list[str] | None) -> dict[str, Any]:
     from pedem.case.toml import parse_value
 
     overrides = {}
@@ -84,4 +89,4 @@ def load(path: Path, settings: list[str] | None) -> "Case":
         if not equals:
             raise InputError(f"--set {setting}: write KEY=VALUE, such as time.duration=60")
         overrides[key] = parse_value(value)
-    return load_case(path, overrides)
+    return overrides

@@ -33,15 +33,21 @@ def info(
 ) -> None:
     """Print a result's summary. For a sweep, the means over all its runs."""
     from pedem.results.reader import is_sweep, open_file, read_summary, read_sweep_means, read_units
+    from pedem.results.versions import warning_on
     from pedem.results.wording import figure_text
 
     with open_file(result) as file:
         summary = read_sweep_means(file) if is_sweep(file) else read_summary(file)
-        units = read_units(file)
+        units, mixed = read_units(file), file.attrs.get("pedem_versions")
+        if "orders" in file:
+            log.info("A program steered this run, so its case alone does not repeat it.")
     known = {name: value for name, value in summary.items() if math.isfinite(value)}
     if as_json:
-        typer.echo(json.dumps(dict.fromkeys(summary) | known))
+        versions = {"pedem_versions": mixed} if mixed else {}
+        typer.echo(json.dumps(dict.fromkeys(summary) | known | versions))
         return
+    if mixed:
+        typer.echo(warning_on(mixed))
     for name, value in known.items():
         typer.echo(f"{name:{max(map(len, known))}}  {figure_text(value, units.get(name, '1'))}")
 

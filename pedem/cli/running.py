@@ -85,7 +85,7 @@ def check(case: CaseFile, settings: Settings = None) -> None:
     """Validate a case and every point of its sweep, without running."""
     from pedem.case.groups import crowd_size
     from pedem.case.timing import schedule, step_limit
-    from pedem.loop import Loop
+    from pedem.run.loop import Loop
     from pedem.sweeps.grid import Grid, jobs_of
 
     loaded = load(case, settings)

@@ -9,7 +9,7 @@ import typer
 from pedem.cli.options import Fps, Unit
 
 if TYPE_CHECKING:
-    from pedem.zones.outlines import Outlines
+    from pedem.analysis.zone_outlines import Outlines
 
 Pair = tuple[float, float]
 
@@ -46,12 +46,12 @@ def zones(
     fps: Fps = None,
 ) -> None:
     """Measure the zones in which people react to a vehicle: a figure, a table and a zone file."""
+    from pedem.analysis.zone_outlines import measure_zones
+    from pedem.analysis.zone_samples import Method
     from pedem.plots.figure import FORMATS, save
     from pedem.plots.zones import plot_zones
     from pedem.results.publish import check_destination, publishing
-    from pedem.zones.file import zone_file_text
-    from pedem.zones.outlines import measure_zones
-    from pedem.zones.samples import Method
+    from pedem.results.zone_file import zone_file_text
 
     is_file = output.suffix.lower() in (*FORMATS, ".csv", ".toml") and not output.is_dir()
     stem = output if is_file else output / "zones.png"
@@ -84,8 +84,8 @@ def zones(
 
 
 def _as_csv(outlines: list["Outlines"]) -> str:
-    from pedem.zones.file import GRADES
-    from pedem.zones.outlines import BEARINGS
+    from pedem.analysis.zone_outlines import BEARINGS
+    from pedem.results.zone_file import GRADES
 
     lines = ["reaction_distance/m,zone,sector/degree,samples,distance/m,ahead/m,left/m"]
     for each in outlines:
@@ -98,8 +98,8 @@ def _as_csv(outlines: list["Outlines"]) -> str:
 
 
 def _print(outlines: list["Outlines"]) -> None:
-    from pedem.zones.file import GRADES
-    from pedem.zones.outlines import BEARINGS
+    from pedem.analysis.zone_outlines import BEARINGS
+    from pedem.results.zone_file import GRADES
 
     typer.echo("Metres from the vehicle, by sector: degrees from ahead, left positive.")
     typer.echo(f"{'D/m':5}{'zone':10}" + "".join(f"{bearing:5}" for bearing in BEARINGS))

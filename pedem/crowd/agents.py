@@ -7,6 +7,7 @@ import numpy as np
 from pedem.kernel.state import fields_of, record
 
 NOWHERE = -1  # in place of the number of a place or of a chart
+REMOVED = -2  # in place of an exit
 
 # Enough for a passive crowd, in which nobody comes, goes or decides.
 PASSIVE_AGENT = record(
@@ -39,7 +40,6 @@ AGENT = record(
     swing=float,  # how wide of corners it aims
     waiting_since=float,  # NaN unless it waits at a gate
     distance_left=float,
-    last_moving=float,  # the time when it last got anywhere
     own_leg=np.int32,  # of its route, while a rule leads it elsewhere
     goal=np.int32,  # the place that it is bound for
     chart=np.int32,  # that leads it there

@@ -7,15 +7,15 @@ from pedem.results.layout import CHANGE
 
 
 class Changes:
-    def __init__(self, agents: Records, types: list[str], states: list[str]) -> None:
-        self._agents, self.names = agents, {"type": types, "state": states}
+    def __init__(self, types: list[str], states: list[str]) -> None:
+        self.names = {"type": types, "state": states}
         self._untaken: list[Records] = []
 
-    def note(self, ids: Ints, time: float) -> None:
+    def note(self, agents: Records, ids: Ints, time: float) -> None:
         if len(ids):
             rows, ids = np.empty(len(ids), CHANGE), np.sort(ids)
             rows["time"], rows["id"] = time, ids
-            rows["type"], rows["state"] = self._agents["type"][ids], self._agents["state"][ids]
+            rows["type"], rows["state"] = agents["type"][ids], agents["state"][ids]
             self._untaken.append(rows)
 
     def take(self) -> Records:

@@ -1,36 +1,32 @@
 """The comings and goings of a run: it keeps the agents' records in step with the bodies."""
 
 from bisect import bisect
-from collections.abc import Callable, Sequence
-from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from pedem.case.ground import ground_of
 from pedem.case.groups import crowd_size, group_size
-from pedem.case.phases import Stage, stages, state_names
-from pedem.case.schema import Case
+from pedem.case.phases import Stage, exits_of_routes, state_names
 from pedem.case.spread import highest
 from pedem.case.timing import Schedule
 from pedem.crowd.agents import AGENT, NOWHERE, PASSIVE_AGENT
-from pedem.crowd.cells import CellSource, place_on_cells
+from pedem.crowd.arena import Arena
 from pedem.crowd.changes import Changes
-from pedem.crowd.choice import Queues, count_queues
 from pedem.crowd.gates import Gates
-from pedem.crowd.navigation import chart_places, locate, navigate
-from pedem.crowd.population import TRAITS, draw_group
-from pedem.crowd.routes import Routes
-from pedem.crowd.sources import FloorSource, Source
-from pedem.crowd.starts import place_groups
+from pedem.crowd.navigator import Navigator
+from pedem.crowd.places import Places
+from pedem.crowd.population import TRAITS, Batch, draw_batch, start_wishing
+from pedem.crowd.sources import Source
 from pedem.crowd.switches import Switches
-from pedem.keeping import Kept
 from pedem.kernel.engine import Kernel
-from pedem.kernel.jit import bound
-from pedem.kernel.state import Ints, Records, record
-from pedem.kernel.threads import share_out
-from pedem.space.plan import Plan
+from pedem.kernel.geometry import wrapped
+from pedem.kernel.keeping import Kept, State, copy_into
+from pedem.kernel.state import Ints, Records, record, with_room
 from pedem.space.ways import LOST
 
-LATTICE_EXIT = "end"
+END = "end"  # the exit of those whom a rule lets leave
 FOOTPRINT = record(x=float, y=float, radius=float)
 LEFT_BEHIND = ("distance", "load_peak", "load_time")  # fields of a body that outlast it
 
@@ -40,46 +36,41 @@ class Crowd(Kept):
 
     KEPT = ("_agents", "entered", "just_left")
 
-    def __init__(self, case: Case, schedule: Schedule, plan: Plan, kernel: Kernel) -> None:
-        self.case, self.schedule, self.plan, self.kernel = case, schedule, plan, kernel
-        self.stages = stages(case)
-        self.routes = routes = Routes(case, plan, self.stages)
+    def __init__(
+        self, arena: Arena, stages: list[Stage], schedule: Schedule, kernel: Kernel
+    ) -> None:
+        self.arena, self.stages, self.schedule, self.kernel = arena, stages, schedule, kernel
+        self.case, self.plan, self.routes = case, _, routes = arena.case, arena.plan, arena.routes
         self.sources: list[Source] = []
-        self.exits = [LATTICE_EXIT] if case.lattice else list(case.places)
-        self.entered, self.expected = 0, crowd_size(case)
-        self.states = state_names(self.stages)
-        self._map = chart_places(case, self.stages, plan, routes)
-        self.atlas, places = self._map.atlas, self._map.places
-        self._locate, self._set_wishes = bound(locate), bound(navigate)
-        self._queues = Queues.empty(places["capacity"], places["is_open"])
-        ever_closed = not all(all(stage.is_open) for stage in self.stages)
-        self.gates = Gates(places, schedule.tick * schedule.step, ever_closed=ever_closed)
-        self._starts = [schedule.tick_at(stage.start) for stage in self.stages]
-        places["is_open"] = self.stage.is_open
+        self.exits, self.states = [*case.places, END], state_names(stages)
+        self.entered, self.removed, self.expected = 0, 0, crowd_size(case)
+        self.just_left = np.zeros(0, np.int64)  # ids, at the last tick
+        self._starts = [schedule.tick_at(stage.start) for stage in stages]
 
-        can_switch = any(any(kind.becomes.values()) for kind in case.types.values())
-        has_changes = can_switch or len(self.states) > 1
+        self.places = Places(case, stages, {*exits_of_routes(case), *routes.spots})
+        self.places.catch_up(self._stage_number)
+        self.navigator = Navigator(kernel, routes, self.places)
+        self.gates = Gates(self.places, schedule.tick * schedule.step)
+        self.switches = Switches(case, schedule.tick * schedule.step, self.expected)
+        has_changes = self.switches.happen or len(self.states) > 1
+        self.changes = Changes(list(case.types), self.states) if has_changes else None
+
         groups = [group for name, group in case.groups.items() if group_size(case, name)]
         # Without any of these, nobody comes or goes, and nobody's wish ever changes.
         self.is_steady = not (
             routes.charts
-            or len(self._map.zones)
+            or len(self.places.zones())
             or case.phases
             or has_changes
             or any(group.is_source or highest(group.start) for group in groups)
-            or (case.lattice and not case.lattice.is_ring)
+            or ground_of(case).has_open_ends
         )
-        self.is_passive = self.is_steady and all(rule._follows_wish for rule in self.stage.rules)
+        self.is_passive = self.is_steady and all(each.follows_wish for each in self.stage.declared)
         self._agents = np.zeros(self.expected, PASSIVE_AGENT if self.is_passive else AGENT)
-        first, traits = self._draw_everyone()
-        self.switches = Switches(case, schedule.tick * schedule.step, self._agents)
-        self.changes = Changes(self._agents, list(case.types), self.states) if has_changes else None
-
-        self.just_left = np.zeros(0, np.int64)  # ids, at the last tick
-        self._enter(first, traits, 0.0)
+        self.enter(*self._draw_everyone(), 0.0)
         if not self.is_steady:
-            self._navigate()
-            self._face_the_way()
+            self.face_the_way(0)
+            self._refuse_the_lost()
 
     @property
     def agents(self) -> Records:
@@ -87,11 +78,13 @@ class Crowd(Kept):
         return self._agents[: self.entered]
 
     @property
-    def stage(self) -> Stage:
-        return self.stages[bisect(self._starts, self.kernel.step) - 1]
+    def capacity(self) -> int:
+        """The rows that an array by id needs. It grows when people are added."""
+        return len(self._agents)
 
-    def is_open(self, place: str) -> bool:
-        return self.stage.is_open[self.exits.index(place)]
+    @property
+    def stage(self) -> Stage:
+        return self.stages[self._stage_number]
 
     @property
     def is_over(self) -> bool:
@@ -99,77 +92,40 @@ class Crowd(Kept):
 
     def update(self, time: float) -> None:
         """One tick. Whoever enters is in the frame of this instant, and whoever leaves is not."""
-        ids = self.kernel.tags.id
+        kernel, agents = self.kernel, self._agents
         if self.case.phases:
-            self._map.places["is_open"] = self.stage.is_open
-        if self.changes and self.switches.happen and self.kernel.step:
-            self.changes.note(self.switches.switch(self.kernel), time)
-        self._for_everyone(self._locate, time)
-        self.gates.let_in(self._agents, ids, time)
+            self.places.catch_up(self._stage_number)
+        if self.changes and self.switches.happen and kernel.step:
+            self.changes.note(agents, self.switches.switch(kernel, agents), time)
+        self.navigator.locate(agents, time)
+        self.gates.let_in(agents, kernel.tags.id, time)
         for source in self.sources:
             if source.next_due <= time + 1e-9:
-                self._enter(*source.admit(time, self.kernel.step, self._inside()), time)
-        self._navigate()
-        leaving = np.flatnonzero(self._agents["exit"][self.kernel.tags.id] != NOWHERE)
-        self.just_left = self.kernel.tags.id[leaving]
+                self.enter(*source.admit(time, kernel.step, self._inside()), time)
+        self.navigator.set_wishes(agents, kernel.step // self.schedule.tick)
+        leaving = np.flatnonzero(agents["exit"][kernel.tags.id] != NOWHERE)
+        self.just_left = kernel.tags.id[leaving]
         if len(leaving):
-            self.copy_from_bodies(leaving)
-            self._agents["exit_time"][self.just_left] = time
-            self.kernel.remove(leaving)
+            self.leave(leaving, time)
 
-    def set_states(self, ids: Ints, names: Sequence[str], states: Ints, time: float) -> None:
-        """`states` are numbers among `names`."""
-        new = np.array([self.states.index(name) for name in names])[states]
-        differs = new != self._agents["state"][ids]
-        if self.changes and differs.any():
-            self._agents["state"][ids] = new
-            self.changes.note(ids[differs], time)
+    def wake(self) -> None:
+        """From now on anything may change, so every tick is needed, and the whole record."""
+        if self.is_passive:
+            self._agents = agents = copy_into(np.zeros(self.capacity, AGENT), self._agents)
+            start_wishing(agents)
+            agents["first_x"], agents["first_y"] = agents["x"], agents["y"]
+            agents["wish_speed"] = agents["speed"]
+        if self.is_steady:
+            self.copy_positions(np.arange(self.kernel.count))
+        self.is_steady = self.is_passive = False
 
-    def dismiss(self, indices: Ints) -> None:
-        """Have some leave a lattice at the next tick."""
-        self._agents["exit"][self.kernel.tags.id[indices]] = 0
+    def expect(self, more: int) -> None:
+        """Make room for people whom the case does not have."""
+        self.expected += more
+        if self.expected > self.capacity:
+            self._agents = with_room(self._agents, self.expected + self.expected // 2)
 
-    def copy_from_bodies(self, indices: Ints) -> None:
-        ids = self.kernel.tags.id[indices]
-        for name in LEFT_BEHIND:
-            self._agents[name][ids] = getattr(self.kernel.bodies, name)[indices]
-
-    def _draw_everyone(self) -> tuple[Records, Records]:
-        """Set up the sources, and place those who are there from the start."""
-        case, plan, routes = self.case, self.plan, self.routes
-        standing, drawn, all_traits = 0, 0, np.zeros(self.expected, TRAITS)
-        for name, group in case.groups.items():
-            size = group_size(case, name)
-            people, traits = self._agents[standing:][:size], all_traits[standing:][:size]
-            if group.is_source:
-                people, traits = np.zeros(size, people.dtype), np.zeros(size, TRAITS)
-            draw_group(case, name, people, traits)
-            people["leg"] = routes.first_leg[people["group"], people["type"]]
-            people["serial"], drawn = drawn + np.arange(size), drawn + size
-            if not group.is_source:
-                standing += size
-            elif size and case.lattice:
-                self.sources.append(CellSource(case, name, people, traits))
-            elif size:
-                self.sources.append(FloorSource(case, name, people, traits, plan, routes))
-        first = self._agents[:standing]
-        if case.lattice:
-            place_on_cells(case, first)
-        elif len(first):
-            place_groups(case, first, plan, routes)
-        return first, all_traits[:standing]
-
-    def _inside(self) -> Records:
-        """Where those are who take up room."""
-        ids = self.kernel.tags.id
-        if self.case.lattice:  # a cell is free as soon as its occupant is off it
-            ids = ids[self._agents["exit"][ids] == NOWHERE]
-        inside = np.empty(len(ids), FOOTPRINT)
-        for name in FOOTPRINT.names or ():
-            inside[name] = self._agents[name][ids]
-        return inside
-
-    def _enter(self, people: Records, traits: Records, time: float) -> None:
+    def enter(self, people: Records, traits: Records, time: float) -> None:
         if len(people):
             speed = people["speed"]
             if not self.is_passive:
@@ -181,26 +137,89 @@ class Crowd(Kept):
             self.entered += len(people)
             self.kernel.add(ids, people, traits, speed)
             if self.changes:
-                self.changes.note(ids, time)
+                self.changes.note(self._agents, ids, time)
 
-    def _navigate(self) -> None:
-        kernel = self.kernel
-        if len(self._map.legs.charts) > len(self._map.legs.rows):
-            count_queues(kernel.tags.id, self._agents, self._queues)
-        tick = kernel.step // self.schedule.tick
-        self._for_everyone(self._set_wishes, self._queues, tick)
+    def face_the_way(self, first: int) -> None:
+        """Turn the bodies from an index on toward their routes."""
+        kernel, agents = self.kernel, self._agents
+        self.navigator.set_wishes(agents, kernel.step // self.schedule.tick, first)
+        routed = first + np.flatnonzero(agents["leg"][kernel.tags.id[first:]] != NOWHERE)
+        ids = kernel.tags.id[routed]
+        kernel.bodies.angle[routed] = np.arctan2(agents["wish_y"][ids], agents["wish_x"][ids])
 
-    def _for_everyone(self, function: Callable[..., None], *more: object) -> None:
-        kernel = self.kernel
-        work = partial(function, kernel.bodies, kernel.tags.id, self._agents, self._map, *more)
-        share_out(work, kernel.count, kernel.threads)
+    def dismiss(self, indices: Ints) -> None:
+        """Have some leave at the next tick, wherever they are."""
+        self.wake()
+        self._agents["exit"][self.kernel.tags.id[indices]] = len(self.exits) - 1
 
-    def _face_the_way(self) -> None:
-        """Turn those with a route toward it, and refuse any who have none."""
+    def leave(self, indices: Ints, time: float) -> None:
+        self.copy_from_bodies(indices)
+        self._agents["exit_time"][self.kernel.tags.id[indices]] = time
+        self.kernel.remove(indices)
+
+    def set_states(self, ids: Ints, states: Ints, time: float) -> None:
+        """`states` are numbers among `self.states`."""
+        if self.changes and (differs := states != self._agents["state"][ids]).any():
+            self._agents["state"][ids] = states
+            self.changes.note(self._agents, ids[differs], time)
+
+    def copy_from_bodies(self, indices: Ints) -> None:
+        ids = self.kernel.tags.id[indices]
+        for name in LEFT_BEHIND:
+            self._agents[name][ids] = getattr(self.kernel.bodies, name)[indices]
+
+    def copy_positions(self, indices: Ints) -> None:
+        """Between ticks, and in a steady crowd, the records lag behind."""
+        kernel, ids = self.kernel, self.kernel.tags.id[indices]
+        x, y = wrapped(kernel.box, kernel.bodies.x[indices], kernel.bodies.y[indices])
+        self._agents["x"][ids], self._agents["y"][ids] = x, y
+
+    def state(self) -> dict[str, NDArray[Any]]:
+        return super().state() | {"is_awake": np.asarray(not self.is_steady)}
+
+    def restore(self, state: State) -> None:
+        """The kernel must have been restored."""
+        if state["is_awake"]:
+            self.is_steady = False
+        super().restore(state)
+        self.places.catch_up(self._stage_number)
+
+    @property
+    def _stage_number(self) -> int:
+        return bisect(self._starts, self.kernel.step) - 1
+
+    def _draw_everyone(self) -> tuple[Records, Records]:
+        """Set up the sources, and place those who are there from the start."""
+        case, standing, drawn, all_traits = self.case, 0, 0, np.zeros(self.expected, TRAITS)
+        for name, group in case.groups.items():
+            size = group_size(case, name)
+            people, traits = self._agents[standing:][:size], all_traits[standing:][:size]
+            if group.is_source:
+                people, traits = np.zeros(size, people.dtype), np.zeros(size, TRAITS)
+            draw_batch(case, Batch.of_case(case, name), people, traits)
+            people["leg"] = self.routes.first_leg[people["group"], people["type"]]
+            people["serial"], drawn = drawn + np.arange(size), drawn + size
+            if self.arena.starts_at_speed and not (group.route or self.is_passive):
+                is_off = group.is_source | (people["start_time"] == 0)
+                people["wish_speed"] = people["speed"] * is_off
+            if not group.is_source:
+                standing += size
+            elif size:
+                self.sources.append(self.arena.source(name, people, traits))
+        self.arena.place(self._agents[:standing])
+        return self._agents[:standing], all_traits[:standing]
+
+    def _inside(self) -> Records:
+        """Where those are who take up room."""
+        ids = self.arena.taking_room(self._agents, self.kernel.tags.id)
+        inside = np.empty(len(ids), FOOTPRINT)
+        for name in FOOTPRINT.names or ():
+            inside[name] = self._agents[name][ids]
+        return inside
+
+    def _refuse_the_lost(self) -> None:
         agents = self.agents
-        routed = np.flatnonzero(agents["leg"] != NOWHERE)
-        for agent in agents[routed[agents["turn"][routed] == LOST][:1]]:
+        for agent in agents[
+            np.flatnonzero((agents["leg"] != NOWHERE) & (agents["turn"] == LOST))[:1]
+        ]:
             raise self.routes.no_way(list(self.case.groups)[agent.group], agent.x, agent.y)
-        self.kernel.bodies.angle[routed] = np.arctan2(
-            agents["wish_y"][routed], agents["wish_x"][routed]
-        )

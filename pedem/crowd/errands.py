@@ -1,36 +1,52 @@
-"""Rules that take people off their routes, and giving the routes back."""
+"""Taking people off their routes, and giving them these or others."""
 
 import math
-from typing import Any
 
 from pedem.crowd.agents import NOWHERE
 from pedem.kernel.geometry import direction
 from pedem.kernel.jit import compiled, inlined
-from pedem.kernel.state import Ints, Records, Row
+from pedem.kernel.state import Floats, Ints, Records, Row
 
 
 @compiled
-def redirect(agents: Records, ids: Ints, aim: Any) -> None:
-    """Send each on the leg that a rule names, or without one along the vector that it gives."""
+def redirect(agents: Records, ids: Ints, legs: Ints, x: Floats, y: Floats) -> None:
+    """Send each on a leg; without one, along a vector; and if that is NaN, their own way."""
     for n in range(len(ids)):
-        agent, length = agents[ids[n]], math.sqrt(aim.x[n] ** 2 + aim.y[n] ** 2)
+        agent, length = agents[ids[n]], math.sqrt(x[n] ** 2 + y[n] ** 2)
+        if legs[n] == NOWHERE and math.isnan(length):
+            _release(agent)
+            continue
         if not agent.is_led:
             agent.is_led, agent.own_leg = True, agent.leg
-        if aim.leg[n] != agent.leg:
-            _start_leg(agent, aim.leg[n])
-        if aim.leg[n] == NOWHERE and length > 0.0:
-            agent.wish_x, agent.wish_y = aim.x[n] / length, aim.y[n] / length
+        if legs[n] != agent.leg:
+            _start_leg(agent, legs[n])
+        if legs[n] == NOWHERE and length > 0.0:
+            agent.wish_x, agent.wish_y = x[n] / length, y[n] / length
 
 
 @compiled
 def release(agents: Records, ids: Ints) -> None:
     """Let any who were led go back to their own route or heading."""
     for n in range(len(ids)):
+        _release(agents[ids[n]])
+
+
+@compiled
+def reroute(agents: Records, ids: Ints, legs: Ints) -> None:
+    """Give each a new route of their own. One who is led takes it when they are released."""
+    for n in range(len(ids)):
         agent = agents[ids[n]]
-        if agent.is_led:
-            _start_leg(agent, agent.own_leg)
-            agent.is_led = False
-            agent.wish_x, agent.wish_y = direction(agent.heading)
+        agent.own_leg = legs[n]
+        if not agent.is_led:
+            _start_leg(agent, legs[n])
+
+
+@inlined
+def _release(agent: Row) -> None:
+    if agent.is_led:
+        _start_leg(agent, agent.own_leg)
+        agent.is_led = False
+        agent.wish_x, agent.wish_y = direction(agent.heading)
 
 
 @inlined

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from pedem.crowd.agents import NOWHERE
-from pedem.keeping import Kept
+from pedem.crowd.places import Places
+from pedem.kernel.keeping import Kept
 from pedem.kernel.state import Ints, Records
 
 SLACK = 1e-9  # s, against rounding
@@ -14,15 +15,16 @@ SLACK = 1e-9  # s, against rounding
 class Gates(Kept):
     KEPT = ("_opens",)
 
-    def __init__(self, places: Records, tick: float, *, ever_closed: bool) -> None:
-        self._places, self._tick = places, tick
-        self._exist = ever_closed or bool(places["capacity"].any())
-        self._opens = np.zeros(len(places))  # when each may let the next one in
+    def __init__(self, places: Places, tick: float) -> None:
+        self._places, self._may_close, self._tick = places.rows, places.may_close, tick
+        self._has_limits = bool(places.rows["capacity"].any())
+        self._opens = np.zeros(len(places.rows))  # when each may let the next one in
 
     def let_in(self, agents: Records, ids: Ints, time: float) -> None:
         """End the wait of those who have waited longest, as fast as each capacity allows."""
         since, gate = agents["waiting_since"], agents["gate"]
-        if not (self._exist and len(waiting := np.sort(ids[np.isfinite(since[ids])]))):
+        exist = self._has_limits or np.count_nonzero(self._may_close)
+        if not (exist and len(waiting := np.sort(ids[np.isfinite(since[ids])]))):
             return
         waiting = waiting[np.argsort(since[waiting], kind="stable")]
         for number in np.unique(gate[waiting]):

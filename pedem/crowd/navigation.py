@@ -5,18 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pedem.case.phases import Stage, exits_of_routes
-from pedem.case.schema import Case
 from pedem.crowd.agents import NOWHERE
 from pedem.crowd.choice import Queues, choose, draw_choice
-from pedem.crowd.routes import OUT, Legs, Routes
-from pedem.kernel.chance import key_of
+from pedem.crowd.routes import OUT, Legs
 from pedem.kernel.geometry import Box, in_box, nearest_image
 from pedem.kernel.jit import compiled, fetch_ahead, inlined, phase
-from pedem.kernel.state import Bodies, Ints, Records, Row, record
+from pedem.kernel.state import Bodies, Ints, Records, Row
 from pedem.kernel.walls import nearest_wall
-from pedem.space.atlas import Atlas, make_atlas, way_of
-from pedem.space.plan import Plan
+from pedem.space.atlas import Atlas, way_of
 from pedem.space.regions import Regions, meets
 from pedem.space.ways import BEND_SWING, COMFORT, LOST, WIDE, find_way, follow_way, swing_wide
 
@@ -24,13 +20,6 @@ TICKS_TO_REPLAN = 15  # a crowd may carry someone to where another way is shorte
 TICKS_TO_CHOOSE = 4 * TICKS_TO_REPLAN
 HELD_UP = 0.9  # of the wished speed
 SWING_PER_TICK = 0.15  # m, at a standstill
-
-PLACE = record(
-    capacity=float,  # 0 for none
-    speed_factor=float,
-    is_open=np.bool_,
-    is_door=np.bool_,  # when closed it holds back all who enter, and not only those bound for it
-)
 
 
 class Map(NamedTuple):
@@ -41,18 +30,6 @@ class Map(NamedTuple):
     atlas: Atlas
     legs: Legs
     key: np.uint64  # for what an agent draws once
-
-
-def chart_places(case: Case, stages: list[Stage], plan: Plan, routes: Routes) -> Map:
-    ends = {*exits_of_routes(case), *routes.spots}
-    rows = [(p.limit, p.speed_factor, p.open, name not in ends) for name, p in case.places.items()]
-    places, shapes = np.array(rows, PLACE), list(routes.places.values())
-    closes = ~np.array([stage.is_open for stage in stages], bool).all(axis=0)
-    zones = np.flatnonzero(
-        (places["capacity"] > 0) | (places["speed_factor"] != 1) | (closes & places["is_door"])
-    )
-    areas, atlas = Regions.of([shapes[n] for n in zones]), make_atlas(plan, shapes, routes.charts)
-    return Map(plan.box, places, zones, areas, atlas, routes.legs, key_of(case.seed, -1))
 
 
 @compiled

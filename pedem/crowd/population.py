@@ -1,10 +1,11 @@
 """From a case's groups and types to individuals."""
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from pedem.case.groups import arrival_times, crowd_size, group_size, type_counts
+from pedem.case.groups import arrival_times, type_counts, type_shares
 from pedem.case.schema import AgentType, Case, VirtualSpring
 from pedem.case.spread import PerAgent, draw
 from pedem.crowd.agents import AGENT, NOWHERE, stream
@@ -18,64 +19,95 @@ BLIND = VirtualSpring(stiffness=0, radius=0)
 TRAITS = record(speed=float, **fields_of(GIVEN))
 
 
-def draw_group(case: Case, name: str, people: Records, traits: Records) -> None:
-    """Fill blank records with a group, as yet without positions. Arrivals come as they are due."""
-    group, due = case.groups[name], arrival_times(case, name)
-    people["group"] = list(case.groups).index(name)
+class Key(NamedTuple):
+    seed: int
+    purpose: tuple[str, ...]
+
+
+class Batch(NamedTuple):
+    """People of one group who are drawn together."""
+
+    group: str
+    members: dict[str, Ints]  # by type: their rows
+    due: Floats  # counted from the group's start
+    key: tuple[str, ...]  # for random streams
+    before: int = 0  # how many of the group were drawn earlier
+
+    @classmethod
+    def of_case(cls, case: Case, name: str) -> "Batch":
+        members = _members(type_counts(case, name), stream(case.seed, name, "type"))
+        return cls(name, members, arrival_times(case, name), (name,))
+
+    @classmethod
+    def added(cls, case: Case, name: str, size: int, earlier: dict[str, int]) -> "Batch":
+        """Each is of the type that is furthest below its share, given the `earlier` counts."""
+        shares, before = type_shares(case, name), sum(earlier.values())
+        counts = dict.fromkeys(shares, 0)
+        for total in range(before + 1, before + size + 1):
+            lacking = {k: total * share - earlier[k] - counts[k] for k, share in shares.items()}
+            counts[max(lacking, key=lacking.__getitem__)] += 1
+        key = name, "added", str(before)
+        members = _members(counts, stream(case.seed, *key, "type"))
+        return cls(name, members, np.zeros(size), key, before)
+
+
+def draw_batch(case: Case, batch: Batch, people: Records, traits: Records) -> None:
+    """Fill blank records, as yet without positions. Arrivals come as they are due."""
+    group, size = case.groups[batch.group], len(batch.due)
+    people["group"] = list(case.groups).index(batch.group)
     people["leg"], people["exit"], people["exit_time"] = NOWHERE, NOWHERE, np.nan
 
-    start = due + draw(group.start, len(due), stream(case.seed, name, "start"))
+    start = batch.due + draw(group.start, size, stream(case.seed, *batch.key, "start"))
     people["start_time"] = np.sort(start) if group.is_source else start
-    random = stream(case.seed, name, "heading")
+    random = stream(case.seed, *batch.key, "heading")
     if isinstance(group.heading, tuple):
-        turns = random.permutation(len(due)) % len(group.heading)
+        turns = (batch.before + random.permutation(size)) % len(group.heading)
         people["heading"] = wrap_angle(np.radians(group.heading))[turns]
     elif group.heading is None:
-        people["heading"] = random.uniform(-np.pi, np.pi, len(due))
+        people["heading"] = random.uniform(-np.pi, np.pi, size)
     else:
-        people["heading"] = wrap_angle(np.radians(draw(group.heading, len(due), random)))
+        people["heading"] = wrap_angle(np.radians(draw(group.heading, size, random)))
 
-    for type_name, rows in _members(case, name).items():
+    for type_name, rows in batch.members.items():
         people["type"][rows] = people["first_type"][rows] = list(case.types).index(type_name)
-        kind, key = case.types[type_name], (case.seed, name, type_name)
+        kind, key = case.types[type_name], Key(case.seed, (*batch.key, type_name))
         people["mass"][rows] = _drawn(key, rows, "mass", kind.mass)
         people["radius"][rows] = 0.5 * _drawn(key, rows, "diameter", kind.diameter)
         _draw_type(kind, traits, rows, key)
     people["speed"] = traits["speed"]
-
     if people.dtype == AGENT:
-        people["goal"] = people["chart"] = people["gate"] = NOWHERE
-        people["turn"], people["waiting_since"] = LOST, np.nan
-        people["wish_x"], people["wish_y"] = direction(people["heading"])
-        if not (group.route or case.lattice):
-            people["wish_speed"] = people["speed"] * (group.is_source | (start == 0))
+        start_wishing(people)
 
 
-def draw_traits(case: Case) -> Records:
-    """By type and serial: what everyone would be like as that type.
+def start_wishing(people: Records) -> None:
+    """Fill in what a passive agent's record lacks, as for one who is bound for nowhere yet."""
+    people["goal"] = people["chart"] = people["gate"] = NOWHERE
+    people["turn"], people["waiting_since"] = LOST, np.nan
+    people["wish_x"], people["wish_y"] = direction(people["heading"])
+
+
+def draw_as_each_type(case: Case, batch: Batch) -> Records:
+    """By type and person: what everyone would be like as that type.
 
     The draws are those of a person's first type, so a quick walker is also a quick phone walker.
     """
-    traits, first = np.zeros((len(case.types), crowd_size(case)), TRAITS), 0
-    for name in case.groups:
-        for type_name, rows in _members(case, name).items():
-            for kind, as_kind in zip(case.types.values(), traits, strict=True):
-                _draw_type(kind, as_kind, first + rows, (case.seed, name, type_name))
-        first += group_size(case, name)
+    traits = np.zeros((len(case.types), len(batch.due)), TRAITS)
+    for type_name, rows in batch.members.items():
+        for kind, as_kind in zip(case.types.values(), traits, strict=True):
+            _draw_type(kind, as_kind, rows, Key(case.seed, (*batch.key, type_name)))
     return traits
 
 
-def _members(case: Case, name: str) -> dict[str, Ints]:
-    counts = type_counts(case, name)
-    order = stream(case.seed, name, "type").permutation(sum(counts.values()))
+def _members(counts: dict[str, int], random: np.random.Generator) -> dict[str, Ints]:
+    order = random.permutation(sum(counts.values()))
     return dict(zip(counts, np.split(order, np.cumsum(list(counts.values()))[:-1]), strict=True))
 
 
-def _drawn(key: tuple[int, str, str], rows: Ints, name: str, number: PerAgent) -> Floats:
-    return draw(number, len(rows), stream(*key, name))
+def _drawn(key: Key, rows: Ints, name: str, number: PerAgent) -> Floats:
+    return draw(number, len(rows), stream(key.seed, *key.purpose, name))
 
 
-def _draw_type(kind: AgentType, traits: Records, rows: Ints, key: tuple[int, str, str]) -> None:
+def _draw_type(kind: AgentType, traits: Records, rows: Ints, key: Key) -> None:
     drawn, spring = partial(_drawn, key, rows), kind.virtual_spring or BLIND
     for name in ("speed", "relaxation_time", "anti_moment"):
         traits[name][rows] = drawn(name, getattr(kind, name))

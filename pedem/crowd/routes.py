@@ -21,6 +21,8 @@ from pedem.space.ways import MARGIN
 OUT = -2  # in place of the leg after a route's last
 LEG = record(first_choice=np.int64, choices=np.int64, next=np.int64, is_random=np.bool_)
 
+Stops = tuple[tuple[str, ...], ...]  # a route: the places to choose among on each leg
+
 
 class Legs(NamedTuple):
     """Every leg of every route, for each type that walks it. A route's legs follow each other."""
@@ -33,84 +35,108 @@ class Routes:
     def __init__(self, case: Case, plan: Plan, stages: list[Stage]) -> None:
         self.case, self.plan = case, plan
         self.places = {name: plan.part(place.area) for name, place in case.places.items()}
-        self.first_leg = np.full((len(case.groups), len(case.types)), -1)
+        self.radii = [0.5 * highest(kind.diameter) for kind in case.types.values()]
+        self.first_leg = np.full((len(case.groups), len(case.types)), NOWHERE)
         self._radius: dict[str, float] = {}  # the largest in each group
         self._islands = cache(self._find_islands)
 
         self._charts: dict[tuple[int, float], int] = {}
         self._rows: list[tuple[int, int, int, bool]] = []
         self._choices: list[int] = []
+        self._added: dict[tuple[Stops, float, bool], int] = {}
         for number, (name, group) in enumerate(case.groups.items()):
             for kind in (kind for kind, count in type_counts(case, name).items() if count):
-                radius = 0.5 * highest(case.types[kind].diameter)
+                radius = self.radii[type_number := list(case.types).index(kind)]
                 self._radius[name] = max(radius, self._radius.get(name, 0))
-                if group.route:
-                    self.first_leg[number, list(case.types).index(kind)] = len(self._rows)
-                for n, leg in enumerate(group.legs, start=1):
-                    after = OUT if n == len(group.legs) else len(self._rows) + 1
-                    self._add_leg(leg, radius, after, group.choice == "random")
+                first = self._add_route(tuple(group.legs), radius, group.choice == "random")
+                self.first_leg[number, type_number] = first
 
-        # For rules that choose where to go. By type, place and whether one leaves there: the leg
-        # and its chart. By place: a point in it, and how far it extends from that.
-        self.errands: dict[tuple[int, str, bool], tuple[int, int]] = {}
+        # For rules that choose where to go. By type, place and whether one leaves there: the leg.
+        # By place: a point in it, and how far it extends from that.
+        self.errands = np.full((len(case.types), len(case.places), 2), NOWHERE)
         self.spots: dict[str, tuple[float, float, float]] = {}
         for stage in stages:
-            for number, (rule, each) in enumerate(
-                zip(stage.rules, case.types.values(), strict=True)
-            ):
-                for place in rule._places(case):
-                    self._add_errands(number, place, 0.5 * highest(each.diameter))
-        self.legs = Legs(np.array(self._rows, LEG), np.array(self._choices, np.int64))
-        self.charts = list(self._charts)
+            for number, declared in enumerate(stage.declared):
+                for place in declared.places:
+                    self._add_errands(number, place)
+
+    @property
+    def legs(self) -> Legs:
+        return Legs(np.array(self._rows, LEG), np.array(self._choices, np.int64))
+
+    @property
+    def charts(self) -> list[tuple[int, float]]:
+        """The place and the radius of each."""
+        return list(self._charts)
+
+    def count_legs(self) -> int:
+        return len(self._rows)
+
+    def leg_for(self, stops: Stops, radius: float, at_random: bool) -> int:
+        """The first leg of a route that is asked for during the run."""
+        if (stops, radius, at_random) not in self._added:
+            self._added[stops, radius, at_random] = self._add_route(stops, radius, at_random)
+        return self._added[stops, radius, at_random]
+
+    def _add_route(self, stops: Stops, radius: float, at_random: bool) -> int:
+        first = len(self._rows) if stops else NOWHERE
+        for n, places in enumerate(stops, start=1):
+            self._add_leg(places, radius, OUT if n == len(stops) else first + n, at_random)
+        return first
 
     def _add_leg(self, places: tuple[str, ...], radius: float, after: int, at_random: bool) -> None:
         self._rows.append((len(self._choices), len(places), after, at_random))
         keys = [(list(self.case.places).index(place), radius) for place in places]
         self._choices += [self._charts.setdefault(key, len(self._charts)) for key in keys]
 
-    def _add_errands(self, kind: int, place: str, radius: float) -> None:
-        for leaves in (False, True):
-            if (kind, place, leaves) not in self.errands:
-                self._add_leg((place,), radius, OUT if leaves else NOWHERE, False)
-                self.errands[kind, place, leaves] = len(self._rows) - 1, self._choices[-1]
+    def _add_errands(self, kind: int, place: str) -> None:
+        legs = self.errands[kind, list(self.places).index(place)]
+        for leaves in np.flatnonzero(legs == NOWHERE):
+            legs[leaves] = len(self._rows)
+            self._add_leg((place,), self.radii[kind], OUT if leaves else NOWHERE, False)
         point = self.places[place].representative_point()
         self.spots[place] = point.x, point.y, point.hausdorff_distance(self.places[place])
 
     def reachable(self, name: str) -> Shape:
         """Where a group's largest body can walk its whole route from."""
-        return shapely.MultiPolygon([island for island, stuck in self._islands(name) if not stuck])
+        islands = self._islands(*self._of_group(name))
+        return shapely.MultiPolygon([island for island, stuck in islands if not stuck])
 
     def cut_off(self, name: str) -> Shape:
-        return shapely.MultiPolygon([island for island, stuck in self._islands(name) if stuck])
+        islands = self._islands(*self._of_group(name))
+        return shapely.MultiPolygon([island for island, stuck in islands if stuck])
 
     def refuse_if_stuck(self, name: str, x: float, y: float) -> None:
-        if self._stuck_leg(name, x, y):
+        if self.stuck_leg(*self._of_group(name), x, y):
             raise self.no_way(name, x, y)
 
     def no_way(self, name: str, x: float, y: float) -> Fault:
-        """The refusal for someone at a point who cannot walk the route."""
-        group = self.case.groups[name]
-        leg = self._stuck_leg(name, x, y) or group.legs[0]
+        """The refusal for someone of a group who cannot walk its route from a point."""
+        trouble = self.cannot_reach(*self._of_group(name), x, y)
+        remedy = f"{trouble}; open or widen a door, or move the group or the place"
+        return Fault(remedy, ["groups", name, "route"], self.case.groups[name].route)
+
+    def cannot_reach(self, stops: Stops, radius: float, x: float, y: float) -> str:
+        leg = self.stuck_leg(stops, radius, x, y) or stops[0]
         spots = (self.places[place].representative_point().coords[0] for place in leg)
         goals = " or ".join(
             f'"{place}" at {self.plan.describe(*spot)}'
             for place, spot in zip(leg, spots, strict=True)
         )
-        remedy = (
-            f"a body {2 * self._radius[name]:g} m wide cannot reach {goals} from "
-            f"{self.plan.describe(x, y)}; open or widen a door, or move the group or the place"
-        )
-        return Fault(remedy, ["groups", name, "route"], group.route)
+        return f"a body {2 * radius:g} m wide cannot reach {goals} from {self.plan.describe(x, y)}"
 
-    def _stuck_leg(self, name: str, x: float, y: float) -> tuple[str, ...]:
-        point, nowhere = shapely.Point(x, y), (None, self.case.groups[name].legs[0])
-        return min(
-            self._islands(name), key=lambda entry: entry[0].distance(point), default=nowhere
-        )[1]
+    def stuck_leg(self, stops: Stops, radius: float, x: float, y: float) -> tuple[str, ...]:
+        """The first leg that cannot be walked from a point; empty if all can."""
+        point, islands = shapely.Point(x, y), self._islands(stops, radius)
+        if islands and not any(stuck for _, stuck in islands):
+            return ()
+        return min(islands, key=lambda entry: entry[0].distance(point), default=(None, stops[0]))[1]
 
-    def _find_islands(self, name: str) -> list[tuple[Shape, tuple[str, ...]]]:
-        """Each connected part of the room for a group's body, and the first leg not within it."""
-        radius, legs = self._radius[name], self.case.groups[name].legs
+    def _of_group(self, name: str) -> tuple[Stops, float]:
+        return tuple(self.case.groups[name].legs), self._radius[name]
+
+    def _find_islands(self, legs: Stops, radius: float) -> list[tuple[Shape, tuple[str, ...]]]:
+        """Each connected part of the room for a body, and the first leg not within it."""
         goals = {
             place: arrival_area(self.plan, self.places[place], radius)
             for leg in legs

@@ -9,7 +9,7 @@ from pedem.case.schema import Case
 from pedem.crowd.agents import stream
 from pedem.crowd.routes import Routes
 from pedem.crowd.starts import crowded, start_region
-from pedem.keeping import Kept
+from pedem.kernel.keeping import Kept
 from pedem.kernel.state import Records
 from pedem.space.occupancy import TRIES, Occupancy, scatter, stand
 from pedem.space.placement import random_spots

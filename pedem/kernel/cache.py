@@ -25,7 +25,7 @@ from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
 PACKAGE = Path(__file__).parents[1]
-COMPILED = ("crowd", "kernel", "rules", "space")  # with any file that uses the compiler
+COMPILED = ("crowd", "kernel", "models", "rules", "space")  # with any file that uses the compiler
 
 
 class _Entries:
@@ -99,7 +99,8 @@ def _fingerprint() -> str:
     cpu = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
     digest = hashlib.sha256(repr((numba.__version__, numba.config.BOUNDSCHECK, cpu)).encode())
     for source in sorted(PACKAGE.rglob("*.py")):
-        if b"pedem.kernel.jit" in (text := source.read_bytes()) or source.parent.name in COMPILED:
+        folder, text = source.relative_to(PACKAGE).parts[0], source.read_bytes()
+        if folder in COMPILED or b"pedem.kernel.jit" in text:
             digest.update(text)
     return digest.hexdigest()[:16]
 

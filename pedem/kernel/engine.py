@@ -13,7 +13,16 @@ from pedem.kernel.neighbours import Neighbours
 from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records, Tags, joined
 from pedem.kernel.step import CLOCK, Halt, advance, advance_threaded
 from pedem.kernel.threads import start_kernel_threads
-from pedem.kernel.traits import Traits, assigned, blank_traits, is_shared, widened, work_out
+from pedem.kernel.traits import (
+    Traits,
+    assigned,
+    blank_traits,
+    is_shared,
+    is_zero,
+    widened,
+    with_values,
+    work_out,
+)
 
 HEADROOM = 1.5  # of a buffer, over what was last asked of it
 AT_A_TIME = 2**14  # bodies that are set up, which bounds the memory for it
@@ -31,6 +40,7 @@ class Kernel:
         # One row for each field, so that a body is moved by moving a column.
         self._floats = np.zeros((len(Bodies._fields) + len(Forces._fields), 0))
         self._ints = np.zeros((len(Tags._fields), 0), np.int64)
+        self._read_only: Bodies | None = None
         self.traits = blank_traits()
         self._clocks = np.array([(0, True, True)], CLOCK)
         self._ended: list[Records] = []
@@ -39,8 +49,21 @@ class Kernel:
         self._resize(0)
 
     @property
+    def read_only_bodies(self) -> Bodies:
+        if self._read_only is None:
+            floats = self._floats[: len(Bodies._fields), : self.count]
+            floats.flags.writeable = False
+            self._read_only = Bodies._make(floats)
+        return self._read_only
+
+    @property
     def capacity(self) -> int:
         return int(self._ints.shape[1])
+
+    @property
+    def has_outside_forces(self) -> bool:
+        traits = self.traits.force_x, self.traits.force_y, self.traits.torque
+        return bool(self.count) and not all(map(is_zero, traits))
 
     @property
     def has_ended(self) -> bool:
@@ -87,8 +110,16 @@ class Kernel:
                 trait[holes] = trait[movers]
         self._resize(count)
 
-    def set_intent(self, indices: Ints, speed: Floats, heading: Floats) -> None:
-        set_intent(self.bodies, indices, speed, heading, self.law.kinematic)
+    def set_intent(self, indices: Ints, speed: Floats, heading: Floats) -> int:
+        """Gives the position of the first entry that is not finite, or a negative number."""
+        return set_intent(self.bodies, indices, speed, heading, self.law.kinematic)
+
+    def set_outside_forces(self, indices: Ints, x: Floats, y: Floats, torque: Floats) -> None:
+        """They act from now until they are set again, or the bodies' traits are."""
+        given = {"force_x": x, "force_y": y, "torque": torque}
+        for name, values in given.items():
+            given[name] = with_values(getattr(self.traits, name), indices, values, self.capacity)
+        self.traits = self.traits._replace(**given)
 
     def advance_to(self, step: int) -> None:
         self.agent_steps += (step - self.step) * self.count
@@ -168,6 +199,7 @@ class Kernel:
         self.count, self._clocks[0].list_is_stale = count, True
         self.bodies, self.tags = Bodies._make(floats[:split]), Tags._make(ints)
         self.forces = Forces._make(floats[split:])
+        self._read_only = None
 
     def _make_room(self, bodies: int) -> None:
         capacity = bodies | 15  # never a power of two, at which all rows would share cache sets

@@ -24,7 +24,7 @@ class Box(NamedTuple):
 
 
 @inlined
-def nearest_image(box: Box, dx: float, dy: float) -> tuple[float, float]:
+def nearest_image(box: Box, dx: Real, dy: Real) -> tuple[Real, Real]:
     """The shortest displacement equivalent to (dx, dy). Forces meet periodicity only here."""
     return dx - box.width * np.rint(dx * box.laps_x), dy - box.height * np.rint(dy * box.laps_y)
 
@@ -48,11 +48,19 @@ def in_box(box: Box, x: float, y: float) -> tuple[float, float]:
     return wrap(x, box.width, box.laps_x)[0], wrap(y, box.height, box.laps_y)[0]
 
 
+def wrapped(box: Box, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """The same for arrays, from Python."""
+    return (
+        np.clip(x - np.floor(x * box.laps_x) * box.width, 0, box.width),
+        np.clip(y - np.floor(y * box.laps_y) * box.height, 0, box.height),
+    )
+
+
 @inlined
 def wrap_angle(angle: Real) -> Real:
     """The equivalent angle from -pi to pi."""
-    wrapped: Real = angle - 2 * np.pi * np.rint(angle * (0.5 / np.pi))
-    return wrapped
+    within: Real = angle - 2 * np.pi * np.rint(angle * (0.5 / np.pi))
+    return within
 
 
 @inlined

@@ -14,7 +14,7 @@ from pedem.kernel import laws
 from pedem.kernel.geometry import Box, direction, in_box, wrap_angle
 from pedem.kernel.jit import compiled, inlined, phase
 from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records
-from pedem.kernel.traits import Traits, within
+from pedem.kernel.traits import Traits, is_zero, of, within
 from pedem.kernel.walls import is_clear, next_wall, toward
 
 NOBODY = -1
@@ -23,15 +23,21 @@ NEGLIGIBLE = 1e-100  # added and taken off, it ends a decay before the slow subn
 
 
 @compiled
-def set_intent(bodies: Bodies, indices: Ints, speed: Floats, heading: Floats, turn: bool) -> None:
-    """Give bodies what they relax toward. With `turn` they face that way at once."""
+def set_intent(bodies: Bodies, indices: Ints, speed: Floats, heading: Floats, turn: bool) -> int:
+    """Give bodies what they relax toward. With `turn` they face that way at once.
+
+    It stops at an entry that is not finite, and gives its position; or else NOBODY.
+    """
     for k in range(len(indices)):
+        if not np.isfinite(speed[k] + heading[k]):
+            return k
         i, angle = indices[k], wrap_angle(heading[k])
         cos, sin = direction(angle)
         bodies.intent_vx[i], bodies.intent_vy[i] = speed[k] * cos, speed[k] * sin
         bodies.intent_angle[i] = angle
         if turn:
             bodies.angle[i] = angle
+    return NOBODY
 
 
 @phase
@@ -44,6 +50,16 @@ def half_kick(bodies: Bodies, traits: Traits, forces: Forces, tile: range) -> No
         turning = laws.anti_moment(coefficient, bodies.angle[i], bodies.intent_angle[i])
         spin = keep * bodies.spin[i] + push * (forces.torque[i] + turning)
         bodies.spin[i] = spin + NEGLIGIBLE - NEGLIGIBLE
+    _add_outside_force(bodies.vx, traits.force_x, traits.push, tile)
+    _add_outside_force(bodies.vy, traits.force_y, traits.push, tile)
+    _add_outside_force(bodies.spin, traits.torque, traits.spin_push, tile)
+
+
+@phase
+def _add_outside_force(v: Floats, force: Floats, push: Floats, tile: range) -> None:
+    if not is_zero(force):
+        for i in tile:
+            v[i] += of(push, i) * of(force, i)
 
 
 @inlined

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pedem.keeping import State, copy_into
 from pedem.kernel.contacts import NO_CONTACT, Contacts
 from pedem.kernel.engine import Kernel
+from pedem.kernel.keeping import State, copy_into
 from pedem.kernel.traits import Traits, assigned, blank_traits, is_shared
 
 BUNDLES = ("bodies", "tags", "forces")

@@ -33,6 +33,17 @@ def fields_of(dtype: np.dtype[Any]) -> dict[str, type]:
     return {name: dtype[name].type for name in dtype.names or ()}
 
 
+def with_room(array: NDArray[Any], rows: int, fill: Any = 0) -> NDArray[Any]:
+    """The array, or if it has fewer rows a longer copy."""
+    if len(array) >= rows:
+        return array
+    longer = np.zeros((rows, *array.shape[1:]), array.dtype)
+    if fill:
+        longer[:] = fill
+    longer[: len(array)] = array
+    return longer
+
+
 def joined(pieces: list[Records]) -> Records:
     """NumPy is slow to find the common type of records, so a single piece is spared that."""
     return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, dtype=pieces[0].dtype)

@@ -36,11 +36,20 @@ class Traits(NamedTuple):
     view_radius: Floats
     view_rest_length: Floats
     view_cosine: Floats
+    force_x: Floats  # these three are put on it from outside, and hold until they are set again
+    force_y: Floats
+    torque: Floats
 
 
 @inlined
 def is_shared(trait: Floats) -> bool:
     return bool(len(trait) == TILE)
+
+
+@inlined
+def is_zero(trait: Floats) -> bool:
+    """For all bodies."""
+    return is_shared(trait) and trait[0] == 0.0
 
 
 @inlined
@@ -65,7 +74,7 @@ def work_out(given: Records, mass: Floats, radius: Floats, law: Law) -> Traits:
     # The margin keeps someone exactly on the edge of the view inside it, whatever the rounding.
     cosine = direction(given["view_half_angle"])[0] - 1e-12 if law.sighted else nothing
     spring = given["view_stiffness"], given["view_radius"], given["view_rest_length"]
-    return Traits(mass, given["anti_moment"], *drive, *turn, *spring, cosine)
+    return Traits(mass, given["anti_moment"], *drive, *turn, *spring, cosine, *[nothing] * 3)
 
 
 def relaxation(rate: Floats, inertia: Floats, step: float) -> tuple[Floats, Floats]:
@@ -86,16 +95,17 @@ def blank_traits() -> Traits:
 
 def assigned(traits: Traits, indices: Ints, values: Traits, capacity: int) -> Traits:
     """The traits, once some bodies have these values. They may be the same arrays."""
-    arrays = []
-    for trait, new in zip(traits, values, strict=True):
-        if np.isnan(trait[0]):
-            trait[:] = new[0]
-        if is_shared(trait) and (new == trait[0]).all():
-            arrays.append(trait)
-        else:
-            arrays.append(widened(trait, capacity))
-            arrays[-1][indices] = new
-    return Traits._make(arrays)
+    pairs = zip(traits, values, strict=True)
+    return Traits._make(with_values(trait, indices, new, capacity) for trait, new in pairs)
+
+
+def with_values(trait: Floats, indices: Ints, new: Floats, capacity: int) -> Floats:
+    if np.isnan(trait[0]):
+        trait[:] = new[0]
+    if not (is_shared(trait) and (new == trait[0]).all()):
+        trait = widened(trait, capacity)
+        trait[indices] = new
+    return trait
 
 
 def widened(trait: Floats, capacity: int) -> Floats:

@@ -13,7 +13,7 @@ from matplotlib.ticker import NullFormatter, StrMethodFormatter
 from pedem.analysis import collisions as analysis
 from pedem.analysis.collisions import CollisionStudy, Curve
 from pedem.errors import InputError
-from pedem.plots.figure import COLOURS, MARKERS, plain, save, tidy
+from pedem.plots.figure import COLOURS, MARKERS, Picture, plain, save, tidy
 
 MOST_ROWS = 24
 PAPER = "#E69F00"
@@ -42,7 +42,7 @@ def plot_collision_sweeps(sweeps: list[Path]) -> Figure:
 
 
 def plot_collisions(studies: list[CollisionStudy]) -> Figure:
-    figure = Figure(figsize=(12, 5.4 * len(studies)), layout="constrained")
+    figure = Picture(figsize=(12, 5.4 * len(studies)), layout="constrained")
     for row, study in zip(
         figure.subfigures(len(studies), squeeze=False).flat, studies, strict=True
     ):

@@ -1,11 +1,12 @@
 """What all figures share. They are drawn without pyplot, so no display is needed."""
 
+import io
 import logging
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from matplotlib import font_manager
 from matplotlib.axes import Axes
@@ -20,6 +21,27 @@ FORMATS = (".png", ".svg", ".pdf")
 COLOURS = ("#0072B2", "#009E73", "#D55E00", "#CC79A7", "#E69F00", "#56B4E9")
 MORE_COLOURS = ("#332288", "#999933", "#882255", "#777777")  # from Paul Tol's muted scheme
 MARKERS = ("s", "^", "D", "v", "P", "X")
+BESIDE: dict[str, Any] = {
+    "loc": "upper left",
+    "bbox_to_anchor": (1, 1),
+    "frameon": False,
+    "fontsize": 8,
+}
+
+
+class Picture(Figure):
+    """A figure that a notebook shows, though pyplot does not know of it."""
+
+    def _repr_png_(self) -> bytes:
+        render(self, picture := io.BytesIO(), "png", dpi=100)
+        return picture.getvalue()
+
+
+def figure_of(axes: Axes, panels: int = 1) -> Figure:
+    """The figure of a user's axes, for a plot of so many panels."""
+    if panels > 1:
+        raise InputError(f"ax: takes a plot of one panel, and this one has {panels}; leave it out")
+    return axes.figure.figure
 
 
 def plain(text: str) -> str:

@@ -15,14 +15,19 @@ from matplotlib.ticker import MaxNLocator
 
 from pedem.case.shapes import Shape, polygons
 from pedem.errors import InputError
+from pedem.plots.figure import Picture, figure_of
 from pedem.tracks.model import Tracks
 
 MOST_PANELS = 12
 OUTSIDE = "0.86"
 
 
-def floor_panels(floors: Sequence[Shape], width: float = 9.0) -> tuple[Figure, list[Axes]]:
+def floor_panels(
+    floors: Sequence[Shape], width: float = 9.0, ax: Axes | None = None
+) -> tuple[Figure, list[Axes]]:
     """A figure shaped to its floors, with as many columns as keep it near a landscape page."""
+    if ax:
+        return figure_of(ax, len(floors)), [ax]
     if len(floors) > MOST_PANELS:
         raise InputError(f"{len(floors)} inputs make too many panels; give at most {MOST_PANELS}")
     x0, y0, x1, y1 = shapely.bounds(floors).T
@@ -31,7 +36,7 @@ def floor_panels(floors: Sequence[Shape], width: float = 9.0) -> tuple[Figure, l
     rows = math.ceil(len(floors) / columns)
     across = min((width + 2 * (columns - 1) - 2) / columns, 5.8 / slope)
     size = max(columns * (across + 0.5) + 1.6, 6), rows * (across * slope + 0.9) + 0.5
-    figure = Figure(figsize=size, layout="compressed")
+    figure = Picture(figsize=size, layout="compressed")
     return figure, [figure.add_subplot(rows, columns, n + 1) for n in range(len(floors))]
 
 

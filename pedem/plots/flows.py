@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
@@ -11,7 +12,7 @@ from pedem.analysis import flows
 from pedem.analysis.flows import Rectangle
 from pedem.case.shapes import extent
 from pedem.errors import InputError
-from pedem.plots.figure import colour, dashes, plain, tidy
+from pedem.plots.figure import Picture, colour, dashes, figure_of, plain, tidy
 from pedem.plots.floor import names_of
 from pedem.tracks.model import Tracks
 
@@ -19,9 +20,9 @@ BIN = 0.25  # 1/m2
 MOST_EXITS = 10
 
 
-def plot_exits(inputs: Sequence[Tracks], line: Rectangle | None) -> Figure:
-    figure = Figure(figsize=(7, 4.2), layout="constrained")
-    axes, curves = figure.subplots(), []
+def plot_exits(inputs: Sequence[Tracks], line: Rectangle | None, ax: Axes | None = None) -> Figure:
+    figure = figure_of(ax) if ax else Picture(figsize=(7, 4.2), layout="constrained")
+    axes, curves = ax or figure.subplots(), []
     for tracks, name in zip(inputs, names_of([t.path for t in inputs]), strict=True):
         by_exit = (
             {"": flows.compute_crossing_times(tracks, line)}
@@ -60,7 +61,7 @@ def plot_exits(inputs: Sequence[Tracks], line: Rectangle | None) -> Figure:
 def plot_fundamental(
     inputs: Sequence[Tracks], window: tuple[float, float], area: Rectangle | None
 ) -> Figure:
-    figure = Figure(figsize=(10, 4.6), layout="constrained")
+    figure = Picture(figsize=(10, 4.6), layout="constrained")
     panels, densest = figure.subplots(1, 2), 0.0
     keys: list[Line2D] = []
     for n, (tracks, name) in enumerate(

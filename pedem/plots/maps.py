@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -27,9 +28,13 @@ OVER_FRAMES = {
 
 
 def plot_maps(
-    kind: str, inputs: Sequence[Tracks], window: tuple[float, float], cell: float | None
+    kind: str,
+    inputs: Sequence[Tracks],
+    window: tuple[float, float],
+    cell: float | None,
+    ax: Axes | None = None,
 ) -> Figure:
-    figure, panels = floor_panels([tracks.floor for tracks in inputs])
+    figure, panels = floor_panels([tracks.floor for tracks in inputs], ax=ax)
     grids, values, spans = [maps.Cells.over(tracks, cell) for tracks in inputs], [], []
     for tracks, cells in zip(inputs, grids, strict=True):
         if kind in OVER_FRAMES:

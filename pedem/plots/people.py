@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 
 from pedem.case.table import suggest
 from pedem.errors import InputError
-from pedem.plots.figure import colour, plain
+from pedem.plots.figure import BESIDE, colour, plain
 from pedem.plots.floor import draw_floor, draw_floor_of, floor_panels, names_of
 from pedem.tracks.events import Labels, touching
 from pedem.tracks.model import Rows, Tracks, facing, speeds
@@ -24,12 +24,6 @@ COLOURINGS = ("type", "state", "speed", "load")
 SCALES = {"speed": ("speed (m/s)", "viridis"), "load": ("load (N)", "inferno_r")}
 MOST_PEOPLE, MOST_POINTS = 600, 400_000  # of trajectories
 MOST_KEYS = 12
-BESIDE: dict[str, Any] = {
-    "loc": "upper left",
-    "bbox_to_anchor": (1, 1),
-    "frameon": False,
-    "fontsize": 8,
-}
 
 
 class Discs:
@@ -103,8 +97,10 @@ def top_of(tracks: Tracks, quantity: str) -> float:
     return float(max(np.ceil(2 * np.nanpercentile(sample, 99)) / 2, 0.5))
 
 
-def plot_snapshots(inputs: Sequence[Tracks], time: float | None, colouring: str) -> Figure:
-    figure, panels = floor_panels([tracks.floor for tracks in inputs])
+def plot_snapshots(
+    inputs: Sequence[Tracks], time: float | None, colouring: str, ax: Axes | None = None
+) -> Figure:
+    figure, panels = floor_panels([tracks.floor for tracks in inputs], ax=ax)
     for axes, tracks, name in zip(panels, inputs, names_of([t.path for t in inputs]), strict=True):
         draw_floor_of(axes, tracks)
         index, discs = tracks.frame_at(time), Discs(axes, tracks, colouring)
@@ -123,10 +119,12 @@ def plot_snapshots(inputs: Sequence[Tracks], time: float | None, colouring: str)
     return figure
 
 
-def plot_trajectories(inputs: Sequence[Tracks], window: tuple[float, float]) -> Figure:
+def plot_trajectories(
+    inputs: Sequence[Tracks], window: tuple[float, float], ax: Axes | None = None
+) -> Figure:
     """One input is coloured by type or else by time; several, by input."""
     floor = shapely.box(*shapely.total_bounds([tracks.floor for tracks in inputs]))
-    (figure, (axes,)), names = floor_panels([floor]), names_of([t.path for t in inputs])
+    (figure, (axes,)), names = floor_panels([floor], ax=ax), names_of([t.path for t in inputs])
     walled = next((tracks for tracks in inputs if tracks.plan), None)
     if walled:
         draw_floor_of(axes, walled)

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from pedem.case.shapes import Shape, area_of, overlap, polygons
-from pedem.plots.figure import colour, plain
+from pedem.plots.figure import BESIDE, colour, plain
 from pedem.plots.floor import draw_floor, floor_panels, patch
 
 PLACE = {"fc": "#F0E442", "ec": "0.3", "alpha": 0.75, "lw": 0.8}
@@ -23,9 +23,14 @@ Ways = Mapping[str, Sequence[Any]]  # by group: polylines
 
 
 def plot_plan(
-    case: dict[str, Any], floor: Shape, period: Sequence[float], ways: Ways, title: str
+    case: dict[str, Any],
+    floor: Shape,
+    period: Sequence[float],
+    ways: Ways,
+    title: str,
+    ax: Axes | None = None,
 ) -> Figure:
-    figure, (axes,) = floor_panels([floor], 11)
+    figure, (axes,) = floor_panels([floor], 11, ax)
     draw_floor(axes, floor, has_walls=True, period=period)
     keys: list[Any] = []
     for n, (name, group) in enumerate(case["groups"].items()):
@@ -57,7 +62,10 @@ def plot_plan(
             _label(axes, name, shape.envelope.buffer(1e-6), floor, style="italic")
     keys += [Patch(label="place", **PLACE)] * bool(places)  # type: ignore[arg-type]
     keys += [Line2D([], [], label="probe", **PROBE)] * bool(probes)
-    figure.legend(handles=keys, loc="outside lower center", ncols=6, frameon=False, fontsize=8)
+    if ax:
+        ax.legend(handles=keys, **BESIDE)
+    else:
+        figure.legend(handles=keys, loc="outside lower center", ncols=6, frameon=False, fontsize=8)
     routes = ", and their shortest ways" * any(ways.values())
     axes.set_title(plain(f"{title}: where groups start{routes}"), fontsize=11, pad=14)
     return figure

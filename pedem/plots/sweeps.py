@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from pedem.analysis.sweeps import summarise
 from pedem.case.table import suggest
 from pedem.errors import InputError
-from pedem.plots.figure import MARKERS, colour, plain, tidy
+from pedem.plots.figure import MARKERS, Picture, colour, figure_of, plain, tidy
 from pedem.plots.floor import names_of
 
 MOST_PANELS, MOST_CURVES = 9, 18
@@ -22,7 +22,9 @@ TELLING = ("evacuated", "collisions", "travel_time_mean", "flow", "speed_mean", 
 DULL = ("agent_steps", "stepping_seconds")
 
 
-def plot_sweeps(paths: Sequence[Path], names: Sequence[str], key: str | None) -> Figure:
+def plot_sweeps(
+    paths: Sequence[Path], names: Sequence[str], key: str | None, ax: Axes | None = None
+) -> Figure:
     """Without `names`, the most telling figures that vary. The other keys each get a curve."""
     sweeps = [summarise(path) for path in paths]
     for path, sweep in zip(paths, sweeps, strict=True):
@@ -37,18 +39,23 @@ def plot_sweeps(paths: Sequence[Path], names: Sequence[str], key: str | None) ->
     names = names or _telling(sweeps)
     columns = min(len(names), 2 if len(names) == 4 else 3)
     rows = math.ceil(len(names) / columns)
-    figure = Figure(figsize=(max(4.2 * columns, 6.4), 3.3 * rows + 0.9), layout="constrained")
+    size = max(4.2 * columns, 6.4), 3.3 * rows + 0.9
+    figure = figure_of(ax, len(names)) if ax else Picture(figsize=size, layout="constrained")
     folders = [path if path.is_dir() else path.parent for path in paths]
     labels = names_of(folders) if len(paths) > 1 else [""]
     for n, name in enumerate(names, start=1):
-        curves = _draw(figure.add_subplot(rows, columns, n), sweeps, labels, name, keys[0])
-    if len(curves) > 1:
+        curves = _draw(ax or figure.add_subplot(rows, columns, n), sweeps, labels, name, keys[0])
+    if len(curves) > 1 and ax:
+        ax.legend(handles=curves, frameon=False, fontsize=8)
+    elif len(curves) > 1:
         figure.legend(
             handles=curves, loc="outside lower center", ncols=columns, frameon=False, fontsize=8
         )
     runs = max(int(sweep["agents"].sel(statistic="runs").max()) for sweep in sweeps)
     how = f"mean of up to {runs} runs, with 95 % interval" if runs > 1 else "one run a point"
-    figure.suptitle(plain(f"{', '.join(names_of(folders))}: {how}"), fontsize=10)
+    (ax.set_title if ax else figure.suptitle)(
+        plain(f"{', '.join(names_of(folders))}: {how}"), fontsize=10
+    )
     return figure
 
 

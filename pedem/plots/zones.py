@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from pedem.plots.figure import COLOURS
-from pedem.zones.file import GRADES
-from pedem.zones.outlines import Outlines
+from pedem.analysis.zone_outlines import Outlines
+from pedem.plots.figure import COLOURS, Picture
+from pedem.results.zone_file import GRADES
 
 MOST_POINTS = 4000  # of a grade in a panel
 STYLES = (("no reaction", "0.8"), (GRADES[0], COLOURS[0]), (GRADES[1], COLOURS[2]))
@@ -19,7 +19,7 @@ STYLES = (("no reaction", "0.8"), (GRADES[0], COLOURS[0]), (GRADES[1], COLOURS[2
 def plot_zones(outlines: Sequence[Outlines], reach: float) -> Figure:
     columns = min(len(outlines), 3)
     rows = math.ceil(len(outlines) / columns)
-    figure = Figure(figsize=(max(4.2 * columns, 6), 4.4 * rows + 0.6), layout="constrained")
+    figure = Picture(figsize=(max(4.2 * columns, 6), 4.4 * rows + 0.6), layout="constrained")
     for n, each in enumerate(outlines, start=1):
         axes: Any = figure.add_subplot(rows, columns, n, projection="polar")
         for grade, (_, colour) in enumerate(STYLES):

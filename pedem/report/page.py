@@ -15,7 +15,6 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-import pedem
 from pedem.analysis.sweeps import summarise
 from pedem.errors import InputError
 from pedem.plots.figure import render
@@ -27,9 +26,11 @@ from pedem.plots.sweeps import plot_sweeps
 from pedem.report.film import pack
 from pedem.results.dataset import run_paths
 from pedem.results.reader import read_summary, read_units
+from pedem.results.versions import warning_on
 from pedem.results.wording import figure_text
 from pedem.tracks.model import ALWAYS, Tracks
 from pedem.tracks.read import read_tracks
+from pedem.version import __version__
 
 HEADLINE = ("agents", "exited", "evacuated", "duration", "collisions", "load_time_max")
 MOST_POINTS = 200  # of a sweep's table
@@ -53,6 +54,8 @@ def sweep_report(path: Path, megabytes: float) -> str:
     }
     plots = {"Figures of the sweep": partial(plot_sweeps, [path], (), None)}
     sections = [_tiles(facts), _plots(plots), _means(sweep, keys)]
+    if mixed := sweep.attrs.get("pedem_versions"):
+        sections.insert(0, f"<p><strong>{escape(warning_on(mixed))}</strong></p>")
     present = [run for run in runs if run]
     try:
         tracks = read_tracks(present[len(present) // 2]) if present else None
@@ -69,7 +72,7 @@ def _page(title: str, sections: Iterable[str]) -> str:
         title=escape(title),
         style=_asset("style.css"),
         body="\n".join(sections),
-        version=pedem.__version__,
+        version=__version__,
     )
 
 

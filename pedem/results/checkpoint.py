@@ -23,8 +23,9 @@ from pedem.results.drafts import creating
 from pedem.results.hdf5 import stamp
 from pedem.results.publish import publishing
 from pedem.results.reader import open_file
+from pedem.version import __version__
 
-FORMAT = 2
+FORMAT = 3
 STATE_FILE = "state.h5"
 
 Piece = tuple[str, NDArray[Any]]  # a dataset's path in the result, and some rows for it
@@ -37,6 +38,7 @@ def checkpoint_folder(result: Path) -> Path:
 class Checkpoint:
     def __init__(self, result: Path) -> None:
         self.folder = checkpoint_folder(result)
+        self.versions = [__version__]  # of pedem, that have had a part in the run
         self._own = f"journal-{uuid.uuid4().hex[:8]}"
         self._journals: dict[str, tuple[int, int]] = {}  # the bytes that count, and their CRC-32
 
@@ -53,6 +55,7 @@ class Checkpoint:
                 stamp(file)
                 journals = json.dumps(self._journals)
                 file.attrs.update(pedem_checkpoint=FORMAT, case=case, time=time, journals=journals)
+                file.attrs["versions"] = json.dumps(self.versions)
                 for name, array in state.items():
                     file[name] = array
             with draft.open("rb") as written:
@@ -70,6 +73,10 @@ class Checkpoint:
                 state |= {f"{part}/{name}": np.asarray(data[()]) for name, data in group.items()}
             if file.attrs["pedem_checkpoint"] == 1:
                 state = _from_format_1(state)
+            if file.attrs["pedem_checkpoint"] <= 2:
+                state = _from_format_2(state)
+            older = json.loads(file.attrs.get("versions", "[]"))
+            self.versions = sorted({*older, file.attrs["pedem_version"], __version__})
             self._journals = json.loads(file.attrs["journals"])
         for name, (size, crc) in self._journals.items():
             if Path(name).name != name or _crc(self.folder / name, 0, size, 0) != crc:
@@ -130,6 +137,15 @@ def _from_format_1(state: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
     return state | {
         f"kernel/traits.{name}": state[f"kernel/bodies.{name}"] for name in traits + traits_of_view
     }
+
+
+def _from_format_2(state: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+    """It has no forces from rules, and the default walker's memory among the agents' fields."""
+    state = state | {f"kernel/traits.{name}": np.zeros(1) for name in ("force_x", "force_y")}
+    state |= {"kernel/traits.torque": np.zeros(1), "crowd/is_awake": np.asarray(False)}
+    if "last_moving" in ((agents := state["crowd/agents"]).dtype.names or ()):
+        state["decisions/memory.walking.last_moving"] = agents["last_moving"].copy()
+    return state
 
 
 def _crc(path: Path, start: int, stop: int, crc: int) -> int:

@@ -2,8 +2,9 @@
 
 import os
 from abc import abstractmethod
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import h5py
 import numpy as np
@@ -12,11 +13,12 @@ from numpy.typing import NDArray
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from pedem.errors import InputError
+from pedem.errors import InputError, as_path
 from pedem.results.layout import unit_of
-from pedem.results.reader import is_sweep, open_file, read_summary
+from pedem.results.reader import SUMMARY_FILE, is_sweep, open_file, read_summary
 
 ROWS_PER_READ = 2**17
+ORIGIN = "pedem_origin"  # among the encoding of variables, which arithmetic drops
 MOST_AT_ONCE = 2**20  # collisions; more are read only as far as selected
 
 
@@ -26,17 +28,16 @@ def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
     A run's trajectory is read only as far as it is selected, by `time` and `agent`; the file stays
     open until the dataset is closed. docs/commands.md lists the variables.
     """
-    file = open_file(Path(path))
+    file = open_file(path := as_path("path", path))
     if is_sweep(file):
         with file:
-            return _sweep(file)
+            return with_origin(_sweep(file), path)
 
     frames, ids = file["frames"], file["agents/id"][()]
-    variables = {}
+    variables, first_row = {}, np.append(frames["first_row"][()], len(file["trajectory"]))
     for field in file["trajectory"].dtype.names:
         if field not in ("id", "frame"):
-            lazy = indexing.LazilyIndexedArray(_Field(file, field))
-            variables[field] = xr.Variable(("time", "agent"), lazy, {"units": unit_of(field)})
+            variables[field] = by_time_and_agent(file["trajectory"], first_row, ids, field)
     for group, dimension, prefix in (
         ("agents", "agent", ""),
         ("collisions", "collision", "collision_"),
@@ -47,10 +48,61 @@ def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
                 variables[prefix + name] = _variable([dimension], dataset, group == "collisions")
     if "changes" in file:
         variables |= _changes(file)
+    for name in ("time", "text") if "orders" in file else ():
+        variables[f"order_{name}"] = _variable(["order"], file["orders"][name])
     coordinates = {"time": _variable(["time"], frames["time"]), "agent": ids}
     result = xr.Dataset(variables, coordinates, {**file.attrs, **read_summary(file)})
     result.set_close(file.close)
-    return result
+    return with_origin(result, path)
+
+
+def by_time_and_agent(
+    rows: Any, first_row: NDArray[Any], ids: NDArray[Any], field: str
+) -> xr.Variable:
+    """A field of rows that are in the order of frames, read only as far as it is selected."""
+    lazy = indexing.LazilyIndexedArray(_Field(rows, first_row, ids, field))
+    return xr.Variable(("time", "agent"), lazy, {"units": unit_of(field)})
+
+
+class _Origin(NamedTuple):
+    source: Any
+    stamp: Any  # of a file
+    sizes: dict[Any, int]
+
+    def __deepcopy__(self, _: object) -> "_Origin":
+        return self
+
+
+def with_origin(dataset: xr.Dataset, source: Any) -> xr.Dataset:
+    """Note what a dataset was read from, so that `pedem.plot` can take it."""
+    source = source.absolute() if isinstance(source, Path) else source
+    for variable in dataset.variables.values():
+        variable.encoding[ORIGIN] = _Origin(source, _stamp(source), dict(dataset.sizes))
+    return dataset
+
+
+def origin_of(dataset: xr.Dataset) -> Any:
+    """Plots are drawn from the source, so one that no longer says the same is refused."""
+    core = [dataset.variables.get(name) for name in ("x", "y", "time", "run_seed")]
+    origins: list[Any] = [
+        variable.encoding.get(ORIGIN) for variable in core if variable is not None
+    ]
+    if not origins or None in origins or origins[0].sizes != dict(dataset.sizes):
+        raise InputError(
+            "cannot draw a dataset that was cut or changed; give it as it was opened, and choose "
+            "with start=, end= or time="
+        )
+    source, stamp, _ = origins[0]
+    if stamp != _stamp(source):
+        raise InputError(f"{source}: has changed since it was opened; open it again")
+    return source
+
+
+def _stamp(source: Any) -> int | None:
+    if isinstance(source, Path):
+        with suppress(OSError):
+            return (source / SUMMARY_FILE if source.is_dir() else source).stat().st_mtime_ns
+    return None
 
 
 def run_paths(path: Path) -> xr.DataArray:
@@ -148,11 +200,10 @@ class _Latest(_ByTimeAndAgent):
 class _Field(_ByTimeAndAgent):
     """One field of the trajectory as a (time, agent) array; NaN where an agent is not inside."""
 
-    def __init__(self, file: h5py.File, field: str) -> None:
-        self.trajectory, self.field = file["trajectory"], field
-        self.first_row = file["frames/first_row"][()]
-        self.shape, self.dtype = (len(self.first_row), len(file["agents/id"])), np.dtype(float)
-        self.end_row = self.first_row + file["frames/rows"][()]
+    def __init__(self, rows: Any, first_row: NDArray[Any], ids: NDArray[Any], field: str) -> None:
+        self.trajectory, self.ids, self.field = rows, ids, field
+        self.first_row, self.end_row = first_row[:-1], first_row[1:]
+        self.shape, self.dtype = (len(self.first_row), len(ids)), np.dtype(float)
 
     def _read(self, frames: NDArray[Any], agents: NDArray[Any]) -> NDArray[Any]:
         values = np.empty((frames.size, agents.size))
@@ -166,6 +217,6 @@ class _Field(_ByTimeAndAgent):
                 )
             rows = block[start - block_start : stop - block_start]
             by_id = np.full(self.shape[1], np.nan)
-            by_id[rows["id"]] = rows[self.field]
+            by_id[np.searchsorted(self.ids, rows["id"])] = rows[self.field]
             values[n] = by_id[agents]
         return values

@@ -1,6 +1,6 @@
 """HDF5 datasets that xarray reads as labelled variables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache, lru_cache
 from typing import Any
@@ -10,8 +10,8 @@ import numpy as np
 from h5py import h5a, h5d, h5ds, h5p, h5s, h5t
 from numpy.typing import ArrayLike, NDArray
 
-import pedem
 from pedem.results.layout import FORMAT, unit_of
+from pedem.version import __version__
 
 BUFFER_BYTES = 4 * 2**20
 LARGE_BYTES = 2**18
@@ -22,7 +22,7 @@ TEXT = h5py.string_dtype()
 
 
 def stamp(file: h5py.File) -> None:
-    file.attrs["pedem_format"], file.attrs["pedem_version"] = FORMAT, pedem.__version__
+    file.attrs["pedem_format"], file.attrs["pedem_version"] = FORMAT, __version__
 
 
 def write_variable(
@@ -139,32 +139,17 @@ class Appender:
 
 
 class TableAppender:
-    """A group of equally long Appenders. The first column is the dimension."""
+    """A group of equally long Appenders, filled from records. The first column is the dimension."""
 
-    def __init__(self, group: h5py.Group) -> None:
-        self.group = group
+    def __init__(self, group: h5py.Group, numbered_as: str | None = None) -> None:
+        """`numbered_as` names a first column that counts the rows."""
+        self.group, self._numbered_as = group, numbered_as
         self._columns: dict[str, Appender] = {}
-        self._waiting: list[Mapping[str, float]] = []
-        self._records: list[NDArray[Any]] = []
+        self._waiting: list[NDArray[Any]] = []  # since splitting few rows into columns is slow
 
-    def append_row(self, row: Mapping[str, float]) -> None:
-        """As `append`, for a table that grows one row at a time."""
-        self._waiting.append(row)
-        if len(self._waiting) >= ROWS_WAITING:
-            self._append_waiting()
-
-    def append(self, columns: Mapping[str, ArrayLike]) -> None:
-        for name, given in columns.items():
-            values = np.atleast_1d(given)
-            if name not in self._columns:
-                self._columns[name] = Appender(self.group, name, values.dtype)
-            self._columns[name].append(values)
-
-    def append_numbered(self, dimension: str, rows: NDArray[Any]) -> None:
-        """Append records, with a running number as the first column."""
-        self._dimension = dimension
-        self._records.append(rows)
-        if len(self._records) >= ROWS_WAITING or rows.nbytes >= LARGE_BYTES // 16:
+    def append(self, records: NDArray[Any]) -> None:
+        self._waiting.append(records)
+        if len(self._waiting) >= ROWS_WAITING or records.nbytes >= LARGE_BYTES // 16:
             self._append_waiting()
 
     def columns(self) -> dict[str, Appender]:
@@ -177,12 +162,15 @@ class TableAppender:
         label(self.group, next(iter(self._columns)))
 
     def _append_waiting(self) -> None:
-        rows, self._waiting = self._waiting, []
-        if rows:
-            self.append({name: [row[name] for row in rows] for name in rows[0]})
-        pieces, self._records = self._records, []
-        if pieces:
-            records = np.frombuffer(b"".join(piece.tobytes() for piece in pieces), pieces[0].dtype)
-            first = self._columns[self._dimension].rows if self._columns else 0
-            numbers = {self._dimension: first + np.arange(len(records))}
-            self.append(numbers | {name: records[name] for name in records.dtype.names or ()})
+        pieces, self._waiting = self._waiting, []
+        if not pieces:
+            return
+        records = np.frombuffer(b"".join(piece.tobytes() for piece in pieces), pieces[0].dtype)
+        columns = {name: records[name] for name in records.dtype.names or ()}
+        if self._numbered_as:
+            first = self._columns[self._numbered_as].rows if self._columns else 0
+            columns = {self._numbered_as: first + np.arange(len(records))} | columns
+        for name, values in columns.items():
+            if name not in self._columns:
+                self._columns[name] = Appender(self.group, name, values.dtype)
+            self._columns[name].append(values)

@@ -22,9 +22,9 @@ COLLISION = np.dtype(
     ]
 )
 
+FRAME = np.dtype([("time", "<f8"), ("first_row", "<i8"), ("rows", "<i8")])
 CHANGE = np.dtype([("time", "<f8"), ("id", "<i4"), ("type", "<i2"), ("state", "<i2")])
 
-CELLS_PER_UPDATE = "cells/update"  # of speeds on a lattice
 # By the name, or else by its longest listed beginning. Whatever is not listed is a count.
 _UNITS = {
     "s": (
@@ -53,8 +53,3 @@ def unit_of(name: str) -> str:
     while name and name not in _UNIT_OF:
         name = name.rpartition("_")[0]
     return _UNIT_OF.get(name, "1")
-
-
-def collisions_name(type_a: str, type_b: str) -> str:
-    first, second = sorted((type_a, type_b), key=lambda name: (name.casefold(), name))
-    return f"collisions_{first}_{second}"

@@ -1,6 +1,6 @@
 """Streaming one run into a result file."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,17 +8,21 @@ from numpy.typing import NDArray
 
 from pedem.results.drafts import Draft
 from pedem.results.hdf5 import Appender, TableAppender, label, stamp, write_variable
-from pedem.results.layout import CHANGE, COLLISION, TRAJECTORY, unit_of
+from pedem.results.layout import CHANGE, COLLISION, FRAME, TRAJECTORY, unit_of
 
 
 class ResultWriter:
     def __init__(self, file: Draft) -> None:
         self._file, self._trajectory = file, Appender(file, "trajectory", TRAJECTORY)
-        self._tables = {name: self._table(name) for name in ("frames", "collisions", "series")}
+        self._tables = {
+            "frames": self._table("frames"),
+            "collisions": self._table("collisions", "collision"),
+            "series": self._table("series"),
+        }
         self._names: Mapping[str, list[str]] = {}
         self._handed_out: dict[str, int] = {}
-        none = np.empty(0, np.int64)
-        self._tables["frames"].append({"time": np.empty(0), "first_row": none, "rows": none})
+        self._sample: np.dtype[Any] | None = None
+        self._tables["frames"].append(np.empty(0, FRAME))
         self.add_collisions(np.empty(0, COLLISION))
 
     def describe(self, *, case: str, seed: int, wkt: str, fps: float) -> None:
@@ -26,27 +30,42 @@ class ResultWriter:
         self._file.attrs.update(case=case, seed=seed, wkt_geometry=wkt)
         self._fps = fps
 
+    def note_versions(self, versions: list[str]) -> None:
+        """For a run that one version of pedem began and another went on with."""
+        if len(versions) > 1:
+            self._file.attrs["pedem_versions"] = " and ".join(versions)
+
+    def note_orders(self, orders: Sequence[tuple[float, str]]) -> None:
+        """What a program did to the run, and when."""
+        group, (times, texts) = self._file.create_group("orders"), zip(*orders, strict=True)
+        for name, values in ("order", np.arange(len(orders))), ("time", times), ("text", texts):
+            write_variable(group, name, values)
+        label(group, "order")
+
     def expect_changes(self, names: Mapping[str, list[str]]) -> None:
         """`names` gives the words that the numbers in some columns stand for."""
-        self._tables["changes"], self._names = self._table("changes"), names
+        self._tables["changes"], self._names = self._table("changes", "change"), names
         self.add_changes(np.empty(0, CHANGE))
 
     def add_frame(self, time: float, pieces: Iterable[NDArray[Any]]) -> None:
         first = self._trajectory.rows
         for rows in pieces:
             self._trajectory.append(rows)
-        entry = {"time": time, "first_row": first, "rows": self._trajectory.rows - first}
-        self._tables["frames"].append_row(entry)
+        self._tables["frames"].append(
+            np.array([(time, first, self._trajectory.rows - first)], FRAME)
+        )
         self._file.check()
 
     def add_collisions(self, rows: NDArray[Any]) -> None:
-        self._tables["collisions"].append_numbered("collision", rows)
+        self._tables["collisions"].append(rows)
 
     def add_changes(self, rows: NDArray[Any]) -> None:
-        self._tables["changes"].append_numbered("change", rows)
+        self._tables["changes"].append(rows)
 
     def add_sample(self, sample: Mapping[str, float]) -> None:
-        self._tables["series"].append_row(sample)
+        if self._sample is None:
+            self._sample = np.dtype([(name, np.asarray(v).dtype) for name, v in sample.items()])
+        self._tables["series"].append(np.array([tuple(sample.values())], self._sample))
         self._file.check()
 
     def take_new_rows(self) -> Iterator[tuple[str, NDArray[Any]]]:
@@ -84,8 +103,8 @@ class ResultWriter:
                 write_variable(group, column, values, special_units.get(column))
         label(self._file["agents"], "id")
 
-    def _table(self, name: str) -> TableAppender:
-        return TableAppender(self._file.create_group(name, track_order=True))
+    def _table(self, name: str, numbered_as: str | None = None) -> TableAppender:
+        return TableAppender(self._file.create_group(name, track_order=True), numbered_as)
 
     def _columns(self) -> dict[str, Appender]:
         tables = ((name, table.columns()) for name, table in self._tables.items())

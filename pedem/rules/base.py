@@ -1,67 +1,59 @@
-"""What a rule is, and what it gives."""
+"""What a rule is, and what it gives. A case is validated with these, so they need no Numba."""
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING
 
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from pedem.case.table import Range, Table
+from pedem.case.rule_table import Declaration, RuleTable
+from pedem.case.schema import Case
 
-if TYPE_CHECKING:  # validating a case must not import Numba
-    from pedem.case.schema import Case
-    from pedem.kernel.state import Floats, Ints
+if TYPE_CHECKING:
     from pedem.rules.scene import Scene
 
-Period = Annotated[float, Range(1e-9, 1e9, "s")]
+
+@dataclass(slots=True)
+class Intent:
+    """A decision. Each array has an entry for each of `scene.mine`, and holds until the next.
+
+    Give a `velocity`, or a `speed` and a `heading`.
+    """
+
+    velocity: ArrayLike | None = None  # rows of vx and vy, in m/s
+    _: KW_ONLY
+    speed: ArrayLike | None = None
+    heading: ArrayLike | None = None  # radians; the body turns to it, also while it stands
+    force: ArrayLike | None = None  # rows of x and y, in N
+    torque: ArrayLike | None = None  # N m, anticlockwise
+    state: ArrayLike | None = None  # declared names, or their numbers
+    tallies: Mapping[str, ArrayLike] | None = None  # by declared name; negative is not counted
+    leaves: ArrayLike | None = None  # true for those who leave the run at the next tick
 
 
-class Intent(NamedTuple):
-    """A built-in rule's decision, for each of `scene.mine`."""
+@dataclass(slots=True, kw_only=True)
+class Aim:
+    """Where each of `scene.mine` should go. With no place and no direction, their own way."""
 
-    speed: "Floats"  # m/s
-    heading: "Floats"  # radians
-    marks: NDArray[Any] | None = None  # a row for each of the rule's tallies: 1, 0, or -1 for n/a
-    leaves: NDArray[Any] | None = None  # at the next tick
-    states: NDArray[Any] | None = None  # numbers among the rule's own
-
-
-class Aim(NamedTuple):
-    """Where a built-in rule sends each of `scene.mine`, in place of their own route."""
-
-    leg: "Ints"  # one of Routes.errands, or NOWHERE
-    x: "Floats"  # without a leg, the direction
-    y: "Floats"
-    state: "Ints"
+    place: ArrayLike | None = None  # declared names, or "" for none; or numbers in the case, or -1
+    leaves: ArrayLike = False  # whether they leave the run on reaching it
+    direction: ArrayLike | None = None  # rows of x and y for those with no place; NaN for none
+    state: ArrayLike | None = None
 
 
-class Rule(Table):
+class Rule(RuleTable):
     """A way of deciding. Its fields are its parameters, and are keys of the type that uses it.
 
     docs/rules.md shows how to write one.
     """
 
-    period: Period | None = None
-    """Between decisions, a multiple of the step. By default 0.1."""
+    # Any name that is added here may be one that a user's rule has. Add to Declaration instead.
 
-    # For built-in rules, and no part of the public interface.
-    _follows_wish: ClassVar[bool] = False  # then it need not be asked while no wish changes
-    _minds_collisions: ClassVar[bool] = False
-    _tallies: ClassVar[tuple[str, ...]] = ()  # shares of decisions, which the summary reports
-    _counts: ClassVar[tuple[str, ...]] = ()  # those tallies that it reports as numbers instead
-    _states: ClassVar[tuple[str, ...]] = ()  # what /changes says of an agent
+    def declare(self, case: Case) -> Declaration:
+        """What it will report and use, beyond the plain scene."""
+        return Declaration()
 
     @abstractmethod
-    def decide(self, scene: "Scene") -> "ArrayLike | Intent":
-        """Rows of vx and vy: what each of `scene.mine` intends until the next decision."""
-
-    @property
-    def _reach(self) -> float:
-        """How far it looks, in m."""
-        return 0.0
-
-    def _places(self, case: "Case") -> tuple[str, ...]:
-        """Those that `_aim` may send people to."""
-        return ()
-
-    def _aim(self, scene: "Scene") -> Aim | None:
-        return None
+    def decide(self, scene: "Scene") -> ArrayLike | Intent:
+        """An Intent, or just its rows of vx and vy."""

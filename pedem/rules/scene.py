@@ -1,44 +1,81 @@
-"""What a rule sees."""
+"""What a rule sees. A built-in rule sees no more than a user's."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from pedem.keeping import copy_into
+from pedem.case.rule_table import RuleTable
+from pedem.case.schema import Case
+from pedem.case.table import as_list, suggest
+from pedem.crowd.agents import NOWHERE
+from pedem.crowd.collisions import NEVER, CollisionLog
+from pedem.crowd.crowd import Crowd
 from pedem.kernel.chance import key_of, uniform
-from pedem.kernel.state import Floats, Ints
-from pedem.rules.base import Rule
-from pedem.rules.sight import View, list_in_sight, view_of
+from pedem.kernel.engine import Kernel
+from pedem.kernel.keeping import copy_into
+from pedem.kernel.state import Bodies, Floats, Ints, with_room
+from pedem.kernel.threads import share_out
+from pedem.rules.arrays import Misuse, flags, vectors
+from pedem.rules.sight import View, altered, list_in_sight, view_of
+from pedem.rules.walls import are_clear, list_walls
+from pedem.space.atlas import Atlas
 
-if TYPE_CHECKING:
-    from pedem.collisions import CollisionLog
-    from pedem.crowd.crowd import Crowd
-    from pedem.kernel.engine import Kernel
+Flags = NDArray[np.bool_]
 
 
 class World(NamedTuple):
-    """The run as built-in rules read it."""
+    """The run behind a scene. No rule is given it."""
 
-    kernel: "Kernel"
-    crowd: "Crowd"
-    collisions: "CollisionLog"
-    rules: Sequence[Rule]  # by type
+    kernel: Kernel
+    crowd: Crowd
+    collisions: CollisionLog
     memory: dict[str, NDArray[Any]]
+
+
+class Ways(NamedTuple):
+    atlas: Atlas
+    leg: Ints  # by row: the leg that each is on, and the place that each is bound for; or -1
+    goal: Ints
+
+
+class Signpost(NamedTuple):
+    """How a declared place is reached."""
+
+    x: float  # a point in it
+    y: float
+    size: float  # no part of it is further from that point
+    place: int
+    leg: int  # that those are on who were sent there
+    chart: int
 
 
 class Scene:
     """The state at one instant. All rules that are due read it before any intent changes.
 
     Arrays have one row for each agent inside, in an order that changes between decisions.
-    `mine` holds the rows of those whom the rule decides for.
+    `mine` holds the rows of those whom the rule decides for. Angles are in radians.
     """
 
     def __init__(self, world: World, time: float, period: float, mine: Ints) -> None:
         self.time, self.period, self.mine, self._world = time, period, mine, world
         self._draws = 0
+        self._widest: View | None = None
+
+    @property
+    def case(self) -> Case:
+        return self._world.crowd.case
+
+    @property
+    def time_step(self) -> float:
+        return self._world.kernel.law.step
+
+    @property
+    def rules(self) -> Sequence[RuleTable]:
+        """The present rule of each of the case's types."""
+        return tuple(self._world.crowd.stage.rules)
 
     @cached_property
     def id(self) -> Ints:
@@ -46,8 +83,15 @@ class Scene:
 
     @cached_property
     def type(self) -> NDArray[np.str_]:
-        crowd = self._world.crowd
-        return np.asarray(np.array(list(crowd.case.types))[crowd.agents["type"][self.id]])
+        return np.asarray(np.array(list(self.case.types))[self._field("type")])
+
+    @cached_property
+    def state(self) -> NDArray[np.str_]:
+        return np.asarray(np.array(self._world.crowd.states)[self._field("state")])
+
+    @cached_property
+    def mass(self) -> Floats:
+        return self._field("mass")
 
     @cached_property
     def diameter(self) -> Floats:
@@ -66,25 +110,74 @@ class Scene:
         return np.column_stack([self._world.kernel.bodies.vx, self._world.kernel.bodies.vy])
 
     @cached_property
+    def facing(self) -> Floats:
+        return self._world.kernel.bodies.angle.copy()
+
+    @cached_property
+    def spin(self) -> Floats:
+        return self._world.kernel.bodies.spin.copy()
+
+    @cached_property
+    def heading(self) -> Floats:
+        """The direction that each has intended since its last decision."""
+        return self._world.kernel.bodies.intent_angle.copy()
+
+    @cached_property
     def wish(self) -> Floats:
         """The velocity that each would take if it were alone: along its route, or its heading."""
-        agents = self._world.crowd.agents
-        x, y, speed = (agents[name][self.id] for name in ("wish_x", "wish_y", "wish_speed"))
-        return np.column_stack([x * speed, y * speed])
+        return np.ascontiguousarray(self.wish_direction * self.wish_speed[:, None])
+
+    @cached_property
+    def wish_direction(self) -> Floats:
+        """Its unit vector, which is kept while one waits."""
+        return np.array([self._field("wish_x"), self._field("wish_y")]).T
+
+    @cached_property
+    def wish_speed(self) -> Floats:
+        return self._field("wish_speed")
+
+    @cached_property
+    def has_set_off(self) -> Flags:
+        return self.time + 1e-9 >= self._field("start_time")
+
+    def is_type(self, types: str | Sequence[str]) -> Flags:
+        return np.asarray(self._among_types(types)[self._field("type")])
+
+    def is_open(self, place: str) -> bool:
+        return bool(self._world.crowd.places.rows["is_open"][self._place_number(place)])
 
     def neighbours(self, radius: float) -> tuple[Ints, Ints, Floats]:
         """Whom each of `mine` sees within a radius, across seams and not through walls.
 
         One entry for each pair: the place in `mine`, the other's row, and the vector to the other.
         """
-        if not 0 < radius < np.inf:
-            raise ValueError(f"radius = {radius!r}: must be a number of metres above 0")
-        return list_in_sight(self._view(float(radius)), self.mine)
+        return list_in_sight(self._new_view(_metres(radius)), self.mine)
+
+    def walls(self, radius: float) -> tuple[Ints, Floats]:
+        """The walls that each of `mine` sees within a radius. A corner that juts out is one wall.
+
+        One entry for each: the place in `mine`, and the vector to the wall's nearest point.
+        """
+        return list_walls(self._world.kernel, self.mine, self._within_horizon(_metres(radius)))
+
+    def is_clear(self, offset: ArrayLike) -> Flags:
+        """Whether no wall crosses the line from each of `mine` along a row of `offset`."""
+        x, y = vectors("is_clear: offset", offset, len(self.mine))
+        self._within_horizon(float(np.hypot(x, y).max()))
+        return are_clear(self._world.kernel, self.mine, x, y)
+
+    def last_collision(self, types: str | Sequence[str] | None = None) -> Floats:
+        """When each one's latest collision began, with anyone or with some types; or -inf."""
+        if not (log := self._world.collisions).keeps_latest:
+            raise Misuse("last_collision needs `collisions=True` in the rule's Declaration")
+        chosen = self._among_types(list(self.case.types) if types is None else types)
+        steps = log.latest()[self._world.kernel.tags.id][:, chosen].max(axis=1, initial=NEVER)
+        return np.where(steps == NEVER, -np.inf, steps * self.time_step)
 
     def random(self) -> Floats:
         """A fresh number from 0 up to 1 for each of `mine`, set by the seed, agent and time."""
         self._draws += 1
-        return np.asarray(uniform(self._key, self.id[self.mine], self._draws))
+        return np.asarray(uniform(self.key, self.id[self.mine], self._draws))
 
     def memory(self, name: str, dtype: Any = float) -> NDArray[Any]:
         """An array by id that starts as zeros, and lasts for the run. Write to it in place."""
@@ -92,14 +185,99 @@ class Scene:
         if dtype.base.kind not in "biufcV" or dtype.hasobject:
             raise TypeError(f"memory({name!r}) can hold only numbers, for checkpoints; not {dtype}")
         if name not in memory:
-            memory[name] = np.zeros(self._world.crowd.expected, dtype)
+            memory[name] = np.zeros(self._world.crowd.capacity, dtype)
         elif dtype.names and memory[name].dtype.type is not dtype.type:  # from a checkpoint
             memory[name] = copy_into(np.zeros(len(memory[name]), dtype), memory[name])
+        memory[name] = with_room(memory[name], self._world.crowd.capacity)
         return memory[name]
 
-    @property
-    def _key(self) -> np.uint64:
-        return key_of(self._world.crowd.case.seed, self._world.kernel.step)
+    # For compiled code. These bundles are laid out for the compiled helpers in pedem's
+    # sub-modules, and change with them.
 
-    def _view(self, reach: float) -> View:
-        return view_of(self._world.kernel, self._world.crowd.agents, self.time, reach)
+    @property
+    def bodies(self) -> Bodies:
+        return self._world.kernel.read_only_bodies
+
+    @property
+    def type_number(self) -> Ints:
+        return self._field("type").astype(np.int64)
+
+    @property
+    def key(self) -> np.uint64:
+        """For `chance.uniform`, at this instant."""
+        return key_of(self.case.seed, self._world.kernel.step)
+
+    @property
+    def lasting_key(self) -> np.uint64:
+        """The same, for what an agent draws once for the whole run."""
+        return key_of(self.case.seed, -1)
+
+    @property
+    def ways(self) -> Ways:
+        leg, goal = (self._field(name).astype(np.int64) for name in ("leg", "goal"))
+        return Ways(self._world.crowd.navigator.map.atlas, leg, goal)
+
+    def signpost(self, place: str, *, leaves: bool) -> Signpost:
+        crowd, number = self._world.crowd, self._place_number(place)
+        kind = crowd.agents["type"][self._world.kernel.tags.id[self.mine[0]]]
+        if (leg := crowd.routes.errands[kind, number, int(leaves)]) == NOWHERE:
+            raise Misuse(f'"{place}" must be among the `places` of the rule\'s Declaration')
+        legs = crowd.navigator.map.legs
+        chart = legs.charts[legs.rows["first_choice"][leg]]
+        return Signpost(*crowd.routes.spots[place], number, leg, chart)
+
+    def view(
+        self, radius: float, *, wish: ArrayLike | None = None, ignoring: ArrayLike | None = None
+    ) -> View:
+        """Everyone by cell, for `sight.look`; perhaps with other wishes for `mine`, or fewer."""
+        if self._widest is None or self._widest.reach < radius:
+            self._widest = self._new_view(_metres(radius))
+        view = self._widest
+        if view.reach != radius:
+            view = view._replace(reach=_metres(radius))
+        if wish is None and ignoring is None:
+            return view
+        hidden = flags("ignoring", False if ignoring is None else ignoring, len(view.people))
+        if hidden[self.mine].any():
+            raise Misuse("ignoring: cannot hold any of scene.mine, as they are the ones who look")
+        wishes = None if wish is None else vectors("wish", wish, len(self.mine))
+        return altered(view, self.mine, wishes, hidden)
+
+    def share_out(self, work: Callable[[int, int], None]) -> None:
+        """Call `work(first, end)` on the run's threads, for stretches that cover `mine`."""
+        share_out(work, len(self.mine), self._world.kernel.threads)
+
+    def _refresh(self) -> None:
+        """Forget what aims have changed."""
+        self._widest = None
+        for name in ("state", "wish", "wish_direction", "wish_speed"):
+            vars(self).pop(name, None)
+
+    def _field(self, name: str) -> NDArray[Any]:
+        return np.asarray(self._world.crowd.agents[name][self._world.kernel.tags.id])
+
+    def _new_view(self, radius: float) -> View:
+        return view_of(self._world.kernel, self._world.crowd.agents, self.time, radius)
+
+    def _among_types(self, types: str | Sequence[str]) -> Flags:
+        names, known = as_list(types), self.case.types
+        for name in (name for name in names if name not in known):
+            raise Misuse(f'no type is called "{name}"; {suggest(str(name), known, "types")}')
+        return np.array([name in names for name in known])
+
+    def _place_number(self, place: str) -> int:
+        if place not in (names := self._world.crowd.places.names):
+            raise Misuse(f'no place is called "{place}"; {suggest(str(place), names, "places")}')
+        return names.index(place)
+
+    def _within_horizon(self, radius: float) -> float:
+        if self.case.space.periodic and radius > self._world.crowd.plan.reach:
+            remedy = f"put `sight={radius:g}` in the rule's Declaration"
+            raise Misuse(f"walls are not known {radius:g} m across a periodic seam; {remedy}")
+        return radius
+
+
+def _metres(radius: float) -> float:
+    if not 0 < radius < np.inf:
+        raise Misuse(f"radius = {radius!r}: must be a number of metres above 0")
+    return float(radius)

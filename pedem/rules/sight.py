@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pedem.kernel.engine import Kernel
 from pedem.kernel.geometry import Box, in_box, nearest_image
@@ -63,6 +64,19 @@ def view_of(kernel: Kernel, agents: Records, time: float, reach: float) -> View:
     )
     _fill(view, cells, kernel.bodies, kernel.tags.id, agents)
     return view
+
+
+def altered(
+    view: View, mine: Ints, wishes: tuple[Floats, Floats] | None, hidden: NDArray[np.bool_]
+) -> View:
+    """A copy in which some have other wishes, and others cannot be seen."""
+    people, rows = view.people.copy(), view.place_of[mine]
+    people["x"][view.place_of[hidden]] = np.nan
+    if wishes:
+        speed = people["wish_speed"][rows] = np.hypot(*wishes)
+        for name, part in zip(("wish_x", "wish_y"), wishes, strict=True):
+            people[name][rows[speed > 0]] = part[speed > 0] / speed[speed > 0]
+    return view._replace(people=people)
 
 
 @compiled

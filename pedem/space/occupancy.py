@@ -92,3 +92,13 @@ def mark_free(
 ) -> None:
     for k in range(len(x)):
         free[k] = _is_free(crowd, x[k], y[k], radius, spacing)
+
+
+@compiled
+def stand_while_free(crowd: Occupancy, agents: Ints, x: Floats, y: Floats) -> int:
+    """Put agents at given points, until one is not free. Returns how many were placed."""
+    for k in range(len(agents)):
+        if not _is_free(crowd, x[k], y[k], crowd.radius[agents[k]], crowd.spacing[agents[k]]):
+            return k
+        _stand(crowd, agents[k], x[k], y[k])
+    return len(agents)

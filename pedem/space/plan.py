@@ -23,6 +23,7 @@ class Plan:
         self.floor = self.local(space.area)
         self._tiled = _tile(self.floor, self.box, reach)
         self.walls = build_walls(_segments(self._tiled, self.box, reach))
+        self.reach = reach
         self._free: dict[float, Shape] = {}
 
     def local(self, area: Area) -> Shape:

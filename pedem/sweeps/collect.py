@@ -1,5 +1,6 @@
 """The summaries of a sweep's runs, as one labelled array for each figure, and as CSV."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -10,15 +11,16 @@ import tomli_w
 from numpy.typing import NDArray
 
 from pedem.analysis.statistics import compute_mean_interval
-from pedem.case.schema import unit_of_key
 from pedem.case.table import is_number
 from pedem.case.toml import inline
+from pedem.case.units import unit_of_key
 from pedem.errors import InputError
 from pedem.results.csv import write_csv
 from pedem.results.drafts import creating
 from pedem.results.hdf5 import label, stamp, write_variable
 from pedem.results.publish import publishing
 from pedem.results.reader import SUMMARY_FILE, open_file, read_summary, read_units
+from pedem.results.versions import mixture, version_of, warning_on
 from pedem.sweeps.folder import DONE, STATUSES, read_grid, run_path, why_not_done
 from pedem.sweeps.grid import Grid
 
@@ -30,6 +32,7 @@ class Survey(NamedTuple):
     figures: Figures  # NaN for a run that is not done
     units: dict[str, str]
     lacking: dict[str, tuple[str, str]]  # by name: the status of such a run, and a remark
+    versions: dict[str, str]  # by name: of pedem, for a run that is done
 
     def counts(self) -> dict[str, int]:
         statuses = [status for status, _ in self.lacking.values()]
@@ -44,10 +47,11 @@ class Survey(NamedTuple):
 
 
 def survey(folder: Path, grid: Grid, *, with_figures: bool = True) -> Survey:
-    found = Survey(grid, defaultdict(lambda: np.full(grid.shape, np.nan)), {}, {})
+    found = Survey(grid, defaultdict(lambda: np.full(grid.shape, np.nan)), {}, {}, {})
     for run in grid.runs():
         try:
             with open_file(run_path(folder, run)) as file:
+                found.versions[run.name] = version_of(file)
                 summary = read_summary(file) if with_figures else {}
                 if summary.keys() - found.units.keys():
                     found.units.update(read_units(file))
@@ -63,14 +67,17 @@ def collect(folder: Path) -> Survey:
     """Write summary.h5, summary.csv and means.csv."""
     grid, tables = read_grid(folder)
     found = survey(folder, grid)
+    if mixed := mixture(found.versions.values()):
+        logging.getLogger("pedem").warning("%s: %s", folder, warning_on(mixed))
     seeds = np.fromiter((run.seed for run in grid.runs()), np.int64).reshape(grid.shape)
     labels = {key: _labels(values) for key, values in grid.vary.items()}
     with publishing(folder / SUMMARY_FILE) as draft, creating(draft, track_order=True) as file:
         stamp(file)
         file.attrs["case"] = tomli_w.dumps(tables)
+        if mixed:
+            file.attrs["pedem_versions"] = mixed
         for key, values in labels.items():
-            is_share = "lattice" in tables and key.endswith(".density")
-            write_variable(file, key, values, unit="1" if is_share else unit_of_key(key))
+            write_variable(file, key, values, unit=unit_of_key(key, tables))
         write_variable(file, "replicate", np.arange(grid.replicates))
         for name, values_by_run in (*found.figures.items(), ("run_seed", seeds)):
             write_variable(file, name, values_by_run, found.units.get(name))
@@ -80,11 +87,19 @@ def collect(folder: Path) -> Survey:
         return (values[n] for values, n in zip(labels.values(), cell, strict=False))
 
     def runs() -> Iterator[list[Any]]:
-        yield [*labels, "replicate", "run_seed", "status", *found.figures]
+        yield [
+            *labels,
+            "replicate",
+            "run_seed",
+            "status",
+            *found.figures,
+            *["pedem_version"] * bool(mixed),
+        ]
         for run in grid.runs():
             status = found.lacking.get(run.name, (DONE,))[0]
             figures = (values[run.cell] for values in found.figures.values())
-            yield [*point(run.cell), run.cell[-1], run.seed, status, *figures]
+            version = [found.versions.get(run.name, "")] * bool(mixed)
+            yield [*point(run.cell), run.cell[-1], run.seed, status, *figures, *version]
 
     def means() -> Iterator[list[Any]]:
         yield [*labels, "figure", "unit", "runs", "mean", "low", "high"]

@@ -14,6 +14,7 @@ from pedem.errors import InputError, NewerFormat
 from pedem.results.checkpoint import Checkpoint
 from pedem.results.publish import publishing
 from pedem.results.reader import open_file
+from pedem.results.versions import version_of
 from pedem.sweeps.grid import Grid, Job, Run
 
 CASE_FILE = "sweep.toml"
@@ -34,17 +35,18 @@ def failure_path(folder: Path, run: Run) -> Path:
     return folder / "runs" / f"{run.name}.failed"
 
 
-def is_done(folder: Path, job: Job) -> bool:
+def done_by(folder: Path, job: Job) -> str | None:
+    """The version of pedem that solved a run, or None if it is not done."""
     try:
         with open_file(run_path(folder, job.run)) as file:
-            stored = file.attrs["case"]
+            stored, version = file.attrs["case"], version_of(file)
     except NewerFormat:
         raise
     except InputError:
-        return False
+        return None
     # The folder's case is the same, but a file that the sweep varies may have been edited.
     names_files = any(isinstance(value, str | dict) for value in job.run.point.values())
-    return not (names_files and run_differences(stored, resolved_toml(job.case)))
+    return None if names_files and run_differences(stored, resolved_toml(job.case)) else version
 
 
 def why_not_done(folder: Path, run: Run, error: InputError) -> tuple[str, str]:

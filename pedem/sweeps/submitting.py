@@ -18,7 +18,7 @@ from pedem.errors import InputError, RunError
 from pedem.results.publish import publishing
 from pedem.sweeps.grid import Grid
 from pedem.sweeps.schedulers import SCHEDULERS, Array, Resources, slurm_log
-from pedem.sweeps.sweeping import prepare
+from pedem.sweeps.sweeping import find_due, prepare
 
 MOST_TASKS = 100  # unless told
 ARRAY_LIMIT = 1000  # LSF's default, and within those of the others
@@ -45,7 +45,8 @@ def write_scripts(case: Case, folder: Path, request: Request) -> Submission | No
     if request.scheduler == "slurm" and "\\" in str(folder.absolute()):
         raise InputError(f"{folder.absolute()}: Slurm cannot write logs to a path with a backslash")
     runs = list(Grid.of(case).runs())
-    due = {job.run.name for job in prepare(folder, case, runs)}
+    prepare(folder, case, left := find_due(folder, case, runs))
+    due = {job.run.name for job in left}
     tasks = min(request.tasks or MOST_TASKS, len(runs))
     shares = sorted({n % tasks for n, run in enumerate(runs) if run.name in due})
     if not shares:

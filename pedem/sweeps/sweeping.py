@@ -8,21 +8,24 @@ from itertools import islice
 from pathlib import Path
 
 from pedem.case.checks import trajectory_bytes
-from pedem.case.load import CaseLike, load_case
+from pedem.case.load import CaseLike, load_peopled_case
 from pedem.case.schema import Case
-from pedem.cores import allocated_cores, usable_cores
-from pedem.errors import InputError, RunError
-from pedem.loop import Loop, choose_threads
+from pedem.errors import InputError, RunError, as_path
 from pedem.results.publish import check_destination, default_output, remove_drafts
 from pedem.results.reader import SUMMARY_FILE
-from pedem.solving import Progress
+from pedem.results.versions import MIXED
+from pedem.run.cores import allocated_cores, usable_cores
+from pedem.run.loop import Loop, choose_threads
+from pedem.run.solving import Progress
 from pedem.sweeps.collect import collect
-from pedem.sweeps.folder import is_done, keep_case, refuse_another_case, run_path
+from pedem.sweeps.folder import done_by, keep_case, refuse_another_case, run_path
 from pedem.sweeps.grid import Grid, Job, Run, jobs_of
 from pedem.sweeps.workers import Outcome, solve_here, solve_on, solve_on_pool
+from pedem.version import __version__
 
 RUNS_NAMED = 10
 POINTS_TRIED = 100
+AGENTS_KEPT = 200_000  # in all the runs that wait, set up, for their turn
 
 log = logging.getLogger("pedem")
 
@@ -42,16 +45,18 @@ def sweep(
     and in all. A run that fails does not stop the others: it shows as NaN in the summary, and a
     RunError names it at the end.
     """
-    case = load_case(case)
-    folder = default_output(case.source, "") if output is None else Path(output)
+    case = load_peopled_case(case)
+    folder = default_output(case.source, "") if output is None else as_path("output", output)
     if executor is not None and (jobs is not None or not isinstance(executor, Executor)):
         raise InputError(
             "executor: give a concurrent.futures.Executor, such as a Dask client's get_executor(), "
             "and no jobs beside it"
         )
     runs = list(Grid.of(case).runs())
-    due = prepare(folder, case, runs, jobs)
-    outcomes = solve_on(executor, folder, due) if executor else _solve(folder, due, jobs)
+    due = find_due(folder, case, runs, jobs)
+    if executor:
+        prepare(folder, case, due)
+    outcomes = solve_on(executor, folder, due) if executor else _solve(folder, case, due, jobs)
     _follow(folder, outcomes, due, len(runs), progress)
     found = collect(folder)
     if found.lacking:
@@ -66,42 +71,63 @@ def sweep_share(
 ) -> int:
     """Solve every `tasks`-th run from the `task`-th on, and collect nothing. Gives their number."""
     runs = list(islice(Grid.of(case).runs(), task, None, tasks))
-    due = prepare(folder, case, runs, jobs)
-    outcomes = _solve(folder, due, jobs or (None if allocated_cores() else 1))
+    due = find_due(folder, case, runs, jobs)
+    outcomes = _solve(folder, case, due, jobs or (None if allocated_cores() else 1))
     if failures := _follow(folder, outcomes, due, len(runs), progress):
         lines = [f"{len(failures)} of this task's {len(runs)} runs failed:", *failures[:RUNS_NAMED]]
         raise RunError("\n  ".join(lines))
     return len(runs)
 
 
-def prepare(folder: Path, case: Case, runs: list[Run], jobs: int | None = None) -> list[Job]:
-    """Refuse what can be refused before anything is written. Gives the runs that are not done."""
+def find_due(folder: Path, case: Case, runs: list[Run], jobs: int | None = None) -> list[Job]:
+    """The runs that are not done. It refuses a folder that cannot take them, and writes nothing."""
     if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
         raise InputError(f"jobs = {jobs!r}: must be a whole number, 1 or more")
     everything = list(jobs_of(case, runs))
     refuse_another_case(folder, case)
-    due = [job for job in everything if not is_done(folder, job)]
-    points = list({job.run.cell[:-1]: job for job in due}.values())
-    sizes = {job.run.cell[:-1]: trajectory_bytes(job.point_case) for job in points}
+    solved_by = [done_by(folder, job) for job in everything]
+    due = [job for job, version in zip(everything, solved_by, strict=True) if not version]
+    sizes = {job.run.cell[:-1]: trajectory_bytes(job.point_case) for job in _points(due)}
     size = sum(sizes[job.run.cell[:-1]] for job in due)
     check_destination(run_path(folder, runs[0]) if runs else folder / SUMMARY_FILE, size)
-    # Setting a run up refuses a crowd that does not fit, and compiles once for all the workers.
-    for job in points[:: -(len(points) // POINTS_TRIED + 1)]:
-        Loop(job.case, threads=1)
-    keep_case(folder, case)
     if len(due) < len(runs):
         log.info("%d of %d runs are done already.", len(runs) - len(due), len(runs))
+    if due and (others := sorted({each for each in solved_by if each} - {__version__})):
+        message = "%s: holds runs of pedem %s, and the new ones will be of %s. %s"
+        log.warning(message, folder, ", ".join(others), __version__, MIXED)
     return due
 
 
-def _solve(folder: Path, due: list[Job], jobs: int | None) -> Iterator[Outcome]:
+def prepare(folder: Path, case: Case, due: list[Job], threads: int = 0) -> dict[str, Loop]:
+    """Set up a run of each point, which refuses a crowd that does not fit, and compiles once for
+    all the workers. Only then is the case written.
+
+    With the `threads` that this process will solve them on, it gives those runs by name.
+    """
+    points, ready, agents = _points(due), {}, 0
+    for job in points[:: -(len(points) // POINTS_TRIED + 1)]:
+        loop = Loop(job.case, threads or 1)
+        agents += loop.crowd.expected
+        if threads and agents <= AGENTS_KEPT:
+            ready[job.run.name] = loop
+    keep_case(folder, case)
+    return ready
+
+
+def _points(due: list[Job]) -> list[Job]:
+    """The first run of each."""
+    return list({job.run.cell[:-1]: job for job in reversed(due)}.values())[::-1]
+
+
+def _solve(folder: Path, case: Case, due: list[Job], jobs: int | None) -> Iterator[Outcome]:
     import loky
 
     cores = jobs or min(usable_cores(), loky.cpu_count())  # loky knows of containers' quotas
     if min(cores, len(due)) > 1:
+        prepare(folder, case, due)
         return solve_on_pool(folder, due, min(cores, len(due)))
     threads = min(cores, choose_threads(None, due[0].case)) if due else 1
-    return solve_here(folder, due, threads)
+    return solve_here(folder, due, threads, prepare(folder, case, due, threads))
 
 
 def _follow(

@@ -12,13 +12,14 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from pedem.case.registry import REGISTERED
+from pedem.case.rule_table import RuleTable
 from pedem.errors import InputError, Interrupted, NewerFormat, RunError
-from pedem.interrupts import stop_runs_on_sigterm, was_told_to_stop
 from pedem.results.checkpoint import Checkpoint
 from pedem.results.publish import remove_drafts
-from pedem.rules.base import Rule
-from pedem.rules.registry import REGISTERED
-from pedem.solving import Recording
+from pedem.run.interrupts import stop_runs_on_sigterm, was_told_to_stop
+from pedem.run.loop import Loop
+from pedem.run.solving import record
 from pedem.sweeps.folder import failure_path, run_path
 from pedem.sweeps.grid import Job
 
@@ -33,8 +34,11 @@ class Outcome(NamedTuple):
     notes: list[str]
 
 
-def solve_here(folder: Path, due: Sequence[Job], threads: int) -> Iterator[Outcome]:
-    return (_solve(folder, job, {}, threads) for job in due)
+def solve_here(
+    folder: Path, due: Sequence[Job], threads: int, ready: dict[str, Loop]
+) -> Iterator[Outcome]:
+    """`ready` has some of the runs set up already, by name."""
+    return (_solve(folder, job, {}, threads, ready.pop(job.run.name, None)) for job in due)
 
 
 def solve_on_pool(folder: Path, due: Sequence[Job], workers: int) -> Iterator[Outcome]:
@@ -97,12 +101,18 @@ def _outcome(future: Future[Outcome], folder: Path, job: Job) -> Outcome:
         return _fail(folder, job, f"{type(error).__name__}: {error}")
 
 
-def _solve(folder: Path, job: Job, rules: dict[str, type[Rule]], threads: int) -> Outcome:
+def _solve(
+    folder: Path,
+    job: Job,
+    rules: dict[str, type[RuleTable]],
+    threads: int,
+    loop: Loop | None = None,
+) -> Outcome:
     if was_told_to_stop():
         raise Interrupted
     REGISTERED.update(rules)
     try:
-        notes = _record(job, run_path(folder, job.run), threads)
+        notes = _record(job, run_path(folder, job.run), threads, loop)
     except Interrupted:
         raise
     except (InputError, RunError, MemoryError) as error:
@@ -115,14 +125,14 @@ def _solve(folder: Path, job: Job, rules: dict[str, type[Rule]], threads: int) -
     return Outcome(job.run.name, None, notes)
 
 
-def _record(job: Job, path: Path, threads: int) -> list[str]:
+def _record(job: Job, path: Path, threads: int, loop: Loop | None) -> list[str]:
     try:
-        return Recording(job.case, path, threads, resume=True).run()
+        return record(loop or Loop(job.case, threads), path, resume=True)
     except InputError as error:  # the folder's case has been checked, so a fresh start is right
         if isinstance(error, NewerFormat) or not Checkpoint(path).exists():
             raise
         Checkpoint(path).set_aside()
-        notes = Recording(job.case, path, threads, resume=False).run()
+        notes = record(Loop(job.case, threads), path, resume=False)
         return [f"started afresh, as {str(error).rpartition('; ')[0]}", *notes]
 
 

@@ -1,16 +1,21 @@
 """Opening tracks of any format. A file's content tells its format, and not its name."""
 
+import copy
 import math
 import sqlite3
 import tomllib
+from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
 import numpy as np
 import shapely
 
+from pedem.case.ground import ground_in
 from pedem.case.plan_files import read_plan_files
+from pedem.case.shapes import Shape
 from pedem.case.table import Fault, Faults
 from pedem.errors import InputError
 from pedem.results.reader import is_sweep, open_file
@@ -21,18 +26,28 @@ HDF5, SQLITE = b"\x89HDF\r\n\x1a\n", b"SQLite format 3\0"
 
 
 def read_all_tracks(
-    paths: list[Path], unit: str | None, fps: float | None, plan: Path | None, *, needs_frames: bool
+    inputs: Sequence[Path | Tracks],
+    unit: str | None,
+    fps: float | None,
+    plan: Path | Shape | None,
+    *,
+    needs_frames: bool,
 ) -> list[Tracks]:
     """Among several files, the options are for those that need them, and the others ignore them."""
-    floor, found = plan and _read_plan(plan), []
-    for path in paths:
-        tracks = read_tracks(path, unit, fps, needs_frames=needs_frames, insists=len(paths) == 1)
+    floor, found = _read_plan(plan) if isinstance(plan, Path) else plan and plan.wkt, []
+    for each in inputs:
+        if isinstance(each, Tracks):
+            tracks = replace(each)
+        else:
+            tracks = read_tracks(each, unit, fps, needs_frames=False, insists=len(inputs) == 1)
+        if needs_frames:
+            tracks.require("frames")
         if floor and tracks.file is None:
             tracks.plan = floor
             if not shapely.intersects_xy(tracks.floor, tracks.rows["x"], tracks.rows["y"]).any():
-                raise InputError(
-                    f"{plan}: none of {path} lies on it; both must be in one frame and in metres"
-                )
+                name = plan if isinstance(plan, Path) else "the plan"
+                remedy = "both must be in one frame and in metres"
+                raise InputError(f"{name}: none of {tracks.path} lies on it; {remedy}")
         found.append(tracks)
     return found
 
@@ -125,12 +140,9 @@ def _read_result(path: Path) -> Tracks:
     agents, case = file["agents"], tomllib.loads(file.attrs["case"])
     ids, kinds = agents["id"][()], agents["type"].asstr()[()].astype(str)
     x0, y0, x1, y1 = shapely.from_wkt(plan := file.attrs["wkt_geometry"]).bounds
-    if lattice := case.get("lattice"):
-        periodic = ["x"] * (lattice["ends"] == "periodic") + ["y"] * (
-            lattice["sides"] == "periodic"
-        )
-    else:
-        periodic = case["space"].get("periodic", [])
+    laid_out = copy.deepcopy(case)
+    ground_in(case).lay_out(laid_out)
+    periodic = laid_out["space"].get("periodic", [])
     return Tracks(
         path=path,
         fps=float(rows.attrs["fps"]),

@@ -6,8 +6,8 @@ import numpy as np
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from pedem.loop import Loop
-from pedem.observer import Observer
+from pedem.run.loop import Loop
+from pedem.run.observer import Observer
 from tests.helpers import case_of
 
 AREAS = [[0, 0, 2.5, 2.5], [-3, 5, 6, 7.5], [0, 0, 9, 14], [5e6, 4e5, 5e6 + 3000, 4e5 + 2000]]
@@ -32,7 +32,7 @@ def crowd(seed, area, periodic, density, view, parts=1):
         types={"seeing": body | spring, "blind": body},
         groups={"all": {"area": corner, "density": density}},
     )
-    with patch("pedem.loop.choose_threads", lambda *_: parts):
+    with patch("pedem.run.loop.choose_threads", lambda *_: parts):
         return Loop(case, threads=None)
 
 

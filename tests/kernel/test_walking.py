@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import pedem
 from pedem.kernel.geometry import direction
-from pedem.loop import Loop
+from pedem.run.loop import Loop
 from tests.helpers import case_of, discs, run
 
 SPRING = {"stiffness": 500, "radius": 1.0, "half_angle": 90}

@@ -12,7 +12,7 @@ import pedem
 from pedem.analysis import flows, maps
 from pedem.plots.people import plot_snapshots, plot_trajectories
 from pedem.plots.sweeps import plot_sweeps
-from pedem.preview import shortest_ways
+from pedem.run.preview import shortest_ways
 from pedem.tracks.model import ALWAYS, Tracks
 from pedem.tracks.read import read_tracks
 from tests.helpers import SQUARE50, case_of, discs, invoke, listing, shipped, square50, walk

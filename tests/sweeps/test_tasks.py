@@ -14,7 +14,7 @@ import pytest
 from scipy import stats
 
 import pedem
-from pedem.cores import usable_cores
+from pedem.run.cores import usable_cores
 from tests.helpers import SQUARE50, assert_same_data, command, listing, square50
 
 SHARE = "types.phone.share"

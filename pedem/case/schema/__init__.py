@@ -5,9 +5,10 @@ The text under each key goes into docs/reference.md and the JSON Schema: `make r
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, get_args, get_type_hints
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
+    ConfigDict,
     Field,
     PrivateAttr,
     StrictBool,
@@ -15,18 +16,18 @@ from pydantic import (
 )
 
 from pedem.case import limits
+from pedem.case.catalogue import other_grounds
+from pedem.case.display import case_html, case_text
 from pedem.case.schema.people import AMOUNTS, AgentType, Contact, Group, VirtualSpring
-from pedem.case.schema.space import Lattice, Place, Probe, Space
-from pedem.case.table import Fault, Names, Range, Table
-from pedem.case.toml import split_key
+from pedem.case.schema.space import Place, Probe, Space
+from pedem.case.table import Fault, Names, Range, Table, under
 from pedem.case.values import (
     SECONDS,
     Grid,
     Name,
 )
-from pedem.rules import RULES
 
-__all__ = ["AMOUNTS", "AgentType", "Case", "Lattice", "Space", "VirtualSpring", "unit_of_key"]
+__all__ = ["AMOUNTS", "AgentType", "Case", "Space", "VirtualSpring"]
 
 
 class Time(Table):
@@ -84,13 +85,13 @@ class Sweep(Table):
 class Case(Table):
     """A validated case. Its attributes are the keys of the file; None stands for "automatic"."""
 
+    model_config = ConfigDict(extra="allow")  # the tables of other kinds of space, or None
+
     seed: Annotated[int, Range(0, 2**63 - 1, whole=True)] = 0
     """The same seed gives the same data, on any number of threads."""
     motion: Literal["forces", "kinematic"] = "forces"
     """Kinematic bodies follow their intent exactly; walls hold them, and touches are logged."""
     time: Time = Field(default_factory=Time)
-    lattice: Lattice | None = None
-    """In place of `[space]`, for the lattice rules."""
     space: Space
     contact: Contact = Field(default_factory=Contact)
     types: Mapping[Name, AgentType] = Field(default={}, validate_default=True)
@@ -121,34 +122,26 @@ class Case(Table):
     def _everyone_walks_by_default(cls, data: Any) -> Any:
         return data if data.get("types", {}) != {} else {**data, "types": {"walker": {}}}
 
+    @model_validator(mode="before")
+    @classmethod
+    def _parse_other_grounds(cls, data: Any) -> Any:
+        tables = dict(data)
+        for key, ground in other_grounds().items():
+            with under(key):
+                tables[key] = ground.table.parse(data[key]) if key in data else None
+        return tables
+
+    @classmethod
+    def keys_for(cls, data: Mapping[str, Any]) -> list[str]:
+        keys = list(cls.model_fields)
+        return [*keys[: keys.index("space")], *other_grounds(), *keys[keys.index("space") :]]
+
     @property
     def source(self) -> str:
         return self._source
 
+    def __repr__(self) -> str:
+        return case_text(self.source, self.model_dump(exclude_none=True))
 
-def unit_of_key(dotted: str) -> str:
-    """The unit of a key's numbers, or "1". No two keys of one name have different units."""
-    tables: list[type[Table]] = [
-        Time,
-        Lattice,
-        Contact,
-        VirtualSpring,
-        AgentType,
-        Place,
-        Phase,
-        Group,
-        Output,
-    ]
-    *parents, name = split_key(dotted)
-    if name == "heading":
-        return "degrees"
-    if parents[2:] == ["becomes"]:
-        return "1/s"
-    for table in (*tables, *RULES.values()):
-        if name in table.model_fields:
-            hint = get_type_hints(table, include_extras=True)[name]
-            for option in (hint, *get_args(hint)):
-                for note in get_args(option):
-                    if isinstance(note, Range) and note.unit:
-                        return note.unit
-    return "1"
+    def _repr_html_(self) -> str:
+        return case_html(self.source, self.model_dump(exclude_none=True))

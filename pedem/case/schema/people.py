@@ -10,6 +10,9 @@ from pydantic import (
     model_validator,
 )
 
+from pedem.case.catalogue import built_in_rules, default_rule
+from pedem.case.registry import find_rule
+from pedem.case.rule_table import RuleTable
 from pedem.case.spread import PerAgent, SpreadRange, highest, lowest
 from pedem.case.table import Fault, Names, Range, Table, as_list, under
 from pedem.case.values import (
@@ -22,9 +25,6 @@ from pedem.case.values import (
     Route,
     Timetable,
 )
-from pedem.rules import DEFAULT_RULE, RULES
-from pedem.rules.base import Rule
-from pedem.rules.registry import find_rule
 
 AMOUNTS = ("rate", "timetable", "count", "density", "positions")
 
@@ -92,12 +92,12 @@ class AgentType(Table):
     """The rates at which its people turn into other types, such as `{ phone = 0.02 }`. They keep
     their body, and their rank in each distribution.
     """
-    rule: str = DEFAULT_RULE
+    rule: str = default_rule()
     """A built-in rule, or `"FILE.py:CLASS"`. Its parameters are keys of the type."""
 
     @classmethod
     def keys_for(cls, data: Mapping[str, Any]) -> list[str]:
-        name = data.get("rule", DEFAULT_RULE)
+        name = data.get("rule", default_rule())
         with under("rule", value=name):
             parameters = find_rule(name).model_fields
             for key in parameters.keys() & cls.model_fields.keys():
@@ -106,7 +106,8 @@ class AgentType(Table):
 
     @classmethod
     def remedy_for(cls, key: str, known: list[str]) -> str:
-        if owners := [f'"{name}"' for name, rule in RULES.items() if key in rule.model_fields]:
+        rules = built_in_rules().items()
+        if owners := [f'"{name}"' for name, rule in rules if key in rule.model_fields]:
             return (
                 f"belongs to the rule {' or '.join(owners)}; set the type's rule, or leave it out"
             )
@@ -117,7 +118,7 @@ class AgentType(Table):
         self.make_rule()
         return self
 
-    def make_rule(self) -> Rule:
+    def make_rule(self) -> RuleTable:
         return find_rule(self.rule).parse(self.model_extra or {})
 
     @property

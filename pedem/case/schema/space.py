@@ -1,4 +1,4 @@
-"""The tables of a case that say where: the floor or lattice, places and probes."""
+"""The tables of a case that say where: the floor, places and probes."""
 
 import math
 from typing import Annotated, Literal, Self, cast
@@ -41,33 +41,6 @@ class Space(Table):
     @property
     def wkt(self) -> str:
         return str(shapely.to_wkt(shape_of(self.area), rounding_precision=-1))
-
-
-class Lattice(Table):
-    lanes: Annotated[int, Range(1, 10_000, whole=True)] = 2
-    """Cells across."""
-    length: Annotated[int, Range(2, 100_000, whole=True)] = 100
-    """Cells along x."""
-    cell: Annotated[float, Range(0.01, 10, "m")] = 0.6
-    """A cell's side."""
-    sides: Literal["walls", "periodic"] = "walls"
-    """Whether the outer lanes are neighbours."""
-    ends: Literal["periodic", "open"] = "periodic"
-    """A ring, or ends at which people enter and leave."""
-
-    @model_validator(mode="after")
-    def _fits_in_memory(self) -> Self:
-        if (cells := self.lanes * self.length) > limits.AGENTS:
-            raise Fault(f"has {cells:,} cells, and the limit is {limits.AGENTS:,}; make it smaller")
-        return self
-
-    @property
-    def is_ring(self) -> bool:
-        return self.ends == "periodic"
-
-    @property
-    def sides_wrap(self) -> bool:
-        return self.sides == "periodic" and self.lanes > 1
 
 
 class Place(Table):

@@ -1,0 +1,130 @@
+"""Every kind of plot, for the command `pedem plot` and the function `pedem.plot`."""
+
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pedem.cli.options import window
+from pedem.errors import InputError, as_keywords, brief
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+TRACKS, SPAN = {"unit", "fps", "plan"}, {"start", "end"}
+# The options that each kind takes.
+KINDS = {
+    "plan": {"overrides"},
+    "trajectories": TRACKS | SPAN,
+    "snapshot": TRACKS | {"time", "colour"},
+    **{kind: TRACKS | SPAN | {"cell"} for kind in ("density", "speed", "load", "collisions")},
+    "exits": TRACKS | {"line"},
+    "fundamental": TRACKS | SPAN | {"area"},
+    "sweep": {"x", "y"},
+}
+
+
+def plot(kind: str, *inputs: Any, ax: "Axes | None" = None, **options: Any) -> "Figure":
+    """What `pedem plot KIND` draws, as a Matplotlib figure. docs/pictures.md lists the kinds.
+
+    An input is a path, a dataset as `open_result` or `read_tracks` gave it, or a Simulation; for
+    "plan" also a case or its dict. Options are named as the command's, but for `start`, `end` and
+    `overrides`. A plot of one panel can be drawn into `ax`.
+    """
+    from matplotlib.axes import Axes
+
+    from pedem.cli.figure_arguments import OTHER_NAMES, as_input, as_option
+
+    given = {OTHER_NAMES.get(name, name): v for name, v in options.items() if v is not None}
+    check_options(kind, given, str)
+    if not (ax is None or isinstance(ax, Axes)):
+        raise InputError(f"ax = {brief(ax)}: give one Matplotlib Axes")
+    flat = [one for each in inputs for one in (each if isinstance(each, list | tuple) else [each])]
+    if not flat:
+        raise InputError(f'give something to draw, such as plot("{kind}", "results/run.h5")')
+    given = {name: as_option(name, value) for name, value in given.items()}
+    with as_keywords():
+        return draw(kind, [as_input(kind, each, given) for each in flat], given, ax)
+
+
+def check_options(kind: object, options: Mapping[str, Any], spelt: Callable[[str], str]) -> None:
+    from pedem.case.table import suggest
+
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise InputError(f'no plot is called "{kind}"; {suggest(str(kind), KINDS, "plots")}')
+    for name in sorted(options.keys() - KINDS[kind]):
+        if takers := ", ".join(other for other, known in KINDS.items() if name in known):
+            raise InputError(f"{spelt(name)} is not for `plot {kind}`, but for {takers}")
+        hint = suggest(name, sorted(KINDS[kind]), "options")
+        raise InputError(f"{spelt(name)} is no option of `plot {kind}`; {hint}")
+
+
+def draw(
+    kind: str, inputs: Sequence[Any], given: Mapping[str, Any], ax: "Axes | None" = None
+) -> "Figure":
+    """An input is a Path or Tracks; for "plan", a Path or a case."""
+    from pedem.results.reader import names_a_sweep
+
+    if kind == "plan":
+        return _plan(inputs, given.get("overrides"), ax)
+    if kind == "sweep":
+        from pedem.plots.sweeps import plot_sweeps
+
+        return plot_sweeps(inputs, given.get("y", ()), given.get("x"), ax)
+    of_sweeps = all(isinstance(each, Path) and names_a_sweep(each) for each in inputs)
+    if ax and (kind == "fundamental" or (kind == "collisions" and of_sweeps)):
+        raise InputError("ax: takes a plot of one panel, and this one has more; leave it out")
+    if kind == "collisions" and of_sweeps:
+        from pedem.plots.collisions import plot_collision_sweeps
+
+        return plot_collision_sweeps(list(inputs))
+
+    from pedem.plots import flows, maps, people
+    from pedem.tracks.read import read_all_tracks
+
+    needs_frames = not (kind == "collisions" or (kind == "exits" and "line" not in given))
+    options = given.get("unit"), given.get("fps"), given.get("plan")
+    tracks = read_all_tracks(inputs, *options, needs_frames=needs_frames)
+    span = window(given.get("start"), given.get("end"))
+    if kind == "trajectories":
+        return people.plot_trajectories(tracks, span, ax)
+    if kind == "snapshot":
+        return people.plot_snapshots(tracks, given.get("time"), given.get("colour", "type"), ax)
+    if kind == "exits":
+        return flows.plot_exits(tracks, given.get("line"), ax)
+    if kind == "fundamental":
+        return flows.plot_fundamental(tracks, span, given.get("area"))
+    return maps.plot_maps(kind, tracks, span, given.get("cell"), ax)
+
+
+def _plan(
+    inputs: Sequence[Any], overrides: Mapping[str, Any] | None, ax: "Axes | None"
+) -> "Figure":
+    import h5py
+
+    from pedem.case.load import as_tables, load_case
+    from pedem.case.shapes import shape_of
+    from pedem.plots.plan import plot_plan
+    from pedem.tracks.read import read_tracks
+
+    given, *more = inputs
+    if more:
+        raise InputError("`plot plan` draws one case at a time")
+    if isinstance(given, Path) and given.is_file() and h5py.is_hdf5(given):
+        tracks = read_tracks(given, needs_frames=False)
+        if not tracks.case:
+            raise InputError(f"{given}: holds no case; `pedem plot trajectories` draws its plan")
+        return plot_plan(tracks.case, tracks.floor, tracks.period, {}, given.name, ax)
+
+    from pedem.run.preview import shortest_ways
+
+    case = load_case(given, overrides)
+    try:
+        ways = shortest_ways(case)
+    except InputError as error:  # the picture is what helps to find such a fault
+        message = "The ways are left out, as the case cannot run: %s"
+        logging.getLogger("pedem").warning(message, error)
+        ways = {}
+    period, title = [axis in case.space.periodic for axis in "xy"], Path(case.source).name
+    return plot_plan(as_tables(case), shape_of(case.space.area), period, ways, title, ax)

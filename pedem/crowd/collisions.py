@@ -1,0 +1,94 @@
+"""The kernel's contacts as the collisions of a result, counted by the types at first touch."""
+
+import numpy as np
+
+from pedem.crowd.crowd import Crowd
+from pedem.kernel.keeping import Kept
+from pedem.kernel.state import Ints, Records, joined, with_room
+from pedem.results.layout import COLLISION
+
+NEVER = -(2**62)
+
+
+class CollisionLog(Kept):
+    KEPT = ("_ended_by_types", "_latest")
+
+    def __init__(self, crowd: Crowd, *, keep_latest: bool, keep_all: bool) -> None:
+        self._crowd, self._kernel, types = crowd, crowd.kernel, len(crowd.case.types)
+        self._untaken: list[Records] = []
+        self._all: list[Records] | None = [] if keep_all else None
+        self._ended_by_types = np.zeros((types, types), np.int64)
+        self._latest = np.full((crowd.capacity if keep_latest else 0, types), NEVER)
+        self.keeps_latest = keep_latest
+
+    def take_ended(self) -> Records:
+        """The collisions that have ended since the last call."""
+        self._catch_up()
+        ended, self._untaken = self._untaken, []
+        return joined(ended) if ended else np.empty(0, COLLISION)
+
+    def so_far(self) -> Records:
+        """All of them, if they were to be kept."""
+        self._catch_up()
+        pieces = [*(self._all or ()), self.touching()]
+        if self._all:
+            self._all = [joined(self._all)]
+        return np.concatenate(pieces)
+
+    def touching(self) -> Records:
+        """The collisions that are going on, with their duration so far."""
+        rows = self._as_collisions(self._kernel.touching())
+        now = round(self._kernel.step * self._kernel.law.step, 12)
+        rows["duration"] = np.round(now - rows["time"], 12)
+        return rows
+
+    def count_ended(self) -> int:
+        self._catch_up()
+        return int(self._ended_by_types.sum())
+
+    def by_types(self) -> Ints:
+        """All so far, by pair of types with the lower number first."""
+        self._catch_up()
+        return self._ended_by_types + self._tally(self._kernel.touching())
+
+    def latest(self) -> Ints:
+        """By id and by the other's type: the step at which the latest collision began."""
+        self._catch_up()
+        self._note_latest(self._kernel.touching())
+        return self._latest
+
+    def _catch_up(self) -> None:
+        if self._kernel.has_ended and len(contacts := self._kernel.take_ended()):
+            self._untaken.append(self._as_collisions(contacts))
+            if self._all is not None:
+                self._all.append(self._untaken[-1])
+            self._ended_by_types += self._tally(contacts)
+            if self.keeps_latest:
+                self._note_latest(contacts)
+
+    def _as_collisions(self, contacts: Records) -> Records:
+        step, (x0, y0) = self._kernel.law.step, self._crowd.plan.origin
+        rows = np.empty(len(contacts), COLLISION)
+        rows["time"] = np.round(contacts["first_step"] * step, 12)
+        rows["duration"] = np.round((contacts["last_step"] + 1 - contacts["first_step"]) * step, 12)
+        rows["id_a"], rows["id_b"] = contacts["agent"], contacts["partner"]
+        rows["x"], rows["y"] = contacts["x"] + x0, contacts["y"] + y0
+        rows["impact_speed"], rows["peak_force"] = contacts["impact_speed"], contacts["peak_force"]
+        return rows
+
+    def _types(self, contacts: Records, side: str) -> Ints:
+        return self._crowd.switches.types_at(
+            self._crowd.agents, contacts[side], contacts["first_step"]
+        )
+
+    def _tally(self, contacts: Records) -> Ints:
+        a, b = self._types(contacts, "agent"), self._types(contacts, "partner")
+        counts = np.zeros_like(self._ended_by_types)
+        np.add.at(counts, (np.minimum(a, b), np.maximum(a, b)), 1)
+        return counts
+
+    def _note_latest(self, contacts: Records) -> None:
+        self._latest = with_room(self._latest, self._crowd.capacity, NEVER)
+        for me, other in ("agent", "partner"), ("partner", "agent"):
+            cells = contacts[me], self._types(contacts, other)
+            np.maximum.at(self._latest, cells, contacts["first_step"])

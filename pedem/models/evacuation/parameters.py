@@ -1,0 +1,88 @@
+"""The rules "lost" and "guided". They choose where to go, and the default walker walks there."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from pydantic import StrictBool
+
+from pedem.case.phases import exits_of_routes, known_places
+from pedem.case.rule_table import Declaration, Period
+from pedem.case.schema import Case
+from pedem.case.spread import PerAgent, SpreadRange, highest
+from pedem.case.table import Fault, Names, Range, under
+from pedem.models.walking.parameters import Walking
+from pedem.rules.base import Aim
+
+if TYPE_CHECKING:
+    from pedem.rules.scene import Scene
+
+STATES = ("wandering", "following", "leaving", "guided")
+
+
+class Lost(Walking):
+    """Wander in the smoke or follow others, until an open exit is near."""
+
+    period: Period = 0.25
+    """Between decisions."""
+    exits: Names | None = None
+    """Places that lead out. By default, wherever a route ends."""
+    notice_radius: Annotated[PerAgent, SpreadRange(0.01, 20, "m")] = SpreadRange(0, 20).check(
+        {"uniform": [2.4, 4.8]}
+    )
+    """R2: within it one follows people, and sees exits."""
+    wander_time: Annotated[float, Range(0, 1e6, "s")] = 7.5
+    """s1: how long one walks toward a random point."""
+    wander_radius: Annotated[float, Range(0.1, 1000, "m")] = 24.0
+    """R1: how far off that point may be."""
+    following: StrictBool = True
+    """If false, everyone wanders alone."""
+    follower_share: Annotated[float, Range(0, 1)] = 0.5
+    """Of those who have just lost their way, the share who look for a leader at once."""
+    follow_probability: Annotated[float, Range(0, 1)] = 1.0
+    """p1: the chance at each decision that a wanderer with company follows."""
+
+    def declare(self, case: Case) -> Declaration:
+        places = list(self._signs(case))
+        return Declaration(states=STATES, aim=self.find_ways, places=places, sight=self._reach)
+
+    def find_ways(self, scene: "Scene") -> Aim:
+        from pedem.models.evacuation.decision import Habits, find_ways
+
+        habits = Habits(
+            is_guided=isinstance(self, Guided),
+            period=scene.period,
+            wander_time=self.wander_time,
+            wander_radius=self.wander_radius,
+            follower_share=self.follower_share,
+            follow_probability=self.follow_probability,
+            following=self.following,
+            key=scene.key,
+            lasting_key=scene.lasting_key,
+        )
+        return find_ways(scene, habits, self._signs(scene.case), self.notice_radius, self._reach)
+
+    @property
+    def _reach(self) -> float:
+        return max(self.sight, highest(self.notice_radius))
+
+    def _signs(self, case: Case) -> dict[str, tuple[bool, bool]]:
+        """By place: whether it is an exit, and whether AR marks it."""
+        if not (exits := exits_of_routes(case) if self.exits is None else self.exits):
+            raise Fault("must name the places that lead out, as no route ends anywhere", ["exits"])
+        with under("exits", value=self.exits):
+            known_places(case, exits)
+        markers = self._markers(case)
+        return {name: (name in exits, name in markers) for name in exits + markers}
+
+    def _markers(self, case: Case) -> tuple[str, ...]:
+        return ()
+
+
+class Guided(Lost):
+    """Head for the exit or AR marker that pulls hardest. With none to go to, be lost."""
+
+    markers: Names = ()
+    """Places that AR marks. An exit may be one too."""
+
+    def _markers(self, case: Case) -> tuple[str, ...]:
+        with under("markers", value=self.markers):
+            return known_places(case, self.markers)

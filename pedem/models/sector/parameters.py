@@ -1,0 +1,66 @@
+"""The rule "sector"."""
+
+import math
+from typing import TYPE_CHECKING, Annotated
+
+from pydantic import StrictBool
+
+from pedem.case.rule_table import Declaration, Period
+from pedem.case.schema import Case
+from pedem.case.table import Range
+from pedem.rules.base import Intent, Rule
+
+if TYPE_CHECKING:
+    from pedem.rules.scene import Scene
+
+TALLIES = ("slowing_rate", "collision_rate", "turning_rate")
+
+
+class Sector(Rule):
+    """Avoid by counting people in three sectors of the view. See docs/sector.md."""
+
+    period: Period = 1.0
+    """Between decisions."""
+    view_radius: Annotated[float, Range(0.01, 20, "m")] = 1.5
+    """Of the three sectors."""
+    near_radius: Annotated[float, Range(0, 20, "m")] = 1.0
+    """Oncoming people within it are dodged first."""
+    view_half_angle: Annotated[float, Range(1, 135, "degrees")] = 60.0
+    """To either side."""
+    meander: Annotated[float, Range(0, 90, "degrees")] = 0.0
+    """Each decision starts up to this far off the wish."""
+    distracted: StrictBool = False
+    """A phone walker: it avoids only oncoming people, never overtakes, and stops those whom it
+    hits.
+    """
+    dodge: Annotated[float, Range(0, 90, "degrees")] = 40.0
+    """The turn away from someone oncoming and near. Calibrated."""
+    swerve: Annotated[float, Range(0, 90, "degrees")] = 6.0
+    """The turn past someone ahead. Calibrated."""
+    slowdown: Annotated[float, Range(0, 1)] = 0.5
+    """The share of the speed kept with someone in the chosen sector. Calibrated."""
+    recovery: Annotated[float, Range(0, 1)] = 0.8
+    """The same, for the decision after a stop. Calibrated."""
+
+    def declare(self, case: Case) -> Declaration:
+        return Declaration(shares=TALLIES, sight=self.view_radius, collisions=True)
+
+    def decide(self, scene: "Scene") -> Intent:
+        from pedem.models.sector.decision import Traits, choose_sectors
+
+        traits = Traits(
+            period=scene.period,
+            near_radius=self.near_radius,
+            half_angle=math.radians(self.view_half_angle),
+            meander=math.radians(self.meander),
+            distracted=self.distracted,
+            dodge=math.radians(self.dodge),
+            swerve=math.radians(self.swerve),
+            slowdown=self.slowdown,
+            recovery=self.recovery,
+        )
+        rules = zip(scene.case.types, scene.rules, strict=True)
+        phones = [name for name, rule in rules if isinstance(rule, Sector) and rule.distracted]
+        intent, marks = choose_sectors(scene, self.view_radius, traits, phones)
+        intent.tallies = dict(zip(TALLIES, marks, strict=True))
+        return intent

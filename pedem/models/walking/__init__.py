@@ -1,0 +1,6 @@
+"""The default walker. See docs/walker.md."""
+
+from pedem.case.catalogue import Model
+from pedem.models.walking.parameters import Walking
+
+MODEL = Model(rules={"walking": Walking})

@@ -1,0 +1,72 @@
+"""The arguments of a Simulation's methods, in the forms that people give them."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from pedem.case.phases import known_places
+from pedem.case.python_values import plain
+from pedem.case.schema import Case
+from pedem.case.table import Fault, as_list, suggest
+from pedem.case.values import check_route
+from pedem.crowd.routes import Stops
+from pedem.errors import InputError, brief
+from pedem.kernel.state import Floats, Ints
+
+
+@contextmanager
+def argument(name: str, value: Any) -> Iterator[None]:
+    """Turn a fault into the InputError that names an argument."""
+    try:
+        yield
+    except Fault as fault:
+        raise InputError(f"{name} = {brief(value)}: {fault.remedy}") from None
+
+
+def as_name(what: str, value: Any, known: Collection[str]) -> str:
+    with argument(what, value):
+        if not (isinstance(value, str) and value in known):
+            hint = suggest(str(value), known, f"{what}s") if known else f"add one to `{what}s`"
+            raise Fault(f"the case has no {what} of that name; {hint}")
+    return str(value)
+
+
+def as_points(value: Any) -> Floats:
+    """One point stands for a list of one."""
+    with argument("positions", value):
+        points = _array(value)
+        points = points.reshape(-1, 2) if points.shape in ((0,), (2,)) else points
+        if points.dtype.kind not in "iuf" or points.shape[1:] != (2,):
+            raise Fault("give rows of x and y, such as [[1.0, 2.0]], or Shapely points")
+        if not np.isfinite(points).all():
+            raise Fault("has a coordinate that is not finite; give metres")
+    return np.asarray(points, float)
+
+
+def as_ids(value: Any) -> Ints:
+    """Each once, in rising order. One id stands for a list of one."""
+    with argument("ids", value):
+        ids = _array(sorted(value, key=str) if isinstance(value, set | frozenset) else value)
+        if ids.dtype.kind == "b":
+            raise Fault("is a mask; give the ids that it selects, as `simulation.ids[mask]`")
+        if ids.ndim > 1 or (ids.size and ids.dtype.kind not in "iu"):
+            raise Fault("give a whole number, or a list of them")
+    return np.unique(ids).astype(np.int64)
+
+
+def as_stops(case: Case, route: Any) -> Stops:
+    with argument("route", route):
+        stops = tuple(tuple(as_list(leg)) for leg in check_route(plain(route)))
+        known_places(case, tuple(place for leg in stops for place in leg))
+    return stops
+
+
+def _array(value: Any) -> Any:
+    try:
+        return np.asarray(
+            value if type(value) is np.ndarray and value.dtype != object else plain(value)
+        )
+    except ValueError:
+        return np.array(None)

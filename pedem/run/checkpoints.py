@@ -1,0 +1,80 @@
+"""When a run is checkpointed, what is kept of it, and how it is taken up again."""
+
+import logging
+import math
+import time
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from pedem.case.differences import run_differences
+from pedem.errors import InputError
+from pedem.kernel.keeping import State
+from pedem.kernel.restart import KernelKeeper
+from pedem.results.checkpoint import Checkpoint
+from pedem.results.writer import ResultWriter
+from pedem.run.loop import Task
+from pedem.run.observer import Observer
+
+WALL_SECONDS = 120.0  # between checkpoints, unless the case says otherwise
+
+log = logging.getLogger("pedem")
+
+
+class Keeper(Protocol):
+    def state(self) -> State: ...
+    def restore(self, state: State) -> None: ...
+
+
+class Checkpoints:
+    def __init__(self, result: Path, case: str, observer: Observer) -> None:
+        """`case` is the resolved text."""
+        self.stored, self._case, self._loop = Checkpoint(result), case, observer.loop
+        loop, crowd = observer.loop, observer.crowd
+        self._keepers: dict[str, Keeper] = {
+            "kernel": KernelKeeper(loop.kernel),  # first, as others ask it for the step
+            "loop": loop,
+            "crowd": crowd,
+            "gates": crowd.gates,
+            "switches": crowd.switches,
+            **{f"source{n}": source for n, source in enumerate(crowd.sources)},
+            "collisions": loop.collisions,
+            "decisions": loop.decisions,
+            "observer": observer,
+            **{f"probe{n}": probe for n, probe in enumerate(observer.probes)},
+        }
+        interval, self._every = loop.case.output.checkpoint, 0
+        self._next = time.monotonic() + WALL_SECONDS if interval is None else math.inf
+        if interval:
+            self._every = max(round(interval / loop.schedule.step), 1)
+            loop.tasks.append(Task(self._every, lambda: None))  # so that the loop stops there
+
+    def is_due(self) -> bool:
+        on_the_dot = self._every and self._loop.kernel.step % self._every == 0
+        return bool(on_the_dot) or time.monotonic() > self._next
+
+    def save(self, writer: ResultWriter) -> None:
+        """The writer must have been given all the rows so far."""
+        states = ((part, keeper.state()) for part, keeper in self._keepers.items())
+        state = {f"{part}/{name}": array for part, own in states for name, array in own.items()}
+        self.stored.save(self._case, self._loop.time, state, writer.take_new_rows())
+        self._next = max(self._next, time.monotonic() + WALL_SECONDS)
+
+    def refuse_another_case(self) -> None:
+        if differences := run_differences(self.stored.describe()[0], self._case):
+            raise InputError(
+                f"{self.stored.folder}: is of another case ({differences}); change the case back, "
+                "or leave out --resume to start afresh"
+            )
+
+    def restore(self, writer: ResultWriter) -> None:
+        state, rows = self.stored.load()
+        with np.errstate(all="ignore"):
+            for part, keeper in self._keepers.items():
+                prefix = f"{part}/"
+                keeper.restore(
+                    {k[len(prefix) :]: v for k, v in state.items() if k.startswith(prefix)}
+                )
+        writer.replay(rows)
+        log.info("Resuming %s at %g s.", self.stored.folder.stem, self._loop.time)

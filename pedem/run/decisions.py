@@ -1,0 +1,99 @@
+"""Asking the rules that are due, and keeping what they remember and count."""
+
+from collections.abc import Iterator
+from typing import Any
+from urllib.parse import quote, unquote
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pedem.crowd.collisions import CollisionLog
+from pedem.crowd.crowd import Crowd
+from pedem.kernel.keeping import State
+from pedem.rules.arrays import Misuse
+from pedem.rules.scene import Scene, World
+from pedem.run.answers import Turn, follow_aim, follow_intent
+
+
+class Decisions:
+    def __init__(self, crowd: Crowd, collisions: CollisionLog) -> None:
+        self._crowd, self._kernel, self._schedule = crowd, crowd.kernel, crowd.schedule
+        self._world = World(crowd.kernel, crowd, collisions, {})
+        declared = [entry for stage in crowd.stages for entry in enumerate(stage.declared)]
+        self._anyone_aims = any(each.aim for _, each in declared)
+        self.counts = {name for _, each in declared for name in each.counts}
+        # For each type and tally, by group: its sum, and the decisions that it was counted in.
+        self.tallies = {
+            (number, name): np.zeros((len(crowd.case.groups), 2), np.int64)
+            for number, each in declared
+            for name in each.tallies
+        }
+        self._periods = {
+            is_steady: {
+                self._schedule.every(rule)
+                for stage in crowd.stages
+                for rule, each in zip(stage.rules, stage.declared, strict=True)
+                if not (each.follows_wish and is_steady)
+            }
+            for is_steady in (False, True)
+        }
+
+    @property
+    def periods(self) -> set[int]:
+        """In steps, of the rules that are asked."""
+        return self._periods[self._crowd.is_steady]
+
+    def state(self) -> dict[str, NDArray[Any]]:
+        tallies = {f"tally.{kind}.{name}": counts for (kind, name), counts in self.tallies.items()}
+        memory = self._world.memory
+        return tallies | {f"memory.{quote(name, '')}": kept for name, kept in memory.items()}
+
+    def restore(self, state: State) -> None:
+        for (kind, name), counts in self.tallies.items():
+            counts[:] = state[f"tally.{kind}.{name}"]
+        kept = (key.partition(".") for key in state)
+        memory = {unquote(n): state[f"{k}.{n}"] for k, _, n in kept if k == "memory"}
+        self._world = self._world._replace(memory=memory)
+
+    def decide(self, time: float) -> None:
+        """First all that aim do so, then all give intent. Each round reads one state."""
+        if all(self._kernel.step % every for every in self.periods):
+            return
+        turns = self._turns(time)
+        try:
+            if self._anyone_aims:
+                self._aim(turns)
+            intents = [turn.rule.decide(turn.scene) for turn in self._each(turns, "decide")]
+            for turn, intent in zip(self._each(turns, "decide"), intents, strict=True):
+                follow_intent(self._crowd, turn, intent, self.tallies)
+        except Misuse as misuse:
+            rule, method = self._in_hand
+            where = f"{self._crowd.case.source}: at t = {time:g} s, {type(rule).__name__}.{method}"
+            misuse.args = (f"{where}: {misuse}",)
+            raise
+
+    def _aim(self, turns: list[Turn]) -> None:
+        aims = [t.declared.aim and t.declared.aim(t.scene) for t in self._each(turns, "aim")]
+        for turn, aim in zip(self._each(turns, "aim"), aims, strict=True):
+            follow_aim(self._crowd, turn, aim)
+            turn.scene._refresh()
+
+    def _each(self, turns: list[Turn], method: str) -> Iterator[Turn]:
+        """Noting whose turn it is, for a message."""
+        for turn in turns:
+            self._in_hand = turn.rule, method
+            yield turn
+
+    def _turns(self, time: float) -> list[Turn]:
+        kernel, crowd, stage = self._kernel, self._crowd, self._crowd.stage
+        is_mixed = len(stage.rules) > 1
+        types = crowd.agents["type"][kernel.tags.id] if is_mixed else np.zeros(kernel.count)
+        turns: list[Turn] = []
+        for number, (rule, declared) in enumerate(zip(stage.rules, stage.declared, strict=True)):
+            every = self._schedule.every(rule)
+            is_due = kernel.step % every == 0 and not (declared.follows_wish and crowd.is_steady)
+            if is_due and len(mine := (types == number).nonzero()[0]):
+                period = round(every * self._schedule.step, 12)
+                scene = Scene(self._world, time, period, mine.copy())
+                turns.append(Turn(number, rule, declared, mine, scene))
+        return turns

@@ -1,0 +1,157 @@
+"""The loop: advance the kernel to the next due time, then run what is due."""
+
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+from pedem.case.ground import ground_of
+from pedem.case.groups import group_size
+from pedem.case.load import faults_in
+from pedem.case.phases import stages
+from pedem.case.schema import Case
+from pedem.case.spread import highest
+from pedem.case.timing import schedule
+from pedem.crowd.arena import FloorArena
+from pedem.crowd.collisions import CollisionLog
+from pedem.crowd.crowd import Crowd
+from pedem.crowd.routes import Routes
+from pedem.errors import InputError, RunError
+from pedem.kernel.engine import Kernel
+from pedem.kernel.keeping import Kept, State
+from pedem.kernel.state import Law
+from pedem.run.cores import usable_cores
+from pedem.run.decisions import Decisions
+from pedem.space.plan import Plan
+
+SKIN_STEPS = 30  # the skin is what the fastest walker covers in this many steps
+WALL_HORIZON = 10.0  # m beyond a periodic seam; no search for walls goes further
+AGENTS_PER_THREAD = 10_000  # when pedem chooses; with fewer, a busy machine makes threads a loss
+FEWEST_PER_THREAD = 500  # when the user chooses
+AGENT_STEPS_PER_CALL = 5_000_000  # Ctrl-C is heard only between calls of the kernel
+
+
+class Task(NamedTuple):
+    """Something that the loop does at every multiple of a number of steps."""
+
+    every: int
+    run: Callable[[], None]
+
+
+class Loop(Kept):
+    KEPT = ("stepping_seconds",)
+
+    def __init__(self, case: Case, threads: int | None, *, keep_collisions: bool = False) -> None:
+        self.case, self.schedule, timeline = case, schedule(case), stages(case)
+        law = _law(case, self.schedule.step)
+        declared = [each for stage in timeline for each in stage.declared]
+        sight = max(law.reach, *(each.sight for each in declared))
+        self.plan = plan = Plan(case.space, WALL_HORIZON + sight)
+        self.kernel = Kernel(plan.box, plan.walls, law, choose_threads(threads, case))
+        with faults_in(case.source):
+            arena = (ground_of(case).arena() or FloorArena)(
+                case, plan, Routes(case, plan, timeline)
+            )
+            self.crowd = Crowd(arena, timeline, self.schedule, self.kernel)
+        minded = any(each.collisions for each in declared)
+        self.collisions = CollisionLog(self.crowd, keep_latest=minded, keep_all=keep_collisions)
+        self.decisions = Decisions(self.crowd, self.collisions)
+        self.tasks: list[Task] = []
+        self.outputs: list[Task] = []  # these wait for what a program does between steps
+        self.stepping_seconds, self._written_at = 0.0, -1
+        self._advance_kernel(0)
+        self._update_crowd_and_decide()
+
+    @property
+    def time(self) -> float:
+        return round(self.kernel.step * self.schedule.step, 12)
+
+    @property
+    def is_over(self) -> bool:
+        """At the case's duration, or once everyone has left and nobody is due."""
+        return self.crowd.is_over or self.kernel.step >= self.schedule.steps
+
+    def run(self, pause: Callable[[], bool] = bool) -> bool:
+        """Advance until it is over, or `pause` says so. Returns whether it is over."""
+        if not self.crowd.is_over:
+            self.advance_to(self.schedule.steps, lambda: self.crowd.is_over or pause())
+        self.write_out()
+        return self.is_over
+
+    def advance_to(self, end: int, stop: Callable[[], bool] = bool) -> None:
+        """The output of the last instant is left to `write_out`, or to the next call."""
+        kernel, began = self.kernel, time.perf_counter()
+        periods, was_steady = self._periods(), self.crowd.is_steady
+        while kernel.step < end:
+            self.write_out()
+            due = min(kernel.step + every - kernel.step % every for every in periods)
+            longest_call = AGENT_STEPS_PER_CALL // (kernel.count + 1) + 1
+            self._advance_kernel(min(due, end, kernel.step + longest_call))
+            self._update_crowd_and_decide()
+            for task in self.tasks:
+                if kernel.step % task.every == 0:
+                    task.run()
+            if stop():
+                break
+            if was_steady and not self.crowd.is_steady:
+                periods, was_steady = self._periods(), False
+        self.stepping_seconds += time.perf_counter() - began
+
+    def write_out(self) -> None:
+        """Run the outputs that are due at this instant, unless they have been run."""
+        step = self.kernel.step
+        if step != self._written_at:
+            self._written_at = step
+            for output in self.outputs:
+                if step % output.every == 0:
+                    output.run()
+
+    def restore(self, state: State) -> None:
+        """The kernel must have been restored."""
+        super().restore(state)
+        self._written_at = self.kernel.step
+
+    def _periods(self) -> set[int]:
+        of_crowd = self.schedule.series if self.crowd.is_steady else self.schedule.tick
+        return {of_crowd, *self.decisions.periods, *(t.every for t in self.tasks + self.outputs)}
+
+    def _advance_kernel(self, step: int) -> None:
+        try:
+            self.kernel.advance_to(step)
+        except RunError as error:
+            remedy = "shorten time.step, or start the agents further apart"
+            remedy += ", or weaken the rule's force" * self.kernel.has_outside_forces
+            raise RunError(f"{self.case.source}: {error}; {remedy}") from None
+
+    def _update_crowd_and_decide(self) -> None:
+        if self.kernel.step % self.schedule.tick == 0 and not self.crowd.is_steady:
+            self.crowd.update(self.time)
+        self.decisions.decide(self.time)
+
+
+def _law(case: Case, step: float) -> Law:
+    contact, kinds = case.contact, case.types.values()
+    diameter = max(highest(kind.diameter) for kind in kinds)
+    speed = max(1.0, *(ground_of(case).top_speed(kind) for kind in kinds))
+    return Law(
+        step=step,
+        stiffness=contact.stiffness,
+        tangential_stiffness=contact.tangential_ratio * contact.stiffness,
+        damping_ratio=contact.damping_ratio,
+        friction=contact.friction,
+        load_threshold=case.output.load_threshold,
+        reach=max(kind.reach for kind in kinds),
+        skin=min(SKIN_STEPS * step * speed, 2.0 * diameter),
+        sighted=any(kind.virtual_spring for kind in kinds),
+        kinematic=case.motion == "kinematic",
+    )
+
+
+def choose_threads(asked: int | None, case: Case) -> int:
+    if asked is not None and (not isinstance(asked, int) or asked < 1):
+        raise InputError(f"threads = {asked!r}: must be a whole number, 1 or more")
+    # How many of a source's people are inside at once is not known, so only a user counts on them.
+    agents = sum(
+        group_size(case, n) for n, group in case.groups.items() if asked or not group.is_source
+    )
+    useful = agents // (FEWEST_PER_THREAD if asked else AGENTS_PER_THREAD)
+    return max(min(asked or useful, useful, usable_cores()), 1)

@@ -1,0 +1,180 @@
+"""What can be seen of a running loop, in the tables and units of the result file."""
+
+from collections.abc import Iterator
+from itertools import combinations_with_replacement
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pedem.case.groups import collisions_name
+from pedem.case.shapes import at
+from pedem.crowd.agents import NOWHERE, REMOVED
+from pedem.kernel.frames import fill_frame, order_by_id
+from pedem.kernel.geometry import wrapped
+from pedem.kernel.jit import bound
+from pedem.kernel.keeping import Kept
+from pedem.kernel.state import Records, joined
+from pedem.results.layout import TRAJECTORY
+from pedem.run.loop import Loop, Task
+from pedem.run.probes import AreaProbe, LineProbe
+from pedem.run.summary import mean, special_units, summarise_people
+
+POSITIONS_NAMED = 5
+ROWS_AT_A_TIME = 2**17  # of a frame, so that a large one is never whole in memory
+
+
+class Observer(Kept):
+    KEPT = ("_backlog_max",)
+
+    def __init__(self, loop: Loop) -> None:
+        self.loop, self.kernel, self.case, self.crowd = loop, loop.kernel, loop.case, loop.crowd
+        self._row_of_id, self._rows_hold_for = np.zeros(0, np.int64), (0, 0)
+        self._order_by_id, self._fill_frame = bound(order_by_id), bound(fill_frame)
+        self._backlog_max = 0
+        self.probes = [
+            LineProbe(name, probe.line, loop) if probe.line else AreaProbe(name, probe.area, loop)
+            for name, probe in self.case.probes.items()
+        ]
+        if self.probes or self.crowd.sources:
+            loop.tasks.append(Task(loop.schedule.tick, self._watch))
+            self._watch()
+        if loop.schedule.warmup:
+            loop.tasks.append(Task(loop.schedule.warmup, self._end_warmup))
+
+    def frame(self) -> Records:
+        return joined(list(self.frame_in_pieces()))
+
+    def frame_in_pieces(self) -> Iterator[Records]:
+        """The rows of this instant, by rising id. There is always at least one piece."""
+        kernel, origin = self.kernel, self.loop.plan.origin
+        if self._rows_hold_for != (now := (self.crowd.entered, kernel.count)):
+            self._row_of_id, self._rows_hold_for = np.empty(now[0], np.int64), now
+            self._row_of_id[np.sort(kernel.tags.id)] = np.arange(kernel.count)
+        indices = np.empty(kernel.count, np.uint32)
+        self._order_by_id(kernel.tags, self._row_of_id, indices)
+        state = kernel.bodies, kernel.tags, kernel.forces, kernel.box, origin
+        number = kernel.step // (self.loop.schedule.frame or 1)
+        for first in range(0, max(kernel.count, 1), ROWS_AT_A_TIME):
+            rows = np.empty(min(kernel.count - first, ROWS_AT_A_TIME), TRAJECTORY)
+            self._fill_frame(*state, number, indices[first:], rows)
+            yield rows
+
+    def agents(self) -> Iterator[tuple[str, NDArray[Any]]]:
+        """The columns of /agents, one at a time so that a large crowd's are never all in memory."""
+        agents, case, kernel = self._records(), self.case, self.kernel
+        yield "id", np.arange(len(agents))
+        yield "type", np.array(list(case.types), object)[agents["first_type"]]
+        yield "group", np.array(list(case.groups), object)[agents["group"]]
+        yield "diameter", 2 * agents["radius"]
+        yield "mass", agents["mass"].copy()
+        yield "desired_speed", agents["speed"].copy()
+        yield from ((name, agents[name].copy()) for name in ("start_time", "exit_time"))
+        has_exit = np.isfinite(agents["exit_time"]) & (agents["exit"] != REMOVED)
+        exit = np.where(has_exit, agents["exit"], NOWHERE)
+        yield "exit", np.array([*self.crowd.exits, ""], object)[exit]
+        yield from ((name, agents[name].copy()) for name in ("distance", "load_peak"))
+        yield "load_time", np.round(agents["load_time"], 9)
+        for axis, origin in zip("xy", self.loop.plan.origin, strict=True):
+            yield (
+                f"first_{axis}",
+                agents[axis if self.crowd.is_passive else f"first_{axis}"] + origin,
+            )
+        now = wrapped(kernel.box, kernel.bodies.x, kernel.bodies.y)
+        for axis, inside, origin in zip("xy", now, self.loop.plan.origin, strict=True):
+            last = agents[axis].copy()
+            last[kernel.tags.id] = inside
+            yield f"last_{axis}", last + origin
+
+    def unfinished(self) -> list[str]:
+        """Sentences on those who should have left or entered by now, and have not."""
+        time, sentences = self.loop.time, []
+        is_late = self.crowd.agents["leg"][np.sort(self.kernel.tags.id)] != NOWHERE
+        if is_late.any():
+            late = self.frame()[is_late]
+            some = late[:: -(-len(late) // POSITIONS_NAMED)]
+            where = ", ".join(f"{row.id} at {at(row.x, row.y)}" for row in some)
+            more = "; last_x and last_y in /agents have them all" * (len(some) < len(late))
+            sentences.append(f"{len(late)} agent(s) still inside at {time:g} s: {where}{more}")
+        for source in self.crowd.sources:
+            if backlog := source.backlog(self._last_tick):
+                sentences.append(
+                    f"groups.{source.name} has a backlog of {backlog} who found no room to enter"
+                )
+        return sentences
+
+    def counts(self) -> dict[str, int]:
+        crowd, inside = self.crowd, self.kernel.count
+        collisions = self.loop.collisions.count_ended() + self.kernel.count_touching()
+        exited = crowd.entered - inside - crowd.removed
+        return {"inside": inside, "exited": exited, "collisions": collisions}
+
+    def sample(self) -> dict[str, float]:
+        """One row of /series."""
+        kernel, touching = self.kernel, self.kernel.count_touching()
+        sample = {
+            "time": self.loop.time,
+            "agents": kernel.count,
+            "exited": self.crowd.entered - kernel.count - self.crowd.removed,
+            "backlog": self._backlog(),
+            "collisions": self.loop.collisions.count_ended() + touching,
+            "touching": touching,
+            "speed_mean": mean(np.sqrt(kernel.bodies.vx**2 + kernel.bodies.vy**2), empty=0.0),
+            "load_max": float(kernel.forces.load.max(initial=0)),
+            "load_on_walls": kernel.wall_load(),
+        }
+        if len(states := self.crowd.states) > 1:
+            counts = np.bincount(self.crowd.agents["state"][kernel.tags.id], minlength=len(states))
+            sample |= {f"state_{name}": count for name, count in zip(states, counts, strict=True)}
+        for probe in self.probes:
+            sample |= probe.sample()
+        return sample
+
+    def summary(self) -> dict[str, float]:
+        case, agents, time = self.case, self._records(), self.loop.time
+        counts = self.loop.collisions.by_types()
+        summary: dict[str, float] = {
+            "agents": len(agents),
+            "exited": len(agents) - self.kernel.count - self.crowd.removed,
+            **({"removed": self.crowd.removed} if self.crowd.removed else {}),
+            "duration": time,
+            "collisions": int(counts.sum()),
+        }
+        for (a, name_a), (b, name_b) in combinations_with_replacement(enumerate(case.types), 2):
+            summary[collisions_name(name_a, name_b)] = int(counts[a, b])
+        summary |= summarise_people(case, agents, self.loop.decisions, time)
+        for probe in self.probes:
+            summary |= probe.summary()
+        return summary | {
+            "backlog": self._backlog(),
+            "backlog_max": self._backlog_max,
+            "load_peak": float(agents["load_peak"].max(initial=0)),
+            "load_time_max": round(float(agents["load_time"].max(initial=0)), 9),
+            "agent_steps": self.kernel.agent_steps,
+            "stepping_seconds": self.loop.stepping_seconds,
+        }
+
+    def units(self) -> dict[str, str]:
+        """Of the figures whose names do not tell them."""
+        return special_units(self.case, self.loop.decisions)
+
+    def _end_warmup(self) -> None:
+        if self.kernel.step == self.loop.schedule.warmup:
+            self.crowd.agents["warmup_distance"] = self._records()["distance"]
+
+    def _watch(self) -> None:
+        self._backlog_max = max(self._backlog_max, self._backlog())
+        for probe in self.probes:
+            probe.watch()
+
+    @property
+    def _last_tick(self) -> float:
+        schedule = self.loop.schedule
+        return (self.kernel.step - self.kernel.step % schedule.tick) * schedule.step
+
+    def _backlog(self) -> int:
+        return sum(source.backlog(self._last_tick) for source in self.crowd.sources)
+
+    def _records(self) -> Records:
+        self.crowd.copy_from_bodies(np.arange(self.kernel.count))
+        return self.crowd.agents

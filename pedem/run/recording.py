@@ -1,0 +1,77 @@
+"""A run on its way into a file."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, Self
+
+from pedem.results.drafts import creating
+from pedem.results.publish import publishing
+from pedem.results.writer import ResultWriter
+from pedem.run.loop import Task
+from pedem.run.observer import Observer
+
+
+class Recording:
+    """Within it, the loop's outputs go to a draft. That takes the file's name on the way out,
+    unless there is an error; so call `finish` last.
+    """
+
+    def __init__(self, observer: Observer, path: Path, case: str) -> None:
+        """`case` is the resolved text."""
+        self._observer, self._loop, self.path, self._case = observer, observer.loop, path, case
+        self._notes = self._notes_on_the_start()
+
+    def __enter__(self) -> Self:
+        with ExitStack() as stack:
+            draft = stack.enter_context(publishing(self.path))
+            self.writer = ResultWriter(stack.enter_context(creating(draft)))
+            self._begin()
+            self._files = stack.pop_all()
+        return self
+
+    def __exit__(self, *error: Any) -> None:
+        self._loop.outputs.clear()
+        self._files.__exit__(*error)
+
+    def hand_over_events(self) -> None:
+        self.writer.add_collisions(self._loop.collisions.take_ended())
+        if changes := self._loop.crowd.changes:
+            self.writer.add_changes(changes.take())
+
+    def finish(self) -> list[str]:
+        """Write all that is left. Returns what the user should hear about the run."""
+        loop, observer = self._loop, self._observer
+        loop.write_out()
+        if loop.kernel.step % loop.schedule.series:
+            self._sample()
+        self.writer.add_collisions(loop.collisions.touching())
+        loop.kernel.drop_list()  # room for the summary of a large crowd
+        self.writer.finish(observer.agents(), observer.summary(), observer.units())
+        return self._notes + observer.unfinished()
+
+    def _begin(self) -> None:
+        loop, case, plan, writer = self._loop, self._loop.case, self._loop.schedule, self.writer
+        fps = 1 / (case.output.interval or plan.step)
+        writer.describe(case=self._case, seed=case.seed, wkt=case.space.wkt, fps=fps)
+        if changes := loop.crowd.changes:
+            writer.expect_changes(changes.names)
+        loop.outputs.append(Task(plan.series, self._sample))
+        if plan.frame:
+            frame = self._observer.frame_in_pieces
+            loop.outputs.append(Task(plan.frame, lambda: writer.add_frame(loop.time, frame())))
+
+    def _sample(self) -> None:
+        self.writer.add_sample(self._observer.sample())
+        self.hand_over_events()
+
+    def _notes_on_the_start(self) -> list[str]:
+        loop, notes = self._loop, []
+        if overlaps := len(loop.collisions.touching()):
+            notes.append(
+                f"{overlaps} pair(s) of agents overlap at the start, and count as collisions"
+            )
+        if loop.kernel.wall_load():
+            notes.append("some agents overlap a wall at the start, and are thrown off it")
+        if loop.case.time.warmup >= loop.case.time.duration:
+            notes.append("time.warmup covers the whole run, so the figures after it are NaN")
+        return notes

@@ -1,0 +1,77 @@
+"""One run from a case to a result file."""
+
+import logging
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from pedem.case.checks import trajectory_bytes
+from pedem.case.load import CaseLike, load_peopled_case, resolved_toml
+from pedem.errors import Interrupted, as_path
+from pedem.results.publish import check_destination, default_output, remove_drafts
+from pedem.run.checkpoints import Checkpoints
+from pedem.run.interrupts import Interrupts
+from pedem.run.loop import Loop, Task
+from pedem.run.observer import Observer
+from pedem.run.recording import Recording
+
+Progress = Callable[[float, float], None]
+
+log = logging.getLogger("pedem")
+
+
+def solve(
+    case: CaseLike,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    resume: bool = False,
+) -> Path:
+    """Run a case once, ignoring its [sweep], and return the path of the result.
+
+    `output` defaults to results/<case name>.h5. `progress` is called with the simulated seconds
+    done and in all. With `resume`, a run that was interrupted continues from its checkpoint.
+    Raises InputError before the run, or RunError during it.
+    """
+    case = load_peopled_case(case)
+    path = default_output(case.source, ".h5") if output is None else as_path("output", output)
+    check_destination(path, trajectory_bytes(case), [Path(case.source)])
+    notes = record(Loop(case, threads), path, resume=resume, progress=progress)
+    if resume:
+        remove_drafts(path.parent, {path.name})
+    for note in notes:
+        log.warning("%s: %s", case.source, note)
+    return path
+
+
+def record(loop: Loop, path: Path, *, resume: bool, progress: Progress | None = None) -> list[str]:
+    """Run a new loop into a file, with checkpoints. Returns what the user should hear about it."""
+    observer, text = Observer(loop), resolved_toml(loop.case)
+    checkpoints = Checkpoints(path, text, observer)
+    if resume := resume and checkpoints.stored.exists():
+        checkpoints.refuse_another_case()
+    elif checkpoints.stored.exists():
+        message = "Starting afresh, though --resume would continue. The checkpoint is now %s."
+        log.warning(message, checkpoints.stored.set_aside())
+
+    with Interrupts() as interrupts:
+        with Recording(observer, path, text) as recording:
+            loop.write_out()
+            if resume:
+                checkpoints.restore(recording.writer)
+                recording.writer.note_versions(checkpoints.stored.versions)
+            if progress:
+                every = max(min(loop.schedule.steps // 100, loop.schedule.series), 1)
+                loop.tasks.append(Task(every, lambda: progress(loop.time, loop.case.time.duration)))
+                loop.tasks[-1].run()
+            while not loop.run(lambda: interrupts.is_pending or checkpoints.is_due()):
+                recording.hand_over_events()
+                checkpoints.save(recording.writer)
+                if interrupts.is_pending:
+                    message = f"{path}: stopped at {loop.time:g} s; it can be resumed"
+                    log.info("%s.", message)
+                    raise Interrupted(message)
+            notes = recording.finish()
+        checkpoints.stored.remove()
+    return notes
