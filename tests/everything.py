@@ -5,7 +5,7 @@ from pathlib import Path
 import tomli_w
 
 import pedem
-from tests.helpers import example
+from tests.helpers import example, examples
 
 SPRING = {"radius": 0.6, "stiffness": 100}
 FLOOR = {
@@ -20,6 +20,7 @@ FLOOR = {
         "ar": {},
         "scooter": {"rule": "scooter", "share": 0.02},
         "wary": {"rule": "zones"},
+        "pushed": {"rule": "social.py:SocialForce", "period": 0.05, "lever": 0.1, "strength": 200},
         "shy": {"rule": "shy.py:Shy", "period": 0.2},
     },
     "places": {
@@ -52,5 +53,6 @@ LATTICE = {
 
 def write_case(tables):
     Path("shy.py").write_text(example("rules.md", "python"))
+    Path("social.py").write_text(examples("rules.md", "python")[1])
     Path("case.toml").write_text(tomli_w.dumps(tables))
     return pedem.load_case("case.toml")

@@ -6,6 +6,8 @@ import tomllib
 from pathlib import Path
 
 import jsonschema
+import nbclient
+import nbformat
 import pytest
 
 import pedem
@@ -17,6 +19,7 @@ from tests.helpers import (
     command,
     contents,
     example,
+    examples,
     invoke,
     listing,
     page,
@@ -32,10 +35,28 @@ def test_the_smallest_case_empties():
     assert run("case.toml").summary()["exited"] == 100
 
 
-def test_the_python_example_runs():
+def test_the_python_examples_run():
     shutil.copy(SQUARE50, ".")
-    exec(example("commands.md", "python"), {})
+    exec("\n".join(examples("python.md", "python")), {})
     assert pedem.open_result("grid").collisions.shape == (1, 2, 2)
+    assert pedem.open_result("hall.h5").exit.values.tolist() == [*["east"] * 2, *["west"] * 2, ""]
+
+
+def test_the_notebook_runs_and_shows_its_plans_and_plots():
+    notebook = nbclient.execute(nbformat.read(ROOT / "docs" / "notebook.ipynb", 4), timeout=600)
+    shown = [
+        output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ())
+    ]
+    assert sum("<svg" in each.get("text/html", "") for each in shown) == 3
+    assert sum("image/png" in each for each in shown) == 2
+    summary = pedem.open_result("hall.h5").attrs
+    assert (summary["agents"], summary["exited"], summary["removed"]) == (45, 44, 1)
+
+
+def test_every_public_name_is_in_the_manual():
+    text = page("python.md") + page("rules.md") + page("architecture.md")
+    names = [*pedem.__all__, *dir(pedem.Simulation), *dir(pedem.Scene)]
+    assert not [n for n in names if n[0] != "_" and not re.search(rf"[`.]{n}\b", text)]
 
 
 def test_the_reference_and_the_json_schema_are_those_of_the_code():

@@ -35,6 +35,8 @@ def _key(key: Any) -> str:
 
 
 def _entry(key: str, entry: Any) -> Any:
+    if key.endswith("area") and isinstance(entry, shapely.LineString):  # its ends are no rectangle
+        raise Fault("holds no polygon; give the line a width, with .buffer()", [key])
     if not isinstance(entry, Mapping | shapely.Geometry):
         return plain(entry)
     with under(key):

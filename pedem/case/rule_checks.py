@@ -42,7 +42,7 @@ def check_rules_suit_the_ground(case: Case) -> None:
     for stage in [] if here else stages(case):
         for name, rule in zip(case.types, stage.rules, strict=True):
             if home := _home_of(rule):
-                raise Fault(f"needs a [{home.ground.key}]", [*stage.key(name), "rule"])
+                raise Fault(f"is for a [{home.ground.key}]", [*stage.key(name), "rule"])
 
 
 def check_tallies(case: Case) -> None:

@@ -36,6 +36,7 @@ class Kernel:
         if threads > 1:
             start_kernel_threads()
         self._advance = bound(advance if threads == 1 else advance_threaded)
+        self._set_intent = bound(set_intent)
         self.step = self.count = self.agent_steps = 0
         # One row for each field, so that a body is moved by moving a column.
         self._floats = np.zeros((len(Bodies._fields) + len(Forces._fields), 0))
@@ -88,7 +89,7 @@ class Kernel:
             some = slice(done, done + AT_A_TIME)
             indices = first + done + np.arange(len(ids[some]))
             self.set_traits(indices, discs["mass"][some], given[some])
-            set_intent(
+            self._set_intent(
                 self.bodies, indices, speed[some].copy(), discs["heading"][some].copy(), True
             )
         new.vx[:], new.vy[:] = new.intent_vx, new.intent_vy
@@ -112,7 +113,7 @@ class Kernel:
 
     def set_intent(self, indices: Ints, speed: Floats, heading: Floats) -> int:
         """Gives the position of the first entry that is not finite, or a negative number."""
-        return set_intent(self.bodies, indices, speed, heading, self.law.kinematic)
+        return self._set_intent(self.bodies, indices, speed, heading, self.law.kinematic)
 
     def set_outside_forces(self, indices: Ints, x: Floats, y: Floats, torque: Floats) -> None:
         """They act from now until they are set again, or the bodies' traits are."""

@@ -7,6 +7,7 @@ bundles of arrays free to pass, and code that allocates does not compile.
 
 import logging
 from collections.abc import Callable
+from functools import update_wrapper
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
@@ -76,7 +77,7 @@ def bound(entry: F) -> F:
         chosen = chosen or cast(Any, entry).compile(tuple(map(numba.typeof, arguments)))
         return chosen(*arguments)
 
-    return cast(F, call)
+    return cast(F, update_wrapper(call, entry, updated=()))
 
 
 def lowest_bit(bits: np.uint64) -> int:

@@ -4,6 +4,7 @@ Most traits are alike for a whole crowd. Such a *shared* trait is stored for one
 only, and is never sorted. It gets an entry for each body as soon as two bodies differ in it.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -100,9 +101,9 @@ def assigned(traits: Traits, indices: Ints, values: Traits, capacity: int) -> Tr
 
 
 def with_values(trait: Floats, indices: Ints, new: Floats, capacity: int) -> Floats:
-    if np.isnan(trait[0]):
+    if math.isnan(trait[0]):
         trait[:] = new[0]
-    if not (is_shared(trait) and (new == trait[0]).all()):
+    if not is_shared(trait) or np.count_nonzero(new != trait[0]):
         trait = widened(trait, capacity)
         trait[indices] = new
     return trait

@@ -171,7 +171,9 @@ class Scene:
         if not (log := self._world.collisions).keeps_latest:
             raise Misuse("last_collision needs `collisions=True` in the rule's Declaration")
         chosen = self._among_types(list(self.case.types) if types is None else types)
-        steps = log.latest()[self._world.kernel.tags.id][:, chosen].max(axis=1, initial=NEVER)
+        latest, steps = log.latest(), np.full(len(self.id), NEVER)
+        for kind in chosen.nonzero()[0]:
+            np.maximum(steps, latest[self.id, kind], out=steps)
         return np.where(steps == NEVER, -np.inf, steps * self.time_step)
 
     def random(self) -> Floats:

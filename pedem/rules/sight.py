@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pedem.kernel.engine import Kernel
 from pedem.kernel.geometry import Box, in_box, nearest_image
 from pedem.kernel.grid import Cells, Grid, fold, locate, order_by_cell
-from pedem.kernel.jit import compiled, fetch_ahead, inlined, phase
+from pedem.kernel.jit import bound, compiled, fetch_ahead, inlined, phase
 from pedem.kernel.state import Bodies, Floats, Indices, Ints, Records, record
 from pedem.kernel.walls import is_clear, nearest_wall
 
@@ -53,8 +53,8 @@ def view_of(kernel: Kernel, agents: Records, time: float, reach: float) -> View:
     view = View(
         kernel.box,
         kernel.walls,
-        time,
-        reach,
+        float(time),
+        float(reach),
         grid,
         cells.start,
         people,
@@ -70,7 +70,7 @@ def altered(
     view: View, mine: Ints, wishes: tuple[Floats, Floats] | None, hidden: NDArray[np.bool_]
 ) -> View:
     """A copy in which some have other wishes, and others cannot be seen."""
-    people, rows = view.people.copy(), view.place_of[mine]
+    people, rows = view.people.view(np.uint8).copy().view(PERSON), view.place_of[mine]  # quicker
     people["x"][view.place_of[hidden]] = np.nan
     if wishes:
         speed = people["wish_speed"][rows] = np.hypot(*wishes)
@@ -79,6 +79,7 @@ def altered(
     return view._replace(people=people)
 
 
+@bound
 @compiled
 def _fill(view: View, cells: Cells, bodies: Bodies, ids: Ints, agents: Records) -> None:
     order_by_cell(bodies, view.grid, cells)

@@ -54,5 +54,8 @@ def test_an_unwritable_install_falls_back_to_the_home_a_private_folder_and_no_ca
 
 def test_help_cases_and_post_processing_do_not_import_numba():
     modules = "pedem.cli.app, pedem.case.load, pedem.plots.collisions"
-    code = f"import sys, {modules}; sys.exit('numba' in sys.modules)"
+    cases = (
+        "[pedem.load_case(c)._repr_html_() for c in pedem.case.shipped.shipped_cases().values()]"
+    )
+    code = f"import sys, pedem.case.shipped, {modules}; {cases}; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pedem.kernel.chance import uniform
-from pedem.kernel.jit import compiled, inlined
+from pedem.kernel.jit import bound, compiled, inlined
 from pedem.kernel.state import Bodies, Floats, Ints, Records, Row, record
 from pedem.rules.base import Intent
 from pedem.rules.scene import Scene
@@ -97,6 +97,7 @@ def hop(
     return Intent(speed=moves.speed, heading=moves.heading, leaves=moves.leaves), moves.advance
 
 
+@bound
 @compiled
 def _hop(
     board: Board,

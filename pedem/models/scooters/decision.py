@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pedem.kernel.geometry import direction, in_box, nearest_image
-from pedem.kernel.jit import compiled, inlined
+from pedem.kernel.jit import bound, compiled, inlined
 from pedem.kernel.state import Floats, Ints, Row
 from pedem.kernel.walls import is_clear
 from pedem.rules.scene import Scene
@@ -52,6 +52,7 @@ def near_misses(
     return np.asarray(missed)
 
 
+@bound
 @compiled
 def _react(
     view: View,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pedem.kernel.chance import uniform
 from pedem.kernel.geometry import direction, in_box, nearest_image, wrap_angle
-from pedem.kernel.jit import compiled, inlined
+from pedem.kernel.jit import bound, compiled, inlined
 from pedem.kernel.state import Bodies, Floats, Ints, Records, Row, record
 from pedem.kernel.walls import is_clear
 from pedem.rules.base import Intent
@@ -67,6 +67,7 @@ def choose_sectors(
     return Intent(speed=choices.speed, heading=choices.heading), choices.marks
 
 
+@bound
 @compiled
 def _choose(
     view: View,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pedem.kernel.geometry import direction, in_box, nearest_image
-from pedem.kernel.jit import compiled, inlined
+from pedem.kernel.jit import bound, compiled, inlined
 from pedem.kernel.state import Bodies, Floats, Indices, Ints, Row
 from pedem.kernel.walls import next_wall, toward
 from pedem.rules.base import Intent
@@ -101,18 +101,20 @@ class Walkers(NamedTuple):
 def steer(scene: Scene, manner: Manner, view: View) -> Intent:
     speed, heading = np.empty((2, len(scene.mine)))
     bodies, ids, last_moving = scene.bodies, scene.id, scene.memory("walking.last_moving")
+    mine = np.ascontiguousarray(scene.mine, np.int64)
 
     def work(first: int, end: int) -> None:
         own = view._replace(seen=np.empty_like(view.seen)) if first else view
         fan = Fan(COS, SIN, np.empty(len(ANGLES)))
         courses = Courses(*np.zeros((len(Courses._fields), len(ids) + LANES | 15)))
-        walkers = Walkers(scene.mine[first:end], speed[first:end], heading[first:end])
+        walkers = Walkers(mine[first:end], speed[first:end], heading[first:end])
         _steer(own, bodies, ids, last_moving, manner, fan, courses, walkers)
 
     scene.share_out(work)
     return Intent(speed=speed, heading=heading)
 
 
+@bound
 @compiled
 def _steer(
     view: View,

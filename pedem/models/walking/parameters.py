@@ -39,5 +39,5 @@ class Walking(Rule):
         """
         from pedem.models.walking.decision import Manner, steer
 
-        manner = Manner(self.time_gap, self.sight, self.keep_right)
+        manner = Manner(float(self.time_gap), float(self.sight), float(self.keep_right))
         return steer(scene, manner, scene.view(self.sight, wish=wish, ignoring=ignoring))
