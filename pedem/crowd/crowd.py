@@ -69,8 +69,9 @@ class Crowd(Kept):
         self._agents = np.zeros(self.expected, PASSIVE_AGENT if self.is_passive else AGENT)
         self.enter(*self._draw_everyone(), 0.0)
         if not self.is_steady:
-            self.face_the_way(0)
+            self.update(0.0)
             self._refuse_the_lost()
+            self.face_the_way(0)
 
     @property
     def agents(self) -> Records:
@@ -140,9 +141,8 @@ class Crowd(Kept):
                 self.changes.note(self._agents, ids, time)
 
     def face_the_way(self, first: int) -> None:
-        """Turn the bodies from an index on toward their routes."""
+        """Turn the bodies from an index on toward their routes, once they have wishes."""
         kernel, agents = self.kernel, self._agents
-        self.navigator.set_wishes(agents, kernel.step // self.schedule.tick, first)
         routed = first + np.flatnonzero(agents["leg"][kernel.tags.id[first:]] != NOWHERE)
         ids = kernel.tags.id[routed]
         kernel.bodies.angle[routed] = np.arctan2(agents["wish_y"][ids], agents["wish_x"][ids])

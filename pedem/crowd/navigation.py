@@ -81,9 +81,10 @@ def navigate(
         agent = agents[ids[i]]
         if agent.chart != NOWHERE and not map.places[agent.goal].is_open:
             _reconsider(agent, map)
-        if not math.isnan(agent.waiting_since):
+        is_waiting = not math.isnan(agent.waiting_since)
+        if is_waiting:
             agent.wish_speed = 0.0
-        elif agent.leg != NOWHERE:
+        if agent.leg != NOWHERE and (agent.chart == NOWHERE or not is_waiting):
             if agent.chart != NOWHERE and agent.distance_left == 0.0:
                 after = map.legs.rows[agent.leg].next
                 if after == OUT:

@@ -43,6 +43,7 @@ def add_people(crowd: Crowd, name: str, points: Floats, time: float) -> Ints:
         crowd.switches.expect(people["serial"], draw_as_each_type(case, batch), crowd.capacity)
     first = kernel.count
     crowd.enter(people, traits, time)
+    crowd.navigator.set_wishes(crowd.agents, kernel.step // schedule.tick, first)
     crowd.face_the_way(first)
     kernel.bodies.intent_angle[first:] = kernel.bodies.angle[first:]
     return np.arange(crowd.entered - size, crowd.entered)

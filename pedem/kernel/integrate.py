@@ -50,16 +50,16 @@ def half_kick(bodies: Bodies, traits: Traits, forces: Forces, tile: range) -> No
         turning = laws.anti_moment(coefficient, bodies.angle[i], bodies.intent_angle[i])
         spin = keep * bodies.spin[i] + push * (forces.torque[i] + turning)
         bodies.spin[i] = spin + NEGLIGIBLE - NEGLIGIBLE
-    _add_outside_force(bodies.vx, traits.force_x, traits.push, tile)
-    _add_outside_force(bodies.vy, traits.force_y, traits.push, tile)
-    _add_outside_force(bodies.spin, traits.torque, traits.spin_push, tile)
+    if not (is_zero(traits.force_x) and is_zero(traits.force_y) and is_zero(traits.torque)):
+        _add_outside_forces(bodies, traits, tile)
 
 
 @phase
-def _add_outside_force(v: Floats, force: Floats, push: Floats, tile: range) -> None:
-    if not is_zero(force):
-        for i in tile:
-            v[i] += of(push, i) * of(force, i)
+def _add_outside_forces(bodies: Bodies, traits: Traits, tile: range) -> None:
+    for i in tile:
+        bodies.vx[i] += of(traits.push, i) * of(traits.force_x, i)
+        bodies.vy[i] += of(traits.push, i) * of(traits.force_y, i)
+        bodies.spin[i] += of(traits.spin_push, i) * of(traits.torque, i)
 
 
 @inlined

@@ -59,7 +59,7 @@ class Loop(Kept):
         self.outputs: list[Task] = []  # these wait for what a program does between steps
         self.stepping_seconds, self._written_at = 0.0, -1
         self._advance_kernel(0)
-        self._update_crowd_and_decide()
+        self.decisions.decide(0.0)
 
     @property
     def time(self) -> float:
