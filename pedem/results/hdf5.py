@@ -152,6 +152,12 @@ class TableAppender:
         if len(self._waiting) >= ROWS_WAITING or records.nbytes >= LARGE_BYTES // 16:
             self._append_waiting()
 
+    def column(self, name: str, dtype: np.dtype[Any]) -> Appender:
+        self._append_waiting()
+        if name not in self._columns:
+            self._columns[name] = Appender(self.group, name, dtype)
+        return self._columns[name]
+
     def columns(self) -> dict[str, Appender]:
         self._append_waiting()
         return self._columns
@@ -171,6 +177,4 @@ class TableAppender:
             first = self._columns[self._numbered_as].rows if self._columns else 0
             columns = {self._numbered_as: first + np.arange(len(records))} | columns
         for name, values in columns.items():
-            if name not in self._columns:
-                self._columns[name] = Appender(self.group, name, values.dtype)
-            self._columns[name].append(values)
+            self.column(name, values.dtype).append(values)

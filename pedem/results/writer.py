@@ -76,13 +76,12 @@ class ResultWriter:
         self._file.check()  # or some of those were not read back as they were written
 
     def replay(self, pieces: Iterable[tuple[str, NDArray[Any]]]) -> None:
-        """Take all that a checkpoint has, but for the first rows, which are here already."""
-        columns = self._columns()
-        seen = dict.fromkeys(columns, 0)
+        """Take all the rows that a checkpoint has, before any others are added."""
         for path, rows in pieces:
-            columns[path].append(rows[max(columns[path].rows - seen[path], 0) :])
-            seen[path] += len(rows)
-        self._handed_out = seen
+            table, _, name = path.rpartition("/")
+            column = self._tables[table].column(name, rows.dtype) if table else self._trajectory
+            column.append(rows)
+        self._handed_out = {path: column.rows for path, column in self._columns().items()}
 
     def finish(
         self,

@@ -76,5 +76,7 @@ class Checkpoints:
                 keeper.restore(
                     {k[len(prefix) :]: v for k, v in state.items() if k.startswith(prefix)}
                 )
+        if changes := self._loop.crowd.changes:
+            changes.take()  # those of the start, which the checkpoint has too
         writer.replay(rows)
         log.info("Resuming %s at %g s.", self.stored.folder.stem, self._loop.time)

@@ -57,7 +57,6 @@ def record(loop: Loop, path: Path, *, resume: bool, progress: Progress | None = 
 
     with Interrupts() as interrupts:
         with Recording(observer, path, text) as recording:
-            loop.write_out()
             if resume:
                 checkpoints.restore(recording.writer)
                 recording.writer.note_versions(checkpoints.stored.versions)
