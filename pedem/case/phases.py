@@ -76,7 +76,8 @@ def _changed(kind: AgentType, changes: dict[str, Any]) -> AgentType:
 
 
 def exits_of_routes(case: Case) -> tuple[str, ...]:
-    ends = {place for group in case.groups.values() for leg in group.legs[-1:] for place in leg}
+    groups = (group for group in case.groups.values() if group.loop is not True)
+    ends = {place for group in groups for leg in group.legs[-1:] for place in leg}
     return tuple(place for place in case.places if place in ends)
 
 

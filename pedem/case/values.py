@@ -54,6 +54,12 @@ def check_route(value: Any) -> Any:
     return legs
 
 
+def _loops(value: Any) -> Any:
+    if not (isinstance(value, bool) or Range(1, 1000, whole=True).holds(value)):
+        raise Fault("must be true, false, or a number of laps from 1 to 1,000")
+    return value if isinstance(value, bool) else int(value)
+
+
 def _timetable(value: Any) -> Any:
     if (
         not isinstance(value, list | tuple)
@@ -140,6 +146,12 @@ Route = Annotated[
     tuple[str | tuple[str, ...], ...],
     BeforeValidator(check_route),
     one_or_more({"anyOf": [_TEXT, _list_of(_TEXT)]}),
+]
+Loops = Annotated[
+    bool | int,
+    PlainValidator(_loops),
+    PlainSerializer(lambda loops: loops),
+    WithJsonSchema({"type": ["boolean", "integer"]}),
 ]
 Grid = Annotated[
     Mapping[str, list[Any]], BeforeValidator(_grid), WithJsonSchema({"type": "object"})

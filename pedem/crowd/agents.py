@@ -9,6 +9,10 @@ from pedem.kernel.state import fields_of, record
 NOWHERE = -1  # in place of the number of a place or of a chart
 REMOVED = -2  # in place of an exit
 
+# An agent's mode at its goal.
+WALKING, QUEUING, CALLED, STAYING, DONE, PASSING = range(6)
+FIRST, LAST = -1e6, 1e6  # precedence
+
 # Enough for a passive crowd, in which nobody comes, goes or decides.
 PASSIVE_AGENT = record(
     x=float,  # follows the body from tick to tick; in a passive crowd, stays where it started
@@ -39,7 +43,9 @@ AGENT = record(
     # Its progress.
     swing=float,  # how wide of corners it aims
     waiting_since=float,  # NaN unless it waits at a gate
-    distance_left=float,
+    distance_left=float,  # the cost of its way; 0 once it has arrived
+    least_left=np.float32,  # when it last made progress
+    progress_at=float,
     own_leg=np.int32,  # of its route, while a rule leads it elsewhere
     goal=np.int32,  # the place that it is bound for
     chart=np.int32,  # that leads it there
@@ -47,6 +53,25 @@ AGENT = record(
     gate=np.int32,  # the place with a capacity that it waits at or has been let into
     state=np.int32,  # in its rule; 0 is plain walking
     is_led=np.bool_,
+    # Its plan. All from here to the passive fields start as zeros.
+    must_plan=np.bool_,
+    is_cut_off=np.bool_,  # no way is open, so it follows one that is shut
+    detour=np.int8,  # turns left in its row of the detours
+    changes=np.int8,  # of mind, on this leg
+    shunned=np.int32,  # 1 + the queue that it gave up, or the door that it came through
+    shun_cost=float,
+    # Its waiting.
+    mode=np.int8,
+    is_clearing=np.bool_,  # of a place that was shut on it
+    is_standing=np.bool_,  # by choice, so others walk round it
+    side=np.int8,  # of `door`, or of its goal while it passes that: 1 where `across` points
+    door=np.int32,  # 1 + the doorway that it is about to pass
+    spot=np.int32,  # 1 + where in its goal it is to stand
+    in_line=np.int32,  # how many are before it at its goal
+    visits=np.int32,  # legs done
+    precedence=np.float32,  # added to its rank: below 0 others give way to it, and above 0 it does
+    joined=float,  # its place in a queue: the lower goes first
+    until=float,  # when its stay ends
     **fields_of(PASSIVE_AGENT),
     first_x=float,
     first_y=float,

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from pedem.case.ground import ground_of
 from pedem.case.groups import crowd_size, group_size
-from pedem.case.phases import Stage, exits_of_routes, state_names
+from pedem.case.phases import Stage, state_names
 from pedem.case.spread import highest
 from pedem.case.timing import Schedule
 from pedem.crowd.agents import AGENT, NOWHERE, PASSIVE_AGENT
@@ -47,7 +47,7 @@ class Crowd(Kept):
         self.just_left = np.zeros(0, np.int64)  # ids, at the last tick
         self._starts = [schedule.tick_at(stage.start) for stage in stages]
 
-        self.places = Places(case, stages, {*exits_of_routes(case), *routes.spots})
+        self.places = Places(routes, stages)
         self.places.catch_up(self._stage_number)
         self.navigator = Navigator(kernel, routes, self.places)
         self.gates = Gates(self.places, schedule.tick * schedule.step)
@@ -60,6 +60,7 @@ class Crowd(Kept):
         self.is_steady = not (
             routes.charts
             or len(self.places.zones())
+            or self.places.may_close.any()
             or case.phases
             or has_changes
             or any(group.is_source or highest(group.start) for group in groups)
@@ -68,6 +69,7 @@ class Crowd(Kept):
         self.is_passive = self.is_steady and all(each.follows_wish for each in self.stage.declared)
         self._agents = np.zeros(self.expected, PASSIVE_AGENT if self.is_passive else AGENT)
         self.enter(*self._draw_everyone(), 0.0)
+        self._keep_sources_clear()
         if not self.is_steady:
             self.update(0.0)
             self._refuse_the_lost()
@@ -94,8 +96,8 @@ class Crowd(Kept):
     def update(self, time: float) -> None:
         """One tick. Whoever enters is in the frame of this instant, and whoever leaves is not."""
         kernel, agents = self.kernel, self._agents
-        if self.case.phases:
-            self.places.catch_up(self._stage_number)
+        if self.case.phases and self.places.catch_up(self._stage_number):
+            self.redraw()
         if self.changes and self.switches.happen and kernel.step:
             self.changes.note(agents, self.switches.switch(kernel, agents), time)
         self.navigator.locate(agents, time)
@@ -103,11 +105,18 @@ class Crowd(Kept):
         for source in self.sources:
             if source.next_due <= time + 1e-9:
                 self.enter(*source.admit(time, kernel.step, self._inside()), time)
-        self.navigator.set_wishes(agents, kernel.step // self.schedule.tick)
+        self.navigator.set_wishes(agents, tick := kernel.step // self.schedule.tick, time)
+        self.navigator.take_turns(agents, tick, time)
         leaving = np.flatnonzero(agents["exit"][kernel.tags.id] != NOWHERE)
         self.just_left = kernel.tags.id[leaving]
         if len(leaving):
             self.leave(leaving, time)
+
+    def redraw(self) -> None:
+        """Places have opened or closed, or there are new routes."""
+        self.navigator.redraw()
+        self.navigator.think_again(self._agents)
+        self._keep_sources_clear()
 
     def wake(self) -> None:
         """From now on anything may change, so every tick is needed, and the whole record."""
@@ -137,6 +146,8 @@ class Crowd(Kept):
                 self._agents[ids] = people
             self.entered += len(people)
             self.kernel.add(ids, people, traits, speed)
+            if not self.navigator.layout.outline.is_empty:
+                self.navigator.mind_the_shut(self._agents, self.kernel.count - len(ids))
             if self.changes:
                 self.changes.note(self._agents, ids, time)
 
@@ -175,14 +186,27 @@ class Crowd(Kept):
         self._agents["x"][ids], self._agents["y"][ids] = x, y
 
     def state(self) -> dict[str, NDArray[Any]]:
-        return super().state() | {"is_awake": np.asarray(not self.is_steady)}
+        ways = {f"ways.{name}": array for name, array in self.navigator.state().items()}
+        return super().state() | ways | {"is_awake": np.asarray(not self.is_steady)}
 
     def restore(self, state: State) -> None:
         """The kernel must have been restored."""
         if state["is_awake"]:
             self.is_steady = False
+        if "ways.service" not in state:  # an older format's records lack the fields for waiting
+            self._agents[...] = 0
         super().restore(state)
         self.places.catch_up(self._stage_number)
+        if "ways.service" in state:
+            gaps = self.kernel.bodies.wall_gap.copy()
+            self.navigator.redraw()
+            self.navigator.restore({k[5:]: v for k, v in state.items() if k.startswith("ways.")})
+            self.kernel.bodies.wall_gap[:] = gaps
+            self._keep_sources_clear()
+        elif not self.is_steady:
+            self._agents["progress_at"] = self.kernel.step * self.schedule.step
+            self._agents["least_left"] = np.inf
+            self.redraw()
 
     @property
     def _stage_number(self) -> int:
@@ -209,6 +233,10 @@ class Crowd(Kept):
         self.arena.place(self._agents[:standing])
         return self._agents[:standing], all_traits[:standing]
 
+    def _keep_sources_clear(self) -> None:
+        for source in self.sources:
+            source.keep_clear_of(self.navigator.layout.outline)
+
     def _inside(self) -> Records:
         """Where those are who take up room."""
         ids = self.arena.taking_room(self._agents, self.kernel.tags.id)
@@ -218,6 +246,8 @@ class Crowd(Kept):
         return inside
 
     def _refuse_the_lost(self) -> None:
+        if not self.places.rows["is_open"].all() or self.navigator.layouts.has_one_ways:
+            return  # they wait; and the routes have been checked against the walls
         agents = self.agents
         for agent in agents[
             np.flatnonzero((agents["leg"] != NOWHERE) & (agents["turn"] == LOST))[:1]

@@ -2,7 +2,7 @@
 
 import math
 
-from pedem.crowd.agents import NOWHERE
+from pedem.crowd.agents import NOWHERE, WALKING
 from pedem.kernel.geometry import direction
 from pedem.kernel.jit import compiled, inlined
 from pedem.kernel.state import Floats, Ints, Records, Row
@@ -19,8 +19,8 @@ def redirect(agents: Records, ids: Ints, legs: Ints, x: Floats, y: Floats) -> No
         if not agent.is_led:
             agent.is_led, agent.own_leg = True, agent.leg
         if legs[n] != agent.leg:
-            _start_leg(agent, legs[n])
-        if legs[n] == NOWHERE and length > 0.0:
+            start_leg(agent, legs[n])
+        if legs[n] == NOWHERE and length > 0.0 and not agent.is_clearing:
             agent.wish_x, agent.wish_y = x[n] / length, y[n] / length
 
 
@@ -38,19 +38,28 @@ def reroute(agents: Records, ids: Ints, legs: Ints) -> None:
         agent = agents[ids[n]]
         agent.own_leg = legs[n]
         if not agent.is_led:
-            _start_leg(agent, legs[n])
+            start_leg(agent, legs[n])
 
 
 @inlined
 def _release(agent: Row) -> None:
     if agent.is_led:
-        _start_leg(agent, agent.own_leg)
+        start_leg(agent, agent.own_leg)
         agent.is_led = False
         agent.wish_x, agent.wish_y = direction(agent.heading)
 
 
 @inlined
-def _start_leg(agent: Row, leg: int) -> None:
+def start_leg(agent: Row, leg: int) -> None:
     agent.leg, agent.chart, agent.goal, agent.distance_left = leg, NOWHERE, NOWHERE, 0.0
+    agent.changes = agent.detour = agent.shunned = 0
+    agent.is_cut_off = False
+    stop_waiting(agent)
     if not math.isnan(agent.waiting_since):
         agent.gate, agent.waiting_since = NOWHERE, math.nan
+
+
+@inlined
+def stop_waiting(agent: Row) -> None:
+    agent.mode, agent.spot, agent.door, agent.is_standing = WALKING, 0, 0, False
+    agent.precedence = 0.0

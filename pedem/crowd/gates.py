@@ -1,10 +1,9 @@
-"""Places with a capacity, and closed ones. Whoever enters one waits there for their turn."""
+"""Places with a capacity. Whoever enters one waits there for their turn."""
 
 import math
 
 import numpy as np
 
-from pedem.crowd.agents import NOWHERE
 from pedem.crowd.places import Places
 from pedem.kernel.keeping import Kept
 from pedem.kernel.state import Ints, Records
@@ -16,24 +15,20 @@ class Gates(Kept):
     KEPT = ("_opens",)
 
     def __init__(self, places: Places, tick: float) -> None:
-        self._places, self._may_close, self._tick = places.rows, places.may_close, tick
+        self._places, self._tick = places.rows, tick
         self._has_limits = bool(places.rows["capacity"].any())
         self._opens = np.zeros(len(places.rows))  # when each may let the next one in
 
     def let_in(self, agents: Records, ids: Ints, time: float) -> None:
         """End the wait of those who have waited longest, as fast as each capacity allows."""
         since, gate = agents["waiting_since"], agents["gate"]
-        exist = self._has_limits or np.count_nonzero(self._may_close)
-        if not (exist and len(waiting := np.sort(ids[np.isfinite(since[ids])]))):
+        if not (self._has_limits and len(waiting := np.sort(ids[np.isfinite(since[ids])]))):
             return
         waiting = waiting[np.argsort(since[waiting], kind="stable")]
         for number in np.unique(gate[waiting]):
             place, queue = self._places[number], waiting[gate[waiting] == number]
-            if place["is_open"]:
-                since[self._admit(number, queue, time) if place["capacity"] else queue] = np.nan
-            elif not place["is_door"]:  # an exit that has closed holds only those bound for it
-                passing = queue[agents["goal"][queue] != number]
-                since[passing], gate[passing] = np.nan, NOWHERE
+            is_gate = place["is_open"] and place["capacity"]
+            since[self._admit(number, queue, time) if is_gate else queue] = np.nan
 
     def _admit(self, number: int, queue: Ints, time: float) -> Ints:
         capacity = float(self._places[number].capacity)

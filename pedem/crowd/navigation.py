@@ -1,35 +1,27 @@
 """Each tick: who has reached what, who must wait, and which way each would like to walk."""
 
 import math
-from typing import NamedTuple
 
-import numpy as np
-
-from pedem.crowd.agents import NOWHERE
-from pedem.crowd.choice import Queues, choose, draw_choice
-from pedem.crowd.routes import OUT, Legs
-from pedem.kernel.geometry import Box, in_box, nearest_image
+from pedem.crowd.agents import DONE, FIRST, NOWHERE, PASSING, STAYING
+from pedem.crowd.errands import start_leg
+from pedem.crowd.map import Map, first_chart, holds
+from pedem.crowd.routes import OUT
+from pedem.kernel.geometry import in_box, nearest_image
 from pedem.kernel.jit import compiled, fetch_ahead, inlined, phase
 from pedem.kernel.state import Bodies, Ints, Records, Row
-from pedem.kernel.walls import nearest_wall
+from pedem.kernel.walls import is_clear, nearest_wall
 from pedem.space.atlas import Atlas, way_of
-from pedem.space.regions import Regions, meets
-from pedem.space.ways import BEND_SWING, COMFORT, LOST, WIDE, find_way, follow_way, swing_wide
+from pedem.space.regions import meets
+from pedem.space.turns import BEND_SWING, COMFORT, WIDE
+from pedem.space.ways import LOST, Way, find_way, follow_way, swing_wide
 
-TICKS_TO_REPLAN = 15  # a crowd may carry someone to where another way is shorter
-TICKS_TO_CHOOSE = 4 * TICKS_TO_REPLAN
+TICKS_TO_LOOK_AGAIN = 15  # a crowd may carry someone to where another way is shorter
 HELD_UP = 0.9  # of the wished speed
 SWING_PER_TICK = 0.15  # m, at a standstill
-
-
-class Map(NamedTuple):
-    box: Box
-    places: Records
-    zones: Ints  # the places that have a capacity or a speed factor, or are doors that close
-    areas: Regions  # of those
-    atlas: Atlas
-    legs: Legs
-    key: np.uint64  # for what an agent draws once
+PROGRESS = 0.5  # m nearer to the goal than ever before
+GETTING_AWAY = 4.0  # s for which others give way to one who is done at a place
+NO_GOING_BACK = 150.0  # m that one would rather walk than return through the door just passed
+GIVE_UP_PASSING = 20.0  # s
 
 
 @compiled
@@ -46,22 +38,53 @@ def locate(
         if time + 1e-9 < agent.start_time:
             continue
 
+        stays = agent.chart != NOWHERE and agent.mode < DONE and holds(map.places[agent.goal])
         factor, gate = math.inf, NOWHERE
         for zone in range(len(map.zones)):
             if meets(map.areas, zone, x, y, dx, dy):
-                place = map.places[map.zones[zone]]
+                number = map.zones[zone]
+                place = map.places[number]
                 if place.speed_factor != 1.0:
                     factor = min(factor, place.speed_factor)
-                holds = place.capacity > 0.0 if place.is_open else place.is_door
-                if holds and (gate == NOWHERE or map.zones[zone] == agent.gate):
-                    gate = map.zones[zone]
+                is_gate = place.capacity > 0.0 and place.is_open
+                if is_gate and not (stays and number == agent.goal):
+                    gate = number if gate == NOWHERE or number == agent.gate else gate
         agent.wish_speed = agent.speed * (factor if factor < math.inf else 1.0)
-        if agent.chart != NOWHERE and meets(map.atlas.arrivals, agent.chart, x, y, dx, dy):
-            agent.distance_left = 0.0
+        if agent.chart != NOWHERE and meets(map.arrivals, agent.chart, x, y, dx, dy):
             goal = map.places[agent.goal]
-            gate = agent.goal if goal.capacity or not goal.is_open else gate
+            if agent.distance_left and (goal.is_open or goal.spots):
+                across = (x - dx - goal.x) * goal.across_x + (y - dy - goal.y) * goal.across_y
+                agent.distance_left, agent.side = 0.0, 1 if across > 0.0 else -1
+                agent.door = 0
+            gate = agent.goal if goal.capacity and not stays else gate
         if math.isnan(agent.waiting_since) and gate != agent.gate:
             agent.gate, agent.waiting_since = gate, math.nan if gate == NOWHERE else time
+
+
+@phase
+def move_on(agent: Row, map: Map, time: float) -> None:
+    """Start the next leg of one who is through with this one, or give them their `exit`."""
+    if agent.chart == NOWHERE or agent.distance_left or not math.isnan(agent.waiting_since):
+        return
+    number, after = agent.goal, map.legs.rows[agent.leg].next
+    place, has_stayed = map.places[number], agent.mode == DONE
+    if agent.mode < DONE and holds(place):
+        return
+    if after == OUT:
+        agent.exit = number
+        return
+    passes = place.is_doorway and after != NOWHERE
+    if passes and _left_to_pass(agent, place) > 0.0:
+        if agent.mode != PASSING:
+            agent.mode, agent.until, agent.is_standing = PASSING, time + GIVE_UP_PASSING, False
+        if time < agent.until:
+            return
+    start_leg(agent, after)
+    agent.visits += 1
+    if passes:
+        agent.shunned, agent.shun_cost = number + 1, NO_GOING_BACK
+    elif has_stayed:
+        agent.precedence, agent.until = FIRST, time + GETTING_AWAY
 
 
 @compiled
@@ -70,82 +93,110 @@ def navigate(
     ids: Ints,
     agents: Records,
     map: Map,
-    queues: Queues,
+    atlas: Atlas,
     tick: int,
+    time: float,
     first: int,
     end: int,
 ) -> None:
-    """Set each wish. One who has finished the route gets an `exit`."""
+    """Set the wish of each who takes the plain way. For the others, see planning.py."""
     for i in range(first, end):
         fetch_ahead(agents, ids, i)
         agent = agents[ids[i]]
-        if agent.chart != NOWHERE and not map.places[agent.goal].is_open:
-            _reconsider(agent, map)
+        if agent.distance_left == 0.0:
+            move_on(agent, map, time)
         is_waiting = not math.isnan(agent.waiting_since)
         if is_waiting:
             agent.wish_speed = 0.0
-        if agent.leg != NOWHERE and (agent.chart == NOWHERE or not is_waiting):
-            if agent.chart != NOWHERE and agent.distance_left == 0.0:
-                after = map.legs.rows[agent.leg].next
-                if after == OUT:
-                    agent.exit = agent.goal
-                    continue
-                agent.leg, agent.chart = after, NOWHERE
-                if after == NOWHERE:
-                    continue
-            _adapt_swing(agent, math.sqrt(bodies.vx[i] ** 2 + bodies.vy[i] ** 2))
-            gap = bodies.wall_gap[i]
-            if gap < 2.0 * agent.radius:
-                gap = nearest_wall(map.atlas.walls, agent.x, agent.y, 2.0 * agent.radius)[2]
-            _head_for_goal(agent, map, queues, gap, ids[i], tick)
+        if agent.leg == NOWHERE or agent.exit != NOWHERE:
+            continue
+        if agent.chart == NOWHERE:
+            take_chart(agent, atlas, first_chart(map.legs, agent.leg), time)
+        elif agent.mode == PASSING:
+            _pass_through(agent, map.places[agent.goal], atlas.walls)
+        if agent.distance_left == 0.0 or (is_waiting and agent.distance_left < math.inf):
+            continue
+        _adapt_swing(agent, math.sqrt(bodies.vx[i] ** 2 + bodies.vy[i] ** 2))
+        if not (agent.detour or agent.is_cut_off or agent.is_clearing or agent.mode == STAYING):
+            way = way_of(atlas, agent.chart)
+            clearance = clearance_of(agent, way, bodies.wall_gap[i])
+            if not head_for_goal(agent, way, clearance, tick + ids[i], time):
+                agent.must_plan = True
+
+
+@inlined
+def take_chart(agent: Row, atlas: Atlas, chart: int, time: float) -> None:
+    if agent.chart == NOWHERE:
+        agent.progress_at = max(time, agent.start_time)
+    agent.chart, agent.goal, agent.detour = chart, atlas.charts[chart].place, 0
+    agent.turn, agent.distance_left, agent.least_left = LOST, math.inf, math.inf
+
+
+@inlined
+def clearance_of(agent: Row, way: Way, wall_gap: float) -> float:
+    """From corners. One who is pressed against a wall needs less."""
+    if wall_gap < 2.0 * agent.radius:
+        wall_gap = nearest_wall(way.walls, agent.x, agent.y, 2.0 * agent.radius)[2]
+    return 0.999 * min(way.radius, wall_gap)
 
 
 @phase
-def _reconsider(agent: Row, map: Map) -> None:
-    """One whose goal is closed gives it up, if the leg offers an open place that can be reached."""
-    leg = map.legs.rows[agent.leg]
-    for k in range(leg.first_choice, leg.first_choice + leg.choices):
-        chart = map.legs.charts[k]
-        way, is_open = way_of(map.atlas, chart), map.places[map.atlas.charts[chart].place].is_open
-        if is_open and find_way(way, agent.x, agent.y, 0.5 * way.radius, -1)[0] != LOST:
-            agent.chart = NOWHERE
-            if agent.gate == agent.goal:
-                agent.waiting_since = math.nan
-            return
-
-
-@phase
-def _head_for_goal(agent: Row, map: Map, queues: Queues, gap: float, id: int, tick: int) -> None:
-    leg, turn_of_agent = map.legs.rows[agent.leg], tick + id
-    charts = map.legs.charts[leg.first_choice : leg.first_choice + leg.choices]
-    clearance = 0.999 * min(map.atlas.charts[charts[0]].radius, gap)
-    if agent.chart == NOWHERE or (leg.choices > 1 and turn_of_agent % TICKS_TO_CHOOSE == 0):
-        chosen = charts[0]
-        if leg.choices > 1 and leg.is_random:
-            chosen = draw_choice(agent, map.atlas, queues, charts, clearance, map.key, id)
-        elif leg.choices > 1:
-            chosen = choose(agent, map.atlas, queues, charts, clearance)
-        if chosen != agent.chart:
-            agent.chart, agent.turn, agent.distance_left = chosen, LOST, math.inf
-            agent.goal = map.atlas.charts[chosen].place
-
-    way, x, y = way_of(map.atlas, agent.chart), agent.x, agent.y
+def head_for_goal(agent: Row, way: Way, clearance: float, own_tick: int, time: float) -> bool:
+    """Returns whether there is a way. If not, the agent keeps its direction."""
+    x, y = agent.x, agent.y
     turn, aim_x, aim_y, left = LOST, x, y, math.inf
     for attempt in range(3):
         turn = agent.turn
-        if attempt == 1 or (attempt == 0 and turn_of_agent % TICKS_TO_REPLAN == 0):
-            turn = find_way(way, x, y, clearance, agent.turn)[0]
-        elif attempt == 2:  # wedged where its body should not fit
-            turn = find_way(way, x, y, 0.5 * clearance, agent.turn)[0]
+        if attempt > 0 or own_tick % TICKS_TO_LOOK_AGAIN == 0:
+            # At the last attempt it is wedged where its body should not fit.
+            turn = find_way(way, x, y, (0.5 if attempt == 2 else 1.0) * clearance, agent.turn)[0]
         turn, aim_x, aim_y, left = follow_way(way, x, y, clearance, turn)
         if turn != LOST:
             break
     agent.turn = turn
-    if turn != LOST:  # else it keeps its direction, and looks again next time
-        agent.distance_left, dx, dy = left, aim_x - x, aim_y - y
-        if agent.swing > way.radius + COMFORT:
-            dx, dy = swing_wide(way, x, y, dx, dy, agent.swing)
-        _point(agent, dx, dy)
+    if turn != LOST:
+        aim_at(agent, way, aim_x, aim_y, left, time)
+    return turn != LOST
+
+
+@phase
+def aim_at(agent: Row, way: Way, x: float, y: float, left: float, time: float) -> None:
+    agent.distance_left, dx, dy = max(left, 1e-9), x - agent.x, y - agent.y
+    if left < agent.least_left - PROGRESS:
+        if agent.least_left < math.inf:
+            agent.progress_at = time
+        agent.least_left = left
+    if agent.swing > way.radius + COMFORT:
+        dx, dy = swing_wide(way, agent.x, agent.y, dx, dy, agent.swing)
+    point(agent, dx, dy)
+
+
+@inlined
+def point(agent: Row, dx: float, dy: float) -> None:
+    length = math.sqrt(dx * dx + dy * dy)
+    if length > 0.0:
+        agent.wish_x, agent.wish_y = dx / length, dy / length
+
+
+@inlined
+def _left_to_pass(agent: Row, door: Row) -> float:
+    across = (agent.x - door.x) * door.across_x + (agent.y - door.y) * door.across_y
+    return float(door.half_depth + agent.side * across)
+
+
+@inlined
+def _pass_through(agent: Row, door: Row, walls: Records) -> None:
+    """Straight across, or if a jamb is in the way, by the middle."""
+    left = -agent.side * (_left_to_pass(agent, door) + agent.radius)
+    dx, dy = left * door.across_x, left * door.across_y
+    if not is_clear(walls, agent.x, agent.y, dx, dy, 0.8 * agent.radius):
+        aside = (door.x - agent.x) * door.across_y - (door.y - agent.y) * door.across_x
+        ahead = -agent.side * 0.3
+        dx, dy = (
+            aside * door.across_y + ahead * door.across_x,
+            ahead * door.across_y - aside * door.across_x,
+        )
+    point(agent, dx, dy)
 
 
 @inlined
@@ -153,10 +204,3 @@ def _adapt_swing(agent: Row, speed: float) -> None:
     """Those who are held up aim wider, or a broad stream would queue for a corner's one point."""
     pace = min(speed / agent.wish_speed, 1.0) if agent.wish_speed > 0.0 else 1.0
     agent.swing = min(max(agent.swing + SWING_PER_TICK * (HELD_UP - pace), 0.0), BEND_SWING * WIDE)
-
-
-@inlined
-def _point(agent: Row, dx: float, dy: float) -> None:
-    length = math.sqrt(dx * dx + dy * dy)
-    if length > 0.0:
-        agent.wish_x, agent.wish_y = dx / length, dy / length

@@ -11,7 +11,7 @@ from pedem.crowd.agents import AGENT, REMOVED
 from pedem.crowd.crowd import Crowd
 from pedem.crowd.errands import reroute
 from pedem.crowd.population import TRAITS, Batch, draw_as_each_type, draw_batch
-from pedem.crowd.routes import Stops
+from pedem.crowd.routes import Route, Stops
 from pedem.kernel.geometry import wrapped
 from pedem.kernel.state import Floats, Ints
 
@@ -28,12 +28,14 @@ def add_people(crowd: Crowd, name: str, points: Floats, time: float) -> Ints:
     for k in np.flatnonzero(~shapely.intersects_xy(crowd.plan.floor, x, y))[:1]:
         where = crowd.plan.describe(x[k], y[k])
         raise Fault(f"{where} is in a wall or outside the walkable area; move it onto the floor")
+    for k in np.flatnonzero(shapely.intersects_xy(crowd.navigator.layout.outline, x, y))[:1]:
+        raise Fault(f"{crowd.plan.describe(x[k], y[k])} is in a closed place; open that first")
     crowd.arena.fit(people, kernel, -kernel.step % schedule.tick * schedule.step)
     stops = tuple(group.legs)
     _refuse_if_stuck(crowd, stops, people["type"], x, y)
 
     crowd.wake()
-    people["leg"] = _legs(crowd, stops, people["type"], people["group"])
+    people["leg"] = _legs(crowd, [Route.of(group)] * size, people["type"])
     people["start_time"] = time if group.is_source else np.maximum(people["start_time"], time)
     if crowd.arena.starts_at_speed and not stops:
         people["wish_speed"] = people["speed"] * (people["start_time"] <= time)
@@ -43,7 +45,7 @@ def add_people(crowd: Crowd, name: str, points: Floats, time: float) -> Ints:
         crowd.switches.expect(people["serial"], draw_as_each_type(case, batch), crowd.capacity)
     first = kernel.count
     crowd.enter(people, traits, time)
-    crowd.navigator.set_wishes(crowd.agents, kernel.step // schedule.tick, first)
+    crowd.navigator.set_wishes(crowd.agents, kernel.step // schedule.tick, time, first)
     crowd.face_the_way(first)
     kernel.bodies.intent_angle[first:] = kernel.bodies.angle[first:]
     return np.arange(crowd.entered - size, crowd.entered)
@@ -64,7 +66,9 @@ def send_people(crowd: Crowd, ids: Ints, stops: Stops) -> None:
     x, y = wrapped(kernel.box, kernel.bodies.x[indices], kernel.bodies.y[indices])
     _refuse_if_stuck(crowd, stops, types, x, y)
     crowd.wake()
-    reroute(crowd.agents, ids, _legs(crowd, stops, types, groups))
+    at_random = [group.choice == "random" for group in crowd.case.groups.values()]
+    legs = _legs(crowd, [Route(stops, at_random[group]) for group in groups], types)
+    reroute(crowd.agents, ids, legs)
     if len(led := ids[crowd.agents["is_led"][ids]]):
         message = "%d agent(s), such as %d, go where their rule sends them; their new route waits."
         logging.getLogger("pedem").warning(message, len(led), led[0])
@@ -72,11 +76,12 @@ def send_people(crowd: Crowd, ids: Ints, stops: Stops) -> None:
 
 def set_open(crowd: Crowd, name: str, is_open: bool) -> None:
     places, number = crowd.places, crowd.places.names.index(name)
+    if places.rows["is_open"][number] == is_open:
+        return
     crowd.wake()
     places.rows["is_open"][number] = is_open
-    if not (is_open or places.may_close[number]):
-        places.may_close[number] = True
-        crowd.navigator.redraw()
+    places.may_close[number] |= not is_open
+    crowd.redraw()
 
 
 def _counts(crowd: Crowd, name: str) -> dict[str, int]:
@@ -107,12 +112,11 @@ def _refuse_if_stuck(crowd: Crowd, stops: Stops, types: Ints, x: Floats, y: Floa
             raise Fault(f"{trouble}; choose another place, or widen a door")
 
 
-def _legs(crowd: Crowd, stops: Stops, types: Ints, groups: Ints) -> Ints:
-    """Each one's first leg. They choose among places as their group does."""
+def _legs(crowd: Crowd, wanted: list[Route], types: Ints) -> Ints:
+    """Each one's first leg."""
     routes, known = crowd.routes, crowd.routes.count_legs()
-    at_random = [group.choice == "random" for group in crowd.case.groups.values()]
-    pairs = zip(types.tolist(), groups.tolist(), strict=True)
-    legs = [routes.leg_for(stops, routes.radii[kind], at_random[group]) for kind, group in pairs]
+    pairs = zip(wanted, types.tolist(), strict=True)
+    legs = [routes.leg_for(route, routes.radii[kind]) for route, kind in pairs]
     if routes.count_legs() > known:
-        crowd.navigator.redraw()
+        crowd.redraw()
     return np.array(legs, np.int64)

@@ -9,6 +9,7 @@ import shapely
 from pedem.case.groups import type_counts
 from pedem.case.phases import Stage
 from pedem.case.schema import Case
+from pedem.case.schema.people import Group
 from pedem.case.shapes import Shape, overlap, polygons
 from pedem.case.spread import highest
 from pedem.case.table import Fault
@@ -16,12 +17,28 @@ from pedem.crowd.agents import NOWHERE
 from pedem.kernel.state import Ints, Records, record
 from pedem.space.atlas import arrival_area
 from pedem.space.plan import Plan
-from pedem.space.ways import MARGIN
+from pedem.space.turns import MARGIN
 
 OUT = -2  # in place of the leg after a route's last
 LEG = record(first_choice=np.int64, choices=np.int64, next=np.int64, is_random=np.bool_)
 
 Stops = tuple[tuple[str, ...], ...]  # a route: the places to choose among on each leg
+
+
+class Route(NamedTuple):
+    stops: Stops
+    at_random: bool
+    is_endless: bool = False
+
+    @classmethod
+    def of(cls, group: Group, stops: Stops | None = None) -> "Route":
+        stops = tuple(group.legs) if stops is None else stops
+        return cls(stops * int(group.loop or 1), group.choice == "random", group.loop is True)
+
+    @property
+    def passed(self) -> set[str]:
+        """The places that it leads on from."""
+        return {name for leg in self.stops[: None if self.is_endless else -1] for name in leg}
 
 
 class Legs(NamedTuple):
@@ -38,18 +55,19 @@ class Routes:
         self.radii = [0.5 * highest(kind.diameter) for kind in case.types.values()]
         self.first_leg = np.full((len(case.groups), len(case.types)), NOWHERE)
         self._radius: dict[str, float] = {}  # the largest in each group
-        self._islands = cache(self._find_islands)
+        self._islands, self.arrival = cache(self._find_islands), cache(self._find_arrival)
+        self._parts = cache(self._find_parts)
+        self._numbers = {name: number for number, name in enumerate(case.places)}
 
         self._charts: dict[tuple[int, float], int] = {}
         self._rows: list[tuple[int, int, int, bool]] = []
         self._choices: list[int] = []
-        self._added: dict[tuple[Stops, float, bool], int] = {}
+        self._added: dict[tuple[Route, float], int] = {}
         for number, (name, group) in enumerate(case.groups.items()):
             for kind in (kind for kind, count in type_counts(case, name).items() if count):
                 radius = self.radii[type_number := list(case.types).index(kind)]
                 self._radius[name] = max(radius, self._radius.get(name, 0))
-                first = self._add_route(tuple(group.legs), radius, group.choice == "random")
-                self.first_leg[number, type_number] = first
+                self.first_leg[number, type_number] = self._add_route(Route.of(group), radius)
 
         # For rules that choose where to go. By type, place and whether one leaves there: the leg.
         # By place: a point in it, and how far it extends from that.
@@ -72,21 +90,26 @@ class Routes:
     def count_legs(self) -> int:
         return len(self._rows)
 
-    def leg_for(self, stops: Stops, radius: float, at_random: bool) -> int:
-        """The first leg of a route that is asked for during the run."""
-        if (stops, radius, at_random) not in self._added:
-            self._added[stops, radius, at_random] = self._add_route(stops, radius, at_random)
-        return self._added[stops, radius, at_random]
+    @property
+    def in_use(self) -> list[Route]:
+        return list(dict.fromkeys(route for route, _ in self._added if route.stops))
 
-    def _add_route(self, stops: Stops, radius: float, at_random: bool) -> int:
-        first = len(self._rows) if stops else NOWHERE
-        for n, places in enumerate(stops, start=1):
-            self._add_leg(places, radius, OUT if n == len(stops) else first + n, at_random)
+    def leg_for(self, route: Route, radius: float) -> int:
+        """A route's first leg. It is added if it is new."""
+        is_known = (route, radius) in self._added
+        return self._added[route, radius] if is_known else self._add_route(route, radius)
+
+    def _add_route(self, route: Route, radius: float) -> int:
+        """Checkpoints hold the numbers of legs, so the case's are always added in one order."""
+        first = self._added[route, radius] = len(self._rows) if route.stops else NOWHERE
+        for n, places in enumerate(route.stops, start=1):
+            after = first + n if n < len(route.stops) else first if route.is_endless else OUT
+            self._add_leg(places, radius, after, route.at_random)
         return first
 
     def _add_leg(self, places: tuple[str, ...], radius: float, after: int, at_random: bool) -> None:
         self._rows.append((len(self._choices), len(places), after, at_random))
-        keys = [(list(self.case.places).index(place), radius) for place in places]
+        keys = [(self._numbers[place], radius) for place in places]
         self._choices += [self._charts.setdefault(key, len(self._charts)) for key in keys]
 
     def _add_errands(self, kind: int, place: str) -> None:
@@ -96,6 +119,11 @@ class Routes:
             self._add_leg((place,), self.radii[kind], OUT if leaves else NOWHERE, False)
         point = self.places[place].representative_point()
         self.spots[place] = point.x, point.y, point.hausdorff_distance(self.places[place])
+
+    def start_of(self, group: Group) -> Shape:
+        if group.positions:
+            return shapely.MultiPoint(np.subtract(group.positions, self.plan.origin))
+        return self.plan.part(group.area)
 
     def reachable(self, name: str) -> Shape:
         """Where a group's largest body can walk its whole route from."""
@@ -137,17 +165,18 @@ class Routes:
 
     def _find_islands(self, legs: Stops, radius: float) -> list[tuple[Shape, tuple[str, ...]]]:
         """Each connected part of the room for a body, and the first leg not within it."""
-        goals = {
-            place: arrival_area(self.plan, self.places[place], radius)
-            for leg in legs
-            for place in leg
-        }
+        found = []
+        for number, island in enumerate(polygons(self.plan.free(MARGIN * radius))):
+            outside = (
+                leg for leg in legs if not any(number in self._parts(p, radius) for p in leg)
+            )
+            found.append((island, next(outside, ())))
+        return found
 
-        def first_leg_outside(island: Shape) -> tuple[str, ...]:
-            for leg in legs:
-                if all(overlap(island, goals[place]).is_empty for place in leg):
-                    return leg
-            return ()
+    def _find_parts(self, place: str, radius: float) -> set[int]:
+        """The numbers of those parts from which a body reaches a place."""
+        islands, area = polygons(self.plan.free(MARGIN * radius)), self.arrival(place, radius)
+        return {n for n, island in enumerate(islands) if not overlap(island, area).is_empty}
 
-        islands = polygons(self.plan.free(MARGIN * radius))
-        return [(island, first_leg_outside(island)) for island in islands]
+    def _find_arrival(self, place: str, radius: float) -> Shape:
+        return arrival_area(self.plan, self.places[place], radius)

@@ -4,8 +4,10 @@ import math
 from abc import ABC, abstractmethod
 
 import numpy as np
+import shapely
 
 from pedem.case.schema import Case
+from pedem.case.shapes import Shape
 from pedem.crowd.agents import stream
 from pedem.crowd.routes import Routes
 from pedem.crowd.starts import crowded, start_region
@@ -43,6 +45,9 @@ class Source(Kept, ABC):
         self.entered += len(arrivals)
         return arrivals, self._traits[self.entered - len(arrivals) : self.entered]
 
+    def keep_clear_of(self, shut: Shape) -> None:
+        """Nobody enters in a place that is shut."""
+
     @abstractmethod
     def _find_room(self, queue: Records, step: int, inside: Records) -> int:
         """Give positions to the first of the queue, and say to how many."""
@@ -61,7 +66,14 @@ class FloorSource(Source):
             raise crowded(case, name, [name], 0, len(people))
         self._spacing = case.groups[name].spacing or 2 * radius + ELBOW_ROOM
         self._bounds = np.reshape(region.bounds, (2, 2))
-        self.spots = random_spots(region, SPOTS, stream(case.seed, name, "place"))
+        self._all_spots = random_spots(region, SPOTS, stream(case.seed, name, "place"))
+        self.spots, self._radius = self._all_spots, radius
+
+    def keep_clear_of(self, shut: Shape) -> None:
+        x, y = self._all_spots
+        is_clear = ~shapely.intersects_xy(shut.buffer(self._radius), x, y)
+        size = len(x) * is_clear.any()
+        self.spots = np.resize(x[is_clear], size), np.resize(y[is_clear], size)
 
     def _find_room(self, queue: Records, step: int, inside: Records) -> int:
         box, reach = self._plan.box, self._spacing + inside["radius"].max(initial=0)

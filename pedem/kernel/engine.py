@@ -23,6 +23,7 @@ from pedem.kernel.traits import (
     with_values,
     work_out,
 )
+from pedem.kernel.walls import Walls
 
 HEADROOM = 1.5  # of a buffer, over what was last asked of it
 AT_A_TIME = 2**14  # bodies that are set up, which bounds the memory for it
@@ -33,6 +34,7 @@ class Kernel:
 
     def __init__(self, box: Box, walls: Records, law: Law, threads: int) -> None:
         self.box, self.walls, self.law, self.threads = box, walls, law, threads
+        self._both_walls = Walls(walls, walls)
         if threads > 1:
             start_kernel_threads()
         self._advance = bound(advance if threads == 1 else advance_threaded)
@@ -93,10 +95,28 @@ class Kernel:
                 self.bodies, indices, speed[some].copy(), discs["heading"][some].copy(), True
             )
         new.vx[:], new.vy[:] = new.intent_vx, new.intent_vy
+        if not is_zero(self.traits.passes_shut):
+            self.let_pass(np.arange(first, self.count), False)
 
     def set_traits(self, indices: Ints, mass: Floats, given: Records) -> None:
+        """Any force from outside ends."""
         values = work_out(given, mass, self.bodies.radius[indices], self.law)
+        if not is_shared(self.traits.passes_shut):
+            values = values._replace(passes_shut=self.traits.passes_shut[indices])
+        elif self.traits.passes_shut[0] == 1:
+            values = values._replace(passes_shut=np.ones(len(indices)))
         self.traits = assigned(self.traits, indices, values, self.capacity)
+
+    def set_walls(self, walls: Records) -> None:
+        """Those of the start with some places shut, or open again."""
+        self.walls, self._both_walls = walls, self._both_walls._replace(now=walls)
+        self.bodies.wall_gap[:] = 0.0
+
+    def let_pass(self, indices: Ints, passes: bool) -> None:
+        """Whether some bodies pass through what is shut."""
+        values = np.full(len(indices), float(passes))
+        trait = with_values(self.traits.passes_shut, indices, values, self.capacity)
+        self.traits, self.bodies.wall_gap[indices] = self.traits._replace(passes_shut=trait), 0.0
 
     def remove(self, indices: Ints) -> None:
         """Take bodies out. The last ones move into their places."""
@@ -185,7 +205,7 @@ class Kernel:
             self.tags,
             self.forces,
             self.box,
-            self.walls,
+            self._both_walls,
             self.law,
             self.grid,
             self.cells,

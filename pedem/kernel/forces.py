@@ -11,10 +11,10 @@ from pedem.kernel.contacts import NO_CONTACT, Contacts, Pages, carry_over, part_
 from pedem.kernel.geometry import Box, direction, in_box
 from pedem.kernel.jit import inlined, phase
 from pedem.kernel.neighbours import BATCH, Near, Neighbours, sift
-from pedem.kernel.state import Bodies, Forces, Law, Records, Tags, holds, part_of
+from pedem.kernel.state import Bodies, Forces, Law, Tags, holds, part_of
 from pedem.kernel.touches import Line, Push, press, touch_body, touch_wall
 from pedem.kernel.traits import Traits, of
-from pedem.kernel.walls import is_clear, nearest_wall, next_wall, toward
+from pedem.kernel.walls import Walls, is_clear, nearest_wall, next_wall, toward
 
 WALL_LOOKOUT = 4.0  # m beyond the body; with no wall that near, the next look can wait
 
@@ -26,7 +26,7 @@ def sum_forces(
     tags: Tags,
     forces: Forces,
     box: Box,
-    walls: Records,
+    walls: Walls,
     law: Law,
     neighbours: Neighbours,
     contacts: Contacts,
@@ -39,7 +39,7 @@ def sum_forces(
     end = row + part_capacity(contacts)
     pages = Pages(contacts.pages[1 - page], contacts.pages[page][:end], step)
     _prepare(bodies, forces, law, mine)
-    if len(walls):
+    if len(walls.now):
         row = _meet_walls(bodies, traits, tags, forces, box, walls, law, pages, row, mine)
 
     pairs = neighbours.pairs[part][: neighbours.found[part]]
@@ -47,8 +47,8 @@ def sum_forces(
     near = Near(neighbours.near_pairs[part], room[0], room[1], room[2])
     for first in range(0, len(pairs), BATCH):
         found = sift(bodies, box, law, pairs[first : first + BATCH], near)
-        if len(walls):
-            _hide_behind_walls(bodies, box, walls, law, near, found)
+        if len(walls.now):
+            _hide_behind_walls(bodies, traits, box, walls, law, near, found)
         for k in range(found):
             i, j = near.pairs[k].i, near.pairs[k].j
             line = Line(near.nx[k], near.ny[k], near.distance[k])
@@ -85,7 +85,7 @@ def _meet_walls(
     tags: Tags,
     forces: Forces,
     box: Box,
-    walls: Records,
+    all_walls: Walls,
     law: Law,
     pages: Pages,
     row: int,
@@ -96,6 +96,7 @@ def _meet_walls(
         if bodies.wall_gap[i] < bodies.radius[i]:
             x, y = in_box(box, bodies.x[i], bodies.y[i])
             radius, here = bodies.radius[i], (x, y, 0.0, 0.0)
+            walls = all_walls.fixed if of(traits.passes_shut, i) else all_walls.now
             bodies.wall_gap[i] = nearest_wall(walls, x, y, radius + WALL_LOOKOUT)[2]
             wall = next_wall(walls, 0, here, radius) if bodies.wall_gap[i] < radius else len(walls)
             while wall < len(walls):
@@ -133,12 +134,14 @@ def _bear(forces: Forces, i: int, push: Push, side: float, arm: float) -> None:
 
 @inlined
 def _hide_behind_walls(
-    bodies: Bodies, box: Box, walls: Records, law: Law, near: Near, found: np.uint64
+    bodies: Bodies, traits: Traits, box: Box, walls: Walls, law: Law, near: Near, found: np.uint64
 ) -> None:
     """Put pairs with a wall between them out of reach."""
     for k in range(found):
         i, distance = near.pairs[k].i, near.distance[k]
         if bodies.wall_gap[i] < distance:  # if another part is renewing it, either value will do
             x, y = in_box(box, bodies.x[i], bodies.y[i])
-            if not is_clear(walls, x, y, near.nx[k] * distance, near.ny[k] * distance, 0.0):
+            passes = of(traits.passes_shut, i) or of(traits.passes_shut, near.pairs[k].j)
+            between = walls.fixed if passes else walls.now
+            if not is_clear(between, x, y, near.nx[k] * distance, near.ny[k] * distance, 0.0):
                 near.distance[k] = law.reach

@@ -15,7 +15,7 @@ from pedem.kernel.geometry import Box, direction, in_box, wrap_angle
 from pedem.kernel.jit import compiled, inlined, phase
 from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records
 from pedem.kernel.traits import Traits, is_zero, of, within
-from pedem.kernel.walls import is_clear, next_wall, toward
+from pedem.kernel.walls import Walls, is_clear, next_wall, toward
 
 NOBODY = -1
 CRUSHED_CLEARANCE = 0.05  # radii between a wall and the centre of a body that overpowers it
@@ -71,17 +71,18 @@ def _relax(v: Floats, intent: Floats, force: Floats, traits: Traits, tile: range
 
 
 @phase
-def drift(bodies: Bodies, box: Box, walls: Records, law: Law, tile: range) -> None:
+def drift(bodies: Bodies, traits: Traits, box: Box, walls: Walls, law: Law, tile: range) -> None:
     step = law.step
     for i in tile:
         stride = step * math.sqrt(bodies.vx[i] ** 2 + bodies.vy[i] ** 2)
         bodies.distance[i] += stride
         bodies.wall_gap[i] -= stride
-    if len(walls):
+    if len(walls.now):
         clearance = 1.0 if law.kinematic else CRUSHED_CLEARANCE
         for i in tile:
             if bodies.wall_gap[i] < clearance * bodies.radius[i]:
-                _stop_at_walls(bodies, box, walls, step, i, clearance * bodies.radius[i])
+                mine = walls.fixed if of(traits.passes_shut, i) else walls.now
+                _stop_at_walls(bodies, box, mine, step, i, clearance * bodies.radius[i])
     for i in tile:
         bodies.x[i] += step * bodies.vx[i]
     for i in tile:

@@ -102,6 +102,12 @@ class Law(NamedTuple):
 
 
 @inlined
+def wide(number: Any) -> int:
+    """As 64 bits with a sign, so that what takes it is compiled for one kind of number only."""
+    return int(np.int64(number))
+
+
+@inlined
 def part_of(count: int, part: int, parts: int) -> range:
     """The indices of one part's bodies."""
     first = np.int64(part) * count  # prange may count in unsigned numbers

@@ -21,6 +21,7 @@ from pedem.kernel.jit import compiled
 from pedem.kernel.neighbours import Neighbours, any_strays, count_strays, list_pairs, overflowed
 from pedem.kernel.state import TILE, Bodies, Forces, Law, Records, Tags, part_of, record
 from pedem.kernel.traits import Traits
+from pedem.kernel.walls import Walls
 
 CLOCK = record(
     step=np.int64,  # the step that the positions have reached
@@ -45,7 +46,7 @@ def _advance(
     tags: Tags,
     forces: Forces,
     box: Box,
-    walls: Records,
+    walls: Walls,
     law: Law,
     grid: Grid,
     cells: Cells,
@@ -94,7 +95,7 @@ def _advance(
                     half_kick(bodies, traits, forces, tile)
                 if goes_on:
                     half_kick(bodies, traits, forces, tile)
-                    drift(bodies, box, walls, law, tile)
+                    drift(bodies, traits, box, walls, law, tile)
                     count_strays(bodies, law, neighbours, tile, part)
 
         if step >= until:

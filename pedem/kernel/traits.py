@@ -40,6 +40,7 @@ class Traits(NamedTuple):
     force_x: Floats  # these three are put on it from outside, and hold until they are set again
     force_y: Floats
     torque: Floats
+    passes_shut: Floats  # 1 for a body that was in a place as it was shut, until it is clear
 
 
 @inlined
@@ -75,7 +76,7 @@ def work_out(given: Records, mass: Floats, radius: Floats, law: Law) -> Traits:
     # The margin keeps someone exactly on the edge of the view inside it, whatever the rounding.
     cosine = direction(given["view_half_angle"])[0] - 1e-12 if law.sighted else nothing
     spring = given["view_stiffness"], given["view_radius"], given["view_rest_length"]
-    return Traits(mass, given["anti_moment"], *drive, *turn, *spring, cosine, *[nothing] * 3)
+    return Traits(mass, given["anti_moment"], *drive, *turn, *spring, cosine, *[nothing] * 4)
 
 
 def relaxation(rate: Floats, inertia: Floats, step: float) -> tuple[Floats, Floats]:

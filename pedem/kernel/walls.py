@@ -5,11 +5,12 @@ search needs no stack. Its cost follows the walls nearby, whatever the size of t
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from pedem.kernel.jit import inlined, phase
-from pedem.kernel.state import Floats, Records, Row, record
+from pedem.kernel.state import Floats, Ints, Records, Row, record
 
 WALL = record(
     centre_x=float,  # the bounding box of the subtree
@@ -27,9 +28,20 @@ WALL = record(
 )
 
 
+class Walls(NamedTuple):
+    now: Records  # with what is shut
+    fixed: Records  # without
+
+
 def build_walls(segments: Floats) -> Records:
     """The tree for rows of (x before, y before, x start, y start, x end, y end)."""
+    return build_walls_in_order(segments)[0]
+
+
+def build_walls_in_order(segments: Floats) -> tuple[Records, Ints]:
+    """The same, and for each node its row; or -1 if it is no leaf."""
     walls = np.zeros(max(2 * len(segments) - 1, 0), WALL)
+    order = np.full(len(walls), -1)
     before, start, end = segments[:, 0:2], segments[:, 2:4], segments[:, 4:6]
     low, high = np.minimum(start, end), np.maximum(start, end)
     pending = [(0, np.arange(len(segments)))] if len(segments) else []
@@ -38,7 +50,7 @@ def build_walls(segments: Floats) -> Records:
         corner, size = low[members].min(0), high[members].max(0) - low[members].min(0)
         box = (*(corner + size / 2), *(size / 2 + 1e-9), node + 2 * len(members) - 1)
         if len(members) == 1:
-            (k,) = members
+            order[node] = k = members[0]
             along, arriving = end[k] - start[k], start[k] - before[k]
             length, before_length = (math.sqrt(x * x + y * y) for x, y in (along, arriving))
             walls[node] = (*box, *start[k], *(along / length), length, *(arriving / before_length))
@@ -48,7 +60,7 @@ def build_walls(segments: Floats) -> Records:
         members = members[np.argsort(middles[:, np.ptp(middles, axis=0).argmax()], kind="stable")]
         half = len(members) // 2
         pending += [(node + 1, members[:half]), (node + 2 * half, members[half:])]
-    return walls
+    return walls, order
 
 
 @inlined

@@ -217,7 +217,7 @@ class Scene:
     @property
     def ways(self) -> Ways:
         leg, goal = (self._field(name).astype(np.int64) for name in ("leg", "goal"))
-        return Ways(self._world.crowd.navigator.map.atlas, leg, goal)
+        return Ways(self._world.crowd.navigator.layout.atlas, leg, goal)
 
     def signpost(self, place: str, *, leaves: bool) -> Signpost:
         crowd, number = self._world.crowd, self._place_number(place)

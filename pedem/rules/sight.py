@@ -21,7 +21,7 @@ PERSON = record(
     vx=float,
     vy=float,
     radius=float,
-    wish_x=float,  # zero for one who has not set off
+    wish_x=float,  # zero for one who has not set off, or stands by choice
     wish_y=float,
     wish_speed=float,
     wall_gap=float,
@@ -88,11 +88,14 @@ def _fill(view: View, cells: Cells, bodies: Bodies, ids: Ints, agents: Records) 
         fetch_ahead(agents, ids, i)
         agent, view.place_of[i] = agents[ids[i]], row
         has_set_off = view.time + 1e-9 >= agent.start_time and agent.speed > 0.0
+        has_set_off &= not agent.is_standing
         person.x, person.y, person.radius = bodies.x[i], bodies.y[i], bodies.radius[i]
         person.vx, person.vy = bodies.vx[i], bodies.vy[i]
         person.wish_x, person.wish_y = agent.wish_x * has_set_off, agent.wish_y * has_set_off
         person.wish_speed = agent.wish_speed
         person.goal, person.rank = agent.goal, agent.distance_left + 1e-12 * ids[i]
+        if agent.precedence:
+            person.rank += agent.precedence + 1e-9 * ids[i]
         person.wall_gap = bodies.wall_gap[i]
         if person.wall_gap < 0.5 * view.reach:
             x, y = in_box(view.box, person.x, person.y)

@@ -48,7 +48,7 @@ def _walk(crowd: Crowd, start: Point, leg: int) -> list[list[Point]]:
 
 
 def _line(crowd: Crowd, chart: int, start: Point) -> list[Point]:
-    way, line = way_of(crowd.navigator.map.atlas, chart), [start]
+    way, line = way_of(crowd.navigator.layout.atlas, chart), [start]
     clearance = 0.5 * way.radius
     with np.errstate(all="ignore"):
         if (turn := find_way(way, *start, clearance, -1)[0]) == LOST:

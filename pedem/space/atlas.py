@@ -1,5 +1,6 @@
 """The ways from anywhere to every place on a route, for every size of body that has a route."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,22 +8,30 @@ import shapely
 
 from pedem.case.shapes import Shape, overlap, polygons
 from pedem.kernel.jit import inlined
-from pedem.kernel.state import Floats, Records, record
-from pedem.space.plan import Plan
+from pedem.kernel.state import Floats, Ints, Records, record
+from pedem.kernel.walls import build_walls
+from pedem.space.graph import LINK, chart, link_turns
+from pedem.space.heap import Heap
+from pedem.space.plan import Plan, segments_of
 from pedem.space.regions import Regions
-from pedem.space.ways import MARGIN, STOP, TURN, WIDE, Way, chart, find_turns
+from pedem.space.turns import MARGIN, TURN, find_turns
+from pedem.space.ways import STOP, Way
+from pedem.space.zones import Zones
 
 DEPTH = 0.1  # m into a place at which people aim, where it is that deep
 ARM = 0.15  # m; a place too small to stand in is reached from this far beside the body
 
 CHART = record(
-    place=np.int64,
-    radius=float,
-    width=float,  # of the place
-    first_turn=np.int64,
-    first_stop=np.int64,
-    turns=np.int64,
+    place=np.int64, radius=float, first_turn=np.int64, first_stop=np.int64, turns=np.int64
 )
+
+
+class Goal(NamedTuple):
+    """What a chart is wanted for."""
+
+    place: int
+    radius: float
+    area: Shape  # where one has arrived
 
 
 class Atlas(NamedTuple):
@@ -30,11 +39,18 @@ class Atlas(NamedTuple):
 
     walls: Records
     swings: Floats
+    zones: Zones
     charts: Records
-    turns: Records
+    turns: Records  # radius after radius
     stops: Records
     goals: Regions  # what people aim at
-    arrivals: Regions  # where they count as having arrived
+
+
+class Links(NamedTuple):
+    """Between an atlas's turns. Their ends are counted from a chart's first turn."""
+
+    rows: Records
+    first: Ints  # by turn, and one beyond the last
 
 
 def arrival_area(plan: Plan, place: Shape, radius: float) -> Shape:
@@ -49,34 +65,44 @@ def arrival_area(plan: Plan, place: Shape, radius: float) -> Shape:
     return shapely.union_all(areas)
 
 
-def make_atlas(plan: Plan, places: list[Shape], wanted: list[tuple[int, float]]) -> Atlas:
-    """Charts for some pairs of a place's number and a radius."""
-    turns_by_radius, swings = {}, np.zeros(len(plan.walls))
-    for radius in sorted({radius for _, radius in wanted}, reverse=True):
-        turns_by_radius[radius], swings = find_turns(plan.walls, radius)
-    sizes = [len(turns) for turns in turns_by_radius.values()]
-    first_turn = dict(zip(turns_by_radius, np.cumsum([0, *sizes]), strict=False))
-    charts, arrivals, goals, stops = np.zeros(len(wanted), CHART), [], [], 0
-    for number, (place, radius) in enumerate(wanted):
-        arrivals.append(arrival_area(plan, places[place], radius))
-        goals.append(_goal(arrivals[-1], plan.free(MARGIN * radius)))
-        width = sum(shapely.minimum_bounding_radius(polygons(places[place]))) * 2
-        count = len(turns_by_radius[radius])
-        charts[number] = place, radius, min(width, WIDE), first_turn[radius], stops, count
-        stops += count
-    turns = np.concatenate([np.zeros(0, TURN), *turns_by_radius.values()]).astype(TURN)
-    atlas = Atlas(
-        plan.walls,
-        swings,
-        charts,
-        turns,
-        np.zeros(stops, STOP),
-        Regions.of(goals),
-        Regions.of(arrivals),
+def make_atlas(
+    plan: Plan, zones: Zones, skirted: Sequence[Shape], wanted: Sequence[Goal]
+) -> tuple[Atlas, Links]:
+    """`skirted` are the zones that may be worth walking round."""
+    all_turns, all_links, swings = (
+        [np.zeros(0, TURN)],
+        [np.zeros(0, LINK)],
+        np.zeros(len(plan.walls)),
     )
-    for number in range(len(charts)):
-        chart(way_of(atlas, number))
-    return atlas
+    spans, counts = {}, [np.zeros(1, np.int64)]
+    for radius in sorted({goal.radius for goal in wanted}, reverse=True):
+        turns, swings = find_turns(plan.walls, radius)
+        more = [_turns_round(plan, shape, radius) for shape in skirted]
+        turns = np.concatenate([turns, *more], dtype=TURN)
+        spans[radius] = sum(map(len, all_turns)), len(turns)
+        all_turns.append(turns)
+        all_links.append(link_turns(plan.walls, zones, turns, radius))
+        counts.append(np.bincount(all_links[-1]["start"], minlength=len(turns)))
+    links = Links(np.concatenate(all_links, dtype=LINK), np.cumsum(np.concatenate(counts)))
+
+    charts, stops = np.zeros(len(wanted), CHART), 0
+    for number, (place, radius, _) in enumerate(wanted):
+        first_turn, count = spans[radius]
+        charts[number], stops = (place, radius, first_turn, stops, count), stops + count
+    goals = Regions.of([_goal(goal.area, plan.free(MARGIN * goal.radius)) for goal in wanted])
+    turns = np.concatenate(all_turns, dtype=TURN)
+    atlas = Atlas(plan.walls, swings, zones, charts, turns, np.zeros(stops, STOP), goals)
+    heap = Heap.allocate(len(turns))
+    for number, first_turn in enumerate(charts["first_turn"]):
+        chart(way_of(atlas, number), links.rows, links.first[first_turn:], heap)
+    return atlas, links
+
+
+def _turns_round(plan: Plan, zone: Shape, radius: float) -> Records:
+    around = zone.envelope.buffer(10 * radius + 1, join_style="mitre").difference(zone)
+    turns = find_turns(build_walls(segments_of(around)), radius)[0]
+    turns["room"] = 0.0
+    return np.asarray(turns[shapely.contains_xy(plan.free(radius), turns["x"], turns["y"])])
 
 
 def _goal(arrival: Shape, free: Shape) -> Shape:
@@ -97,4 +123,5 @@ def way_of(atlas: Atlas, number: int) -> Way:
         atlas.stops[entry.first_stop : entry.first_stop + entry.turns],
         atlas.goals.edges[goal.first : goal.end],
         entry.radius,
+        atlas.zones,
     )

@@ -1,5 +1,6 @@
 """A case's plan as the solver needs it: from a local origin, and with its walls indexed."""
 
+import copy
 import math
 from itertools import product
 
@@ -20,10 +21,18 @@ class Plan:
         """`reach` is how far beyond a periodic seam walls must still be known."""
         self.origin = space.bounds[:2]  # map coordinates would cost the forces their last digits
         self.box = Box.of(*space.size, "x" in space.periodic, "y" in space.periodic)
-        self.floor = self.local(space.area)
-        self._tiled = _tile(self.floor, self.box, reach)
-        self.walls = build_walls(_segments(self._tiled, self.box, reach))
         self.reach = reach
+        self._lay(self.local(space.area))
+
+    def without(self, shut: Shape) -> "Plan":
+        """The same with some of its floor walled off."""
+        plan = copy.copy(self)
+        plan._lay(shapely.MultiPolygon(polygons(self.floor.difference(shut))))
+        return plan
+
+    def _lay(self, floor: Shape) -> None:
+        self.floor, self._tiled = floor, _tile(floor, self.box, self.reach)
+        self.walls = build_walls(_within_reach(segments_of(self._tiled), self.box, self.reach))
         self._free: dict[float, Shape] = {}
 
     def local(self, area: Area) -> Shape:
@@ -53,13 +62,16 @@ def _tile(floor: Shape, box: Box, reach: float) -> Shape:
     return shapely.union_all(images).simplify(STRAIGHT)
 
 
-def _segments(floor: Shape, box: Box, reach: float) -> Floats:
-    """Rows for `build_walls`, of the edges within reach of the box."""
-    rows = []
+def segments_of(floor: Shape) -> Floats:
+    """Rows for `build_walls`."""
+    rows = [np.zeros((0, 6))]
     for ring in shapely.get_rings(shapely.orient_polygons(polygons(floor))):
         start = shapely.get_coordinates(shapely.remove_repeated_points(ring))[:-1]
         rows.append(np.hstack([np.roll(start, 1, axis=0), start, np.roll(start, -1, axis=0)]))
-    segments: Floats = np.concatenate(rows)
+    return np.concatenate(rows)
+
+
+def _within_reach(segments: Floats, box: Box, reach: float) -> Floats:
     start, end = segments[:, 2:4], segments[:, 4:6]
     below, above = np.maximum(start, end) < -reach, np.minimum(start, end) > np.add(box[:2], reach)
     return np.delete(segments, (below | above).any(axis=1), axis=0)

@@ -1,5 +1,6 @@
 """Polygons that compiled code can test points against."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -53,3 +54,33 @@ def closest_point(edge: Row, x: float, y: float) -> tuple[float, float]:
     along = ((x - edge.x) * edge.dx + (y - edge.y) * edge.dy) / (edge.dx**2 + edge.dy**2)
     along = min(max(along, 0.0), 1.0)
     return edge.x + along * edge.dx, edge.y + along * edge.dy
+
+
+@phase
+def touches(regions: Regions, x: float, y: float, radius: float) -> bool:
+    """Whether a disc overlaps any of the regions."""
+    for number in range(len(regions.spans)):
+        span = regions.spans[number]
+        if distance_to_bounds(span, x, y) < radius:
+            if meets(regions, number, x, y, 0.0, 0.0):
+                return True
+            for k in range(span.first, span.end):
+                near_x, near_y = closest_point(regions.edges[k], x, y)
+                if (near_x - x) ** 2 + (near_y - y) ** 2 < radius * radius:
+                    return True
+    return False
+
+
+@phase
+def meets_any(regions: Regions, x: float, y: float, dx: float, dy: float) -> bool:
+    """Whether the path from a point by (dx, dy) meets any of the regions."""
+    for number in range(len(regions.spans)):
+        if meets(regions, number, x + dx, y + dy, dx, dy):
+            return True
+    return False
+
+
+@inlined
+def distance_to_bounds(span: Row, x: float, y: float) -> float:
+    dx, dy = max(span.x0 - x, x - span.x1, 0.0), max(span.y0 - y, y - span.y1, 0.0)
+    return math.sqrt(dx * dx + dy * dy)

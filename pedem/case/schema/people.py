@@ -20,6 +20,7 @@ from pedem.case.values import (
     SECONDS,
     AnyArea,
     Heading,
+    Loops,
     Name,
     Points,
     Route,
@@ -167,6 +168,12 @@ class Group(Table):
     """Groups with one name get figures of their own in the summary."""
     choice: Literal["quickest", "random"] = "quickest"
     """How people choose among the places of a leg."""
+    queue_knowledge: Annotated[float, Range(0, 1)] = 1.0
+    """The share of a queue that people know of from over 15 m away. With 1 they know every queue,
+    and with 0 they learn of one only on coming near.
+    """
+    loop: Loops | None = None
+    """`true` walks the route again and again. A number walks it so many times, and then leaves."""
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
@@ -177,6 +184,8 @@ class Group(Table):
             )
         if self.route and self.heading is not None:
             raise Fault("a group has a route or a heading; leave one out", ["route"], self.route)
+        if self.loop and len(set(self.legs)) < 2:
+            raise Fault("needs a route of two or more different legs", ["loop"], self.loop)
         if self.repeat and not self.timetable:
             raise Fault("repeats a timetable; add one, or leave it out", ["repeat"], self.repeat)
         if self.stop is not None and not (self.is_source and self.stop > lowest(self.start)):

@@ -12,6 +12,7 @@ from pydantic import (
 
 from pedem.case import limits
 from pedem.case.shapes import shape_of
+from pedem.case.spread import PerAgent, SpreadRange
 from pedem.case.table import Fault, Range, Table, as_list, one_or_more
 from pedem.case.values import (
     AnyArea,
@@ -55,12 +56,20 @@ class Place(Table):
     speed_factor: Annotated[float, Range(0.01, 5)] = 1.0
     """Multiplies the desired speed within it."""
     open: StrictBool = True
-    """At the start. Phases open and close it."""
+    """Whether it is open at the start. A closed place is a wall. Phases open and close it."""
+    wait: Annotated[PerAgent, SpreadRange(0, 1e6, "s")] | None = None
+    """How long each person stays on reaching it as a leg of their route. They spread over it."""
+    servers: Annotated[int, Range(1, 10_000, whole=True)] | None = None
+    """How many do their `wait` at once. The rest queue, and are served in the order of coming."""
+    one_way: Annotated[float, Range(-720, 720, "degrees")] | None = None
+    """The direction in which routes may cross it."""
 
     @model_validator(mode="after")
     def _has_one_limit(self) -> Self:
         if self.capacity and self.flow_coefficient:
             raise Fault("has a capacity or a flow_coefficient; leave one out")
+        if self.servers and self.wait is None:
+            raise Fault("needs a `wait`, the time that a service takes", ["servers"], self.servers)
         return self
 
     @property

@@ -1,0 +1,55 @@
+"""Small places at which a route turns back. Unless people take turns there, those who come pin
+those who are done.
+"""
+
+import numpy as np
+
+from pedem.case.shapes import Shape
+from pedem.crowd.layouts import Layouts, survey
+from pedem.crowd.map import choices_of
+from pedem.crowd.places import Places
+from pedem.crowd.routes import Legs, Routes
+from pedem.kernel.state import Floats
+
+SMALL = 8.0  # m2
+# The cosine of the angle between the way in and the way on, above which people are in each
+# other's way: in the open, and at a wall.
+TURNS_BACK, TURNS_ALONG_A_WALL = 0.0, -0.5
+
+
+def find_dead_ends(routes: Routes, places: Places, layouts: Layouts, legs: Legs) -> set[int]:
+    atlas, found = layouts.with_shut(()).atlas, set()
+    before = {int(leg.next): number for number, leg in enumerate(legs.rows) if leg.next >= 0}
+    starts: dict[int, Shape] = {}
+    for group, firsts in zip(routes.case.groups.values(), routes.first_leg, strict=True):
+        if len(group.legs) > 1:
+            starts |= dict.fromkeys(firsts.tolist(), routes.start_of(group))
+    for number, leg in enumerate(legs.rows):
+        for chart in legs.charts[choices_of(legs, number)] if leg.next >= 0 else ():
+            place = int(atlas.charts[chart].place)
+            shape, row = places.shapes[place], places.rows[place]
+            if place in found or shape.area > SMALL or row.is_doorway or row.capacity:
+                continue
+            here = layouts.middle(atlas, chart)
+            on = _quickest(survey(atlas, legs.charts[choices_of(legs, leg.next)], *here))
+            backs = []
+            if number in before:
+                backs.append(
+                    _quickest(survey(atlas, legs.charts[choices_of(legs, before[number])], *here))
+                )
+            if number in starts:
+                backs.append(np.subtract(starts[number].centroid.coords[0], here))
+            at_a_wall = shape.distance(routes.plan.floor.boundary) < 2 * atlas.charts[chart].radius
+            limit = TURNS_ALONG_A_WALL if at_a_wall else TURNS_BACK
+            if not backs or any(_cosine(on, back) > limit for back in backs):
+                found.add(place)
+    return found
+
+
+def _quickest(ways: Floats) -> Floats:
+    return np.asarray(ways[ways[:, 0].argmin(), 1:])
+
+
+def _cosine(one: Floats, other: Floats) -> float:
+    with np.errstate(all="ignore"):
+        return float(one @ other / np.sqrt((one @ one) * (other @ other)))

@@ -1,0 +1,200 @@
+"""Waiting one's turn on foot: before a place, a shut door, or a door that others come out of.
+
+Those who wait stop short of it, keep their distance from those before them, and step aside for
+anyone who is passing. So a queue takes its shape from where people come from, on any plan.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pedem.crowd.agents import CALLED, DONE, FIRST, LAST, NOWHERE, QUEUING, STAYING, WALKING
+from pedem.crowd.errands import stop_waiting
+from pedem.crowd.map import Map, Shut, holds
+from pedem.kernel.geometry import nearest_image
+from pedem.kernel.grid import Cells, Grid, fold, locate, order_by_cell
+from pedem.kernel.jit import compiled, inlined, phase
+from pedem.kernel.state import Bodies, Floats, Ints, Records, Row, wide
+from pedem.kernel.walls import is_clear
+from pedem.space.regions import meets_any
+from pedem.space.zones import Zones, line_cost
+
+REACH = 1.6  # m between centres, within which one minds another
+JOIN = 3.0  # m from a place, at which one takes a turn
+STAND_BACK = 1.3  # m from a place, at which the first in line stands
+FROM_THE_DOOR = 0.9  # m
+QUEUE_GAP = 0.35  # m between bodies
+TIME_GAP = 0.6  # s in which one closes up
+SLOWEST = 0.15  # m/s; one stands rather than walk slower
+ASIDE = 0.7  # m/s
+LANE = 0.15  # m kept beside someone who passes
+DOOR_LANE = 2.5  # m in front of a door that is kept free for those who come out
+COURTESY = 45.0  # s for which one lets others out, at most
+
+
+class Around(NamedTuple):
+    """Room for one pass."""
+
+    grid: Grid
+    cells: Cells
+    wish: Floats  # by index: x, y and speed; and 1 for one who starts to wait
+    is_in_use: NDArray[np.bool_]  # by place: someone is about to come out of this doorway
+
+
+@compiled
+def hold(
+    bodies: Bodies,
+    ids: Ints,
+    agents: Records,
+    map: Map,
+    shut: Shut,
+    zones: Zones,
+    walls: Records,
+    around: Around,
+    time: float,
+) -> None:
+    """All read the same wishes, so the order of agents does not matter."""
+    order_by_cell(bodies, around.grid, around.cells)
+    for i in range(len(ids)):
+        agent = agents[ids[i]]
+        if agent.door and agent.wish_speed and _ahead_of(agent, map.places[agent.door - 1]) < 0.0:
+            around.is_in_use[agent.door - 1] = True
+    for i in range(len(ids)):
+        agent, wish = agents[ids[i]], around.wish[i]
+        wish[0], wish[1], wish[2], wish[3] = agent.wish_x, agent.wish_y, agent.wish_speed, 0.0
+        room = _room_ahead(agent, map, shut, zones, around, time)
+        if agent.mode == STAYING or (room < math.inf and agent.mode <= QUEUING):
+            _wait_among_others(i, ids, agents, map, walls, around, room)
+        else:
+            wish[3] = -1.0
+    for i in range(len(ids)):
+        agent, wish = agents[ids[i]], around.wish[i]
+        agent.wish_x, agent.wish_y, agent.wish_speed = wish[0], wish[1], wish[2]
+        _note_mode(agent, map, wish[3], time)
+
+
+@inlined
+def _ahead_of(agent: Row, door: Row) -> float:
+    """How far from a doorway's middle one is, on the side that `across` points to."""
+    return float((agent.x - door.x) * door.across_x + (agent.y - door.y) * door.across_y)
+
+
+@inlined
+def _room_ahead(
+    agent: Row, map: Map, shut: Shut, zones: Zones, around: Around, time: float
+) -> float:
+    """How far one may still walk; inf for one who has nothing to wait for."""
+    if agent.chart == NOWHERE or agent.is_clearing or time + 1e-9 < agent.start_time:
+        return math.inf
+    if agent.is_cut_off:
+        dx, dy = FROM_THE_DOOR * agent.wish_x, FROM_THE_DOOR * agent.wish_y
+        is_barred = line_cost(zones, agent.x, agent.y, dx, dy) == math.inf
+        is_shut = meets_any(shut.areas, agent.x, agent.y, dx, dy)
+        return 0.0 if is_shut or is_barred or agent.turn < -1 else 1e9
+    if agent.door and around.is_in_use[agent.door - 1]:
+        door = map.places[agent.door - 1]
+        is_before = _ahead_of(agent, door) > door.half_depth + 0.5 * agent.radius
+        if is_before and time - agent.progress_at < COURTESY:
+            distance = math.sqrt((agent.x - door.x) ** 2 + (agent.y - door.y) ** 2)
+            return float(distance - door.half_width - FROM_THE_DOOR)
+    if holds(map.places[agent.goal]):
+        return float(agent.distance_left - STAND_BACK)
+    return math.inf
+
+
+@phase
+def _wait_among_others(
+    i: int, ids: Ints, agents: Records, map: Map, walls: Records, around: Around, room: float
+) -> None:
+    agent, wish, grid, cells = agents[ids[i]], around.wish[i], around.grid, around.cells
+    is_held, aside_x, aside_y = agent.mode != WALKING or room < JOIN - STAND_BACK, 0.0, 0.0
+    column, row = locate(grid, agent.x, agent.y)
+    for nearby_row in range(row - 1, row - 1 + min(grid.rows, 3)):
+        for nearby_column in range(column - 1, column - 1 + min(grid.columns, 3)):
+            cell = fold(nearby_row, grid.rows) * grid.columns + fold(nearby_column, grid.columns)
+            for k in range(cells.start[cell], cells.start[cell + 1]):
+                j = wide(cells.order[k])
+                other = agents[ids[j]]
+                dx, dy = nearest_image(map.box, other.x - agent.x, other.y - agent.y)
+                distance = math.sqrt(dx * dx + dy * dy)
+                if j == i or distance > REACH or not is_clear(walls, agent.x, agent.y, dx, dy, 0.0):
+                    continue
+                is_alike = _waits_alike(agent, other)
+                if is_alike and other.mode == QUEUING and agent.mode <= QUEUING:
+                    is_before = agent.mode == WALKING or other.joined < agent.joined
+                    if is_before and dx * agent.wish_x + dy * agent.wish_y > 0.2 * distance:
+                        gap = distance - agent.radius - other.radius - QUEUE_GAP
+                        is_held, room = True, min(room, gap)
+                elif _is_passing(agent, other, is_alike):
+                    x, y = _out_of_the_way(agent, other, dx, dy)
+                    aside_x, aside_y = aside_x + x, aside_y + y
+    if not is_held:
+        return
+    wish[3] = 1.0
+    if agent.mode != STAYING:
+        wish[2] = min(wish[2], room / TIME_GAP) if room > SLOWEST * TIME_GAP else 0.0
+        if aside_x == aside_y == 0.0:
+            aside_x, aside_y = _beside_the_door(agent, map)
+    length = math.sqrt(aside_x**2 + aside_y**2)
+    if length > 1e-9 and not (agent.mode == STAYING and map.places[agent.goal].has_servers):
+        x, y, step = aside_x / length, aside_y / length, agent.radius + 0.1
+        if is_clear(walls, agent.x, agent.y, step * x, step * y, 0.0):
+            wish[0], wish[1], wish[2] = x, y, min(ASIDE, agent.speed)
+
+
+@inlined
+def _waits_alike(agent: Row, other: Row) -> bool:
+    if agent.is_cut_off or other.is_cut_off:
+        return bool(agent.is_cut_off and other.is_cut_off)
+    return bool(agent.goal == other.goal)
+
+
+@inlined
+def _is_passing(agent: Row, other: Row, is_alike: bool) -> bool:
+    if other.mode == QUEUING or not other.wish_speed or other.is_standing:
+        return False
+    return bool(not is_alike or other.mode == CALLED or other.precedence < 0.0)
+
+
+@inlined
+def _out_of_the_way(agent: Row, other: Row, dx: float, dy: float) -> tuple[float, float]:
+    """Square to the course of someone at (dx, dy), if one stands on it. The nearer, the longer."""
+    ahead, left = -dx * other.wish_x - dy * other.wish_y, dx * other.wish_y - dy * other.wish_x
+    if ahead < 0.0 or abs(left) > agent.radius + other.radius + LANE:
+        return 0.0, 0.0
+    weight = math.copysign(1.0 / (ahead + 0.3), left)
+    return -weight * other.wish_y, weight * other.wish_x
+
+
+@inlined
+def _beside_the_door(agent: Row, map: Map) -> tuple[float, float]:
+    """Out of the lane in front of a door that is shut, or that one lets others out of."""
+    for number in range(len(map.places) if agent.is_cut_off or agent.door else 0):
+        door = map.places[number]
+        if door.lets_out and (number == agent.door - 1 or (door.opens_later and not door.is_open)):
+            left = (agent.y - door.y) * door.across_x - (agent.x - door.x) * door.across_y
+            is_in_lane = abs(left) < door.half_width + agent.radius
+            if is_in_lane and 0.0 < _ahead_of(agent, door) < door.half_depth + DOOR_LANE:
+                side = math.copysign(1.0, left)
+                return -side * door.across_y, side * door.across_x
+    return 0.0, 0.0
+
+
+@inlined
+def _note_mode(agent: Row, map: Map, verdict: float, time: float) -> None:
+    """`verdict` is 1 for one who waits, -1 for one who has nothing to wait for, and else 0."""
+    if verdict > 0.0 and agent.mode <= QUEUING:
+        is_in_order = map.places[agent.goal].has_wait and not agent.is_cut_off
+        if agent.mode == WALKING or not is_in_order:
+            agent.joined = time if is_in_order else agent.distance_left
+        agent.mode = QUEUING
+    elif verdict < 0.0 and agent.mode == QUEUING:
+        door = agent.door
+        stop_waiting(agent)
+        agent.door, agent.progress_at = door, time
+    waits = WALKING < agent.mode < DONE
+    agent.is_standing = waits and agent.wish_speed == 0.0
+    if waits or not (agent.precedence == FIRST and time <= agent.until):
+        agent.precedence = LAST if agent.mode == QUEUING or agent.mode == STAYING else 0.0

@@ -1,0 +1,118 @@
+"""The walls, ways and passages of a plan while certain places are shut."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from pedem.case.shapes import Shape, polygons
+from pedem.crowd.map import Shut
+from pedem.crowd.places import SPECIFIC_FLOW, Places
+from pedem.crowd.routes import Legs, Routes
+from pedem.kernel.jit import compiled
+from pedem.kernel.state import Floats, Ints
+from pedem.space.atlas import Atlas, Goal, Links, make_atlas, way_of
+from pedem.space.doors import points_clear_of
+from pedem.space.passages import Passages, find_passages
+from pedem.space.plan import Plan
+from pedem.space.regions import Regions
+from pedem.space.ways import DIRECT, LOST, find_way, sight_goal
+from pedem.space.zones import Zones
+
+KEPT_LAYOUTS = 8  # doors that open and close by turns come back to the same few
+
+
+class Layout(NamedTuple):
+    plan: Plan
+    outline: Shape  # of what is shut
+    shut: Shut
+    atlas: Atlas
+    links: Links
+
+
+class Layouts:
+    def __init__(self, routes: Routes, places: Places) -> None:
+        self._routes, self._places = routes, places
+        tables = list(zip(places.shapes, routes.case.places.values(), strict=True))
+        slow = [(shape, p.speed_factor) for shape, p in tables if p.speed_factor != 1]
+        one_ways = [(shape, p.one_way) for shape, p in tables if p.one_way is not None]
+        self.zones, self.has_one_ways = Zones.of(slow, one_ways), bool(one_ways)
+        self._skirted = [shape for shape, _ in slow + one_ways]
+        self._layout = lru_cache(KEPT_LAYOUTS)(self._lay_out)
+        self._passages = lru_cache(KEPT_LAYOUTS)(self._find_passages)
+
+    def with_shut(self, shut: tuple[int, ...]) -> Layout:
+        return self._layout(shut, tuple(self._routes.charts))
+
+    def goals(self) -> list[Goal]:
+        names, arrival = self._places.names, self._routes.arrival
+        return [Goal(n, radius, arrival(names[n], radius)) for n, radius in self._routes.charts]
+
+    def passages(self, shut: tuple[int, ...]) -> tuple[Passages, Floats]:
+        """And the rate of each queue."""
+        rows = self._places.rows
+        outlined = np.flatnonzero((rows["capacity"] > 0) | rows["is_doorway"]).tolist()
+        passages = self._passages(shut, tuple(outlined))
+        return passages, np.concatenate([rows["rate"], SPECIFIC_FLOW * passages.widths])
+
+    def onward(self, atlas: Atlas, legs: Legs) -> Floats:
+        """For each choice of each leg: the cost from its place to the route's end, or round it."""
+        onward = np.zeros(len(legs.charts))
+        for number, leg in reversed(list(enumerate(legs.rows))):
+            after = legs.rows[leg.next] if leg.next >= 0 else None
+            for choice in range(leg.first_choice, leg.first_choice + leg.choices) if after else ():
+                assert after is not None
+                choices = slice(after.first_choice, after.first_choice + after.choices)
+                costs = survey(
+                    atlas, legs.charts[choices], *self.middle(atlas, legs.charts[choice])
+                )
+                onward[choice] = (costs[:, 0] + onward[choices] * (leg.next > number)).min()
+        return onward
+
+    def middle(self, atlas: Atlas, chart: int) -> tuple[float, float]:
+        """A point that people aim at in a chart's place; NaN if that is shut."""
+        span = atlas.goals.spans[chart]
+        edges = atlas.goals.edges[span.first : span.end]
+        if not len(edges):
+            return math.nan, math.nan
+        x, y = edges["x"] + edges["dx"] / 2, edges["y"] + edges["dy"] / 2
+        k = ((x - x.mean()) ** 2 + (y - y.mean()) ** 2).round(9).argmin()
+        return float(x[k]), float(y[k])
+
+    def _lay_out(self, shut: tuple[int, ...], _charts: object) -> Layout:
+        plan, outline, clear = self._routes.plan, shapely.Polygon(), np.zeros((0, 2))
+        if shut:
+            plan = plan.without(outline := self._places.outline(shut))
+            radii = sorted(set(self._routes.radii))
+            clear = np.concatenate([points_clear_of(plan, outline, radius) for radius in radii])
+        nothing = shapely.Polygon()
+        goals = [g._replace(area=nothing) if g.place in shut else g for g in self.goals()]
+        atlas, links = make_atlas(plan, self.zones, self._skirted, goals)
+        return Layout(plan, outline, Shut(Regions.of(polygons(outline)), clear), atlas, links)
+
+    def _find_passages(self, shut: tuple[int, ...], outlined: tuple[int, ...]) -> Passages:
+        shapes = self._places.shapes
+        outlines = {number: shapes[number] for number in outlined if number not in shut}
+        return find_passages(self.with_shut(shut).plan.walls, len(shapes), outlines)
+
+
+def survey(atlas: Atlas, charts: Ints, x: float, y: float) -> Floats:
+    """For each chart: the cost of its way from a point, and the vector that it starts along."""
+    found = np.full((len(charts), 3), np.inf)
+    if math.isfinite(x):
+        _survey(atlas, np.ascontiguousarray(charts), x, y, found)
+    return found
+
+
+@compiled
+def _survey(atlas: Atlas, charts: Ints, x: float, y: float, found: Floats) -> None:
+    for n in range(len(charts)):
+        way = way_of(atlas, charts[n])
+        turn, found[n, 0] = find_way(way, x, y, 0.5 * way.radius, -1)
+        if turn == DIRECT:
+            goal_x, goal_y, _ = sight_goal(way, x, y, 0.5 * way.radius)
+            found[n, 1], found[n, 2] = goal_x - x, goal_y - y
+        elif turn != LOST:
+            found[n, 1], found[n, 2] = way.turns[turn].x - x, way.turns[turn].y - y

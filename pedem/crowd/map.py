@@ -1,0 +1,46 @@
+"""All that compiled code knows of a run's places and ways, while certain places are shut."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pedem.crowd.routes import Legs
+from pedem.kernel.geometry import Box
+from pedem.kernel.jit import inlined
+from pedem.kernel.state import Floats, Ints, Records, Row
+from pedem.space.regions import Regions
+
+
+class Map(NamedTuple):
+    box: Box
+    places: Records
+    zones: Ints  # the places that have a capacity or a speed factor
+    areas: Regions  # of those
+    arrivals: Regions  # by chart: where one has reached its place
+    legs: Legs
+    key: np.uint64  # for what an agent draws once
+
+
+class Shut(NamedTuple):
+    """The places that are walls for now."""
+
+    areas: Regions
+    clear: Floats  # rows of x and y just outside them
+
+
+@inlined
+def holds(place: Row) -> bool:
+    """Whether those who reach it must stay for a while, or take turns."""
+    return bool(place.has_wait or place.is_dead_end or not place.is_open)
+
+
+@inlined
+def choices_of(legs: Legs, leg: int) -> range:
+    """Among `legs.charts`."""
+    row = legs.rows[leg]
+    return range(row.first_choice, row.first_choice + row.choices)
+
+
+@inlined
+def first_chart(legs: Legs, leg: int) -> int:
+    return int(legs.charts[legs.rows[leg].first_choice])

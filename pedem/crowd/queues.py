@@ -1,0 +1,181 @@
+"""Who is bound through each passage and for each place, and the delay that others expect of that.
+
+Those nearer to a passage than oneself go first, at its rate. If that takes longer than the walk
+there, the rest is a wait. Along a way the longest such wait counts, not their sum: while one stands
+in one queue, the next is draining.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pedem.crowd.agents import NOWHERE, PASSING, QUEUING, WALKING
+from pedem.kernel.jit import compiled, inlined, phase
+from pedem.kernel.state import Floats, Ints, Records, Row, wide
+from pedem.space.atlas import Atlas, way_of
+from pedem.space.passages import Passages, next_crossing
+from pedem.space.ways import DIRECT, Way, sight_goal
+from pedem.space.zones import line_cost
+
+WAIT_WEIGHT = 0.7  # of a second's walk: a queue can only be guessed, so the nearer way is preferred
+IN_VIEW = 15.0  # m along the way, within which everyone knows of a queue
+HORIZON = 60.0  # m along their way, within which people count toward a passage's queue
+AT_THE_DOOR = 5.0  # m
+BINS, BINS_PER_ROOT_METRE = 256, 8.0  # distances are binned by their root: finely near the front
+LONGEST_DETOUR = 24  # turns; one who has walked them plans again
+
+Detours = NDArray[np.int32]  # by id: the turns that come after the present one, the last first
+
+
+class Queues(NamedTuple):
+    passages: Passages
+    rate: Floats  # by queue, in persons/s
+    ahead: NDArray[np.float32]  # by queue and bin of distance: how many are nearer
+    bins: Ints  # by queue: the last bin in use
+
+    @classmethod
+    def empty(cls, passages: Passages, rate: Floats) -> "Queues":
+        ahead = np.zeros((len(rate), BINS + 1), np.float32)
+        return cls(passages, rate, ahead, np.zeros(len(rate), np.int64))
+
+
+class Mind(NamedTuple):
+    """What one agent brings to judging a way."""
+
+    speed: float
+    knowledge: float
+    goal: int
+    shunned: int  # a queue, or NOWHERE
+    shun_cost: float
+
+
+class Delay(NamedTuple):
+    cost: float  # in metres that one could walk meanwhile
+    queue: int  # the one that causes it; or else the first on the way
+
+
+@inlined
+def _bin(distance: float) -> int:
+    return int(min(BINS_PER_ROOT_METRE * math.sqrt(distance), BINS - 1.0))
+
+
+@compiled
+def count_queues(
+    ids: Ints, agents: Records, detours: Detours, places: Records, atlas: Atlas, queues: Queues
+) -> None:
+    """It also notes the doorway that each is about to pass."""
+    for queue in range(len(queues.bins)):
+        for k in range(queues.bins[queue] + 1):
+            queues.ahead[queue, k] = 0.0
+        queues.bins[queue] = 0
+    for i in range(len(ids)):
+        agent = agents[ids[i]]
+        agent.door = 0
+        if agent.chart != NOWHERE and not agent.is_cut_off and agent.mode != PASSING:
+            in_line = agent.mode != WALKING and places[agent.goal].has_servers
+            _join(queues, agent.goal, 0.0 if in_line else agent.distance_left)
+            if len(queues.passages.lines) and agent.distance_left and agent.mode <= QUEUING:
+                detour = detours[ids[i] if agent.detour else 0]
+                _join_passages(agent, detour, places, way_of(atlas, agent.chart), queues)
+    for queue in range(len(queues.bins)):
+        for k in range(queues.bins[queue]):
+            queues.ahead[queue, k + 1] += queues.ahead[queue, k]
+
+
+@inlined
+def _join(queues: Queues, queue: int, distance: float) -> None:
+    k = _bin(distance) + 1
+    queues.ahead[queue, k] += 1.0
+    queues.bins[queue] = max(queues.bins[queue], k)
+
+
+@inlined
+def _join_passages(agent: Row, detour: Detours, places: Records, way: Way, queues: Queues) -> None:
+    passages, x, y, walked = queues.passages, agent.x, agent.y, 0.0
+    turn, stacked = wide(agent.turn), wide(agent.detour)
+    while turn >= DIRECT and walked < HORIZON:
+        dx, dy, cost = leg_to(way, turn, x, y)
+        within = min((HORIZON - walked) / (cost + 1e-9), 1.0)
+        path = x, y, within * dx, within * dy
+        node, share, is_left = next_crossing(passages, 0, *path)
+        while node < len(passages.lines):
+            queue, distance = passages.queue[node], walked + share * within * cost
+            if queue >= passages.places or (is_left and queue != agent.goal):
+                _join(queues, queue, distance)
+            if queue < passages.places and is_left and distance < AT_THE_DOOR and not agent.door:
+                agent.door = (queue + 1) * places[queue].lets_out
+            node, share, is_left = next_crossing(passages, node + 1, *path)
+        x, y, walked = x + dx, y + dy, walked + cost
+        turn, stacked = turn_after(way, turn, detour, stacked)
+
+
+@phase
+def leg_to(way: Way, turn: int, x: float, y: float) -> tuple[float, float, float]:
+    """The vector from a point to a turn, or to the goal if that is DIRECT; and its cost."""
+    if turn == DIRECT:
+        goal_x, goal_y, cost = sight_goal(way, x, y, 0.0)
+        return goal_x - x, goal_y - y, cost
+    dx, dy = way.turns[turn].x - x, way.turns[turn].y - y
+    return dx, dy, line_cost(way.zones, x, y, dx, dy)
+
+
+@inlined
+def turn_after(way: Way, turn: int, detour: Detours, stacked: int) -> tuple[int, int]:
+    """And what is then left of the detour. After DIRECT comes a number below it."""
+    if stacked:
+        return wide(detour[stacked - 1]), stacked - 1
+    return (way.stops[turn].next if turn >= 0 else DIRECT - 1), 0
+
+
+@phase
+def wait_at(queues: Queues, mind: Mind, queue: int, distance: float) -> float:
+    """The cost of the wait in one queue, for someone that far from its head."""
+    ahead = queues.ahead[queue, min(_bin(distance), queues.bins[queue])]
+    wait = WAIT_WEIGHT * max(ahead / queues.rate[queue] * mind.speed - distance, 0.0)
+    if queue == mind.shunned:
+        return float(wait + mind.shun_cost)
+    return float(wait if distance < IN_VIEW else wait * mind.knowledge)
+
+
+@phase
+def delay_on_line(
+    queues: Queues,
+    mind: Mind,
+    path: tuple[float, float, float, float],
+    walked: float,
+    cost: float,
+    delay: Delay,
+) -> Delay:
+    """The delay so far, or that on a line which costs `cost` and starts after `walked`."""
+    passages = queues.passages
+    node, share, is_left = next_crossing(passages, 0, *path)
+    while node < len(passages.lines):
+        queue = passages.queue[node]
+        if queue >= passages.places or (is_left and queue != mind.goal):
+            wait = wait_at(queues, mind, queue, walked + share * cost)
+            if wait > delay.cost or delay.queue == NOWHERE:
+                delay = Delay(max(wait, delay.cost), queue)
+        node, share, is_left = next_crossing(passages, node + 1, *path)
+    return delay
+
+
+@phase
+def delay_on_way(
+    queues: Queues,
+    mind: Mind,
+    way: Way,
+    start: tuple[float, float],
+    turn: int,
+    detour: Detours,
+    stacked: int,
+) -> Delay:
+    """In the passages of a way that starts at `turn`, goes by a detour, and then the plain way."""
+    (x, y), walked, delay = start, 0.0, Delay(0.0, NOWHERE)
+    while turn >= DIRECT and len(queues.passages.lines):
+        dx, dy, cost = leg_to(way, turn, x, y)
+        delay = delay_on_line(queues, mind, (x, y, dx, dy), walked, cost, delay)
+        x, y, walked = x + dx, y + dy, walked + cost
+        turn, stacked = turn_after(way, turn, detour, stacked)
+    return delay

@@ -1,0 +1,113 @@
+"""Lines at which a queue can form: across each narrow passage, and round some places."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from pedem.case.shapes import Shape
+from pedem.kernel.jit import compiled, inlined, phase
+from pedem.kernel.state import Floats, Ints, Records, Row
+from pedem.kernel.walls import build_walls_in_order, is_clear, next_wall
+from pedem.space.plan import segments_of
+
+NARROWEST, WIDEST = 0.05, 8.0  # m
+SLANT = 0.05  # by which a passage may be askew of its corner
+
+
+class Passages(NamedTuple):
+    """Queues are numbered: first the places', and then those of the narrow passages."""
+
+    lines: Records  # a tree, as of walls. A place is to the left of its lines.
+    queue: Ints  # by node of the tree
+    places: int
+    widths: Floats  # of the narrow passages
+
+
+def find_passages(walls: Records, places: int, outlined: Mapping[int, Shape]) -> Passages:
+    """A passage runs from a jutting corner to the nearest wall that faces it."""
+    ends = np.full((len(walls), 4), np.nan)
+    if len(walls):
+        _span_corners(walls, ends)
+    ends = ends[np.isfinite(ends[:, 0])]
+    middles = np.round(ends[:, :2] + ends[:, 2:], 3)
+    ends = ends[np.sort(np.unique(middles, axis=0, return_index=True)[1])]
+
+    outlines = [segments_of(shape)[:, 2:] for shape in outlined.values()]
+    sizes = [*map(len, outlines), *[1] * len(ends)]
+    queues = np.repeat(np.array([*outlined, *range(places, places + len(ends))], int), sizes)
+    lines = np.concatenate([*outlines, ends])
+    tree, order = build_walls_in_order(np.hstack([lines[:, 2:], lines]))
+    widths = np.sqrt(((ends[:, :2] - ends[:, 2:]) ** 2).sum(axis=1))
+    return Passages(tree, np.append(queues, -1)[order], places, widths)
+
+
+@compiled
+def _span_corners(walls: Records, ends: Floats) -> None:
+    for node in range(len(walls)):
+        corner = walls[node]
+        if (
+            corner.length > 0.0
+            and corner.before_tx * corner.ty - corner.before_ty * corner.tx < -1e-9
+        ):
+            here, width = (corner.x, corner.y, 0.0, 0.0), WIDEST
+            other = next_wall(walls, 0, here, width)
+            while other < len(walls):
+                dx, dy = _toward(walls[other], corner.x, corner.y)
+                distance = math.sqrt(dx * dx + dy * dy)
+                if NARROWEST < distance < width and _faces(walls, corner, dx, dy, distance):
+                    width, ends[node, 0], ends[node, 1] = distance, corner.x, corner.y
+                    ends[node, 2], ends[node, 3] = corner.x + dx, corner.y + dy
+                other = next_wall(walls, other + 1, here, width)
+
+
+@inlined
+def _toward(wall: Row, x: float, y: float) -> tuple[float, float]:
+    along = min(max((x - wall.x) * wall.tx + (y - wall.y) * wall.ty, 0.0), wall.length)
+    return wall.x + along * wall.tx - x, wall.y + along * wall.ty - y
+
+
+@inlined
+def _faces(walls: Records, corner: Row, dx: float, dy: float, distance: float) -> bool:
+    """Whether a line leads out from a corner, square to one of its walls or between the two."""
+    is_out = (
+        dx * corner.before_tx + dy * corner.before_ty >= -SLANT * distance
+        and dx * corner.tx + dy * corner.ty <= SLANT * distance
+        and dy * (corner.before_tx + corner.tx) - dx * (corner.before_ty + corner.ty) > 0.0
+    )
+    x, y = corner.x + 0.001 * dx, corner.y + 0.001 * dy
+    return is_out and is_clear(walls, x, y, 0.998 * dx, 0.998 * dy, 0.0)
+
+
+@phase
+def next_crossing(
+    passages: Passages, node: int, x: float, y: float, dx: float, dy: float
+) -> tuple[int, float, bool]:
+    """From `node` on, a line that a path crosses: its node, or one past the last; the share of the
+    path before it; and whether it is crossed to its left, as into a place.
+    """
+    lines, path = passages.lines, (x, y, dx, dy)
+    node = next_wall(lines, node, path, 0.0)
+    while node < len(lines):
+        line = lines[node]
+        before = line.tx * (y - line.y) - line.ty * (x - line.x)
+        after = before + line.tx * dy - line.ty * dx
+        if (before > 0.0) != (after > 0.0):
+            share = before / (before - after)
+            along = (x + share * dx - line.x) * line.tx + (y + share * dy - line.y) * line.ty
+            if 0.0 <= along < line.length:
+                return node, share, after > 0.0
+        node = next_wall(lines, node + 1, path, 0.0)
+    return node, 0.0, False
+
+
+@phase
+def winding(passages: Passages, x: float, y: float, dx: float, dy: float) -> int:
+    """A sum that is the same along two paths between two points, if they use the same passages."""
+    total = 0
+    node, _, is_left = next_crossing(passages, 0, x, y, dx, dy)
+    while node < len(passages.lines):
+        total += (passages.queue[node] + 1) ** 3 * (1 if is_left else -1)
+        node, _, is_left = next_crossing(passages, node + 1, x, y, dx, dy)
+    return total

@@ -1,0 +1,100 @@
+"""A *turn* is a point beside a jutting corner, one radius clear of it. Ways bend only at turns."""
+
+import math
+
+import numpy as np
+
+from pedem.kernel.geometry import direction
+from pedem.kernel.jit import compiled, inlined
+from pedem.kernel.state import Floats, Records, Row, record
+from pedem.kernel.walls import is_clear, nearest_wall, next_wall
+
+WIDEST_TURN = math.pi / 4
+MARGIN = 1.002  # radii between a corner and the way around it
+COMFORT = 0.2  # m that people add to that, where there is room
+WIDE = 24.0  # m; a passage counts as no wider
+# How much of a passage's width people swing out by, at most. In a door the two jambs share it.
+BEND_SWING, DOOR_SWING = 0.5, 0.2
+
+TURN = record(
+    x=float,
+    y=float,
+    out_x=float,  # unit vector from the corner
+    out_y=float,
+    slant=float,  # sine of the angle by which a way may deviate from square to that vector
+    room=float,  # how much further out people aim
+)
+
+
+def find_turns(walls: Records, radius: float) -> tuple[Records, Floats]:
+    """The turns: vertices of a polygon drawn around each jutting corner, where a body fits.
+
+    With them, for each wall, how wide people may swing around its corner.
+    """
+    corners = walls[walls["length"] > 0]
+    before, after = (
+        corners["before_tx"] + 1j * corners["before_ty"],
+        corners["tx"] + 1j * corners["ty"],
+    )
+    bend = np.round(-np.angle(after / before), 9)  # rounded: the last bit differs among machines
+    counts = np.where(bend > 0, np.ceil(bend / WIDEST_TURN - 1e-6), 0).astype(int)
+    corner = np.repeat(np.arange(len(corners)), counts)
+    half = 0.5 * bend[corner] / counts[corner]
+    nth = np.arange(len(corner)) - np.repeat(np.cumsum(counts) - counts, counts)
+    (cos, sin), (cos_half, sin_half) = direction(half * (2 * nth + 1)), direction(half)
+
+    turns, tx, ty = np.zeros(len(corner), TURN), before[corner].real, before[corner].imag
+    turns["out_x"], turns["out_y"] = tx * sin - ty * cos, ty * sin + tx * cos
+    turns["slant"], away = sin_half, MARGIN * radius / cos_half
+    for axis in "xy":
+        turns[axis] = corners[axis][corner] + away * turns[f"out_{axis}"]
+    widths, swings = np.full((2, len(turns)), np.inf)
+    _measure(walls, turns, away, radius, widths, swings)
+
+    usable, narrowest, swing = (
+        np.isfinite(widths),
+        np.full(len(corners), WIDE),
+        np.full(len(walls), np.inf),
+    )
+    np.minimum.at(narrowest, corner, widths)
+    np.minimum.at(swing, np.flatnonzero(walls["length"] > 0)[corner], swings)
+    turns["room"] = np.clip(narrowest[corner] / 2 - away, 0, COMFORT)
+    return turns[usable], np.where(np.isfinite(swing), swing, 0.0)
+
+
+@compiled
+def _measure(
+    walls: Records, turns: Records, away: Floats, radius: float, widths: Floats, swings: Floats
+) -> None:
+    """For each turn that a body fits at, grow a circle from its corner until it meets a wall."""
+    for k in range(len(turns)):
+        turn, size = turns[k], away[k]
+        to_x, to_y = -size * turn.out_x, -size * turn.out_y
+        is_roomy = nearest_wall(walls, turn.x, turn.y, 2.0 * radius)[2] >= radius
+        if is_roomy and is_clear(walls, turn.x, turn.y, 0.999 * to_x, 0.999 * to_y, 0.0):
+            share = BEND_SWING
+            while size < 0.5 * WIDE:
+                wider = 1.05 * size
+                x, y = turn.x + to_x + wider * turn.out_x, turn.y + to_y + wider * turn.out_y
+                nx, ny, distance = nearest_wall(walls, x, y, wider)
+                if distance < 0.999 * wider:
+                    if _is_corner(walls, x + distance * nx, y + distance * ny):
+                        share = DOOR_SWING
+                    break
+                size = wider
+            widths[k], swings[k] = 2.0 * size, 2.0 * size * share
+
+
+@inlined
+def _is_corner(walls: Records, x: float, y: float) -> bool:
+    here = x, y, 0.0, 0.0
+    node = next_wall(walls, 0, here, 1e-6)
+    while node < len(walls) and abs(walls[node].x - x) + abs(walls[node].y - y) > 1e-6:
+        node = next_wall(walls, node + 1, here, 1e-6)
+    return node < len(walls)
+
+
+@inlined
+def grazes(turn: Row, dx: float, dy: float, distance: float) -> bool:
+    """Whether a line through a turn passes its corner by. Shortest ways use no other lines."""
+    return bool(abs(dx * turn.out_x + dy * turn.out_y) <= (turn.slant + 0.02) * distance)
