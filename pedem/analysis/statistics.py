@@ -1,6 +1,7 @@
 """Means, intervals and power laws over replicates. NaN stands for a missing run."""
 
 import math
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,8 @@ from scipy.special import stdtrit
 
 Floats = NDArray[np.float64]
 RESAMPLES = 1000
+STATISTICS = ("mean", "low", "high", "runs", "median", "p95")
+UNKNOWN = 1e200  # infinite would spoil a percentile that gives it no weight
 
 
 class PowerLaw(NamedTuple):
@@ -26,6 +29,23 @@ def compute_mean_interval(samples: Floats) -> tuple[Floats, Floats]:
     with np.errstate(invalid="ignore", divide="ignore"):
         variance = np.nansum((samples - mean[..., None]) ** 2, axis=-1) / (count - 1)
         return mean, stdtrit(count - 1, 0.975) * np.sqrt(variance / count)
+
+
+def compute_statistics(samples: Floats, is_unfinished: NDArray[np.bool_] | None = None) -> Floats:
+    """For each row, its STATISTICS along a last axis.
+
+    A sample that `is_unfinished` is longer than any known, by how much nobody knows. So its row has
+    no mean, and only those percentiles that lie among the finished.
+    """
+    mean, half = compute_mean_interval(samples)
+    runs = np.isfinite(samples).sum(axis=-1)
+    if is_unfinished is not None:
+        mean = np.where(is_unfinished.any(axis=-1), np.nan, mean)
+        samples = np.where(is_unfinished, UNKNOWN, samples)
+    with warnings.catch_warnings(action="ignore"):  # of rows with no sample
+        percentiles = np.nanpercentile(samples, [50, 95], axis=-1)
+    percentiles[percentiles > UNKNOWN * 1e-50] = np.nan
+    return np.stack([mean, mean - half, mean + half, runs, *percentiles], axis=-1)
 
 
 def compute_power_law(x: Floats, samples: Floats) -> PowerLaw | None:

@@ -2,10 +2,9 @@
 
 import os
 
-import numpy as np
 import xarray as xr
 
-from pedem.analysis.statistics import compute_mean_interval
+from pedem.analysis.statistics import STATISTICS, compute_statistics
 from pedem.errors import InputError
 from pedem.results.dataset import open_result
 
@@ -13,8 +12,9 @@ from pedem.results.dataset import open_result
 def summarise(sweep: str | os.PathLike[str] | xr.Dataset) -> xr.Dataset:
     """A sweep's figures with the dimension `statistic` in place of `replicate`.
 
-    Its labels are `mean`; `low` and `high`, the ends of Student's 95 % interval; and `runs`, the
-    number of replicates that have the figure.
+    Its labels are `mean`; `low` and `high`, the ends of Student's 95 % interval; `runs`, the
+    number of replicates that have the figure; `median`; and `p95`. Where a run ended with people
+    remaining, `evacuation_time` has no mean, and a percentile only if finished runs settle it.
     """
     if not isinstance(sweep, xr.Dataset):
         with open_result(sweep) as opened:
@@ -26,8 +26,11 @@ def summarise(sweep: str | os.PathLike[str] | xr.Dataset) -> xr.Dataset:
     figures = {}
     for name, figure in sweep.drop_vars("run_seed", errors="ignore").items():
         values = (figure := figure.transpose(..., "replicate")).to_numpy()
-        mean, half = compute_mean_interval(values)
-        rows = np.stack([mean, mean - half, mean + half, np.isfinite(values).sum(axis=-1)], axis=-1)
+        is_timed = name == "evacuation_time" and "remaining" in sweep
+        unfinished = (
+            (sweep["remaining"] > 0).transpose(*figure.dims).to_numpy() if is_timed else None
+        )
+        rows = compute_statistics(values, unfinished)
         figures[name] = (*figure.dims[:-1], "statistic"), rows, figure.attrs
-    labels = {**sweep.drop_vars("replicate").coords, "statistic": ["mean", "low", "high", "runs"]}
+    labels = {**sweep.drop_vars("replicate").coords, "statistic": list(STATISTICS)}
     return xr.Dataset(figures, labels, sweep.attrs)

@@ -9,7 +9,7 @@ from pedem.case.table import Fault
 from pedem.case.toml import inline, read_toml
 from pedem.errors import InputError
 
-REPLACED_WHOLE = ("sweep", "area")
+REPLACED_WHOLE = ("sweep", "area", "arrivals")
 
 
 def read_case_file(path: Path) -> dict[str, Any]:
@@ -54,7 +54,11 @@ def _lay_over(tables: dict[str, Any], own: dict[str, Any], depth: int) -> None:
         drop_rivals(tables, key)
     for key, value in own.items():
         is_table = isinstance(value, dict) and isinstance(tables.get(key), dict)
-        is_spread = is_table and any(isinstance(value.get(kind), list) for kind in KINDS)
+        is_spread = (
+            is_table
+            and key != "becomes"
+            and any(isinstance(value.get(kind), list | int | float) for kind in KINDS)
+        )
         if is_table and not is_spread and key not in REPLACED_WHOLE:
             _lay_over(tables[key], value, depth + 1)
         else:

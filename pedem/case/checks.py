@@ -5,7 +5,14 @@ from itertools import combinations_with_replacement
 
 from pedem.case import limits
 from pedem.case.ground import ground_of
-from pedem.case.groups import cohorts, collisions_name, crowd_size, group_size, type_counts
+from pedem.case.groups import (
+    cohorts,
+    collisions_name,
+    crowd_size,
+    group_size,
+    own_routes,
+    type_counts,
+)
 from pedem.case.rule_checks import check_rules_suit_the_ground, check_tallies
 from pedem.case.schema import Case
 from pedem.case.space_checks import check_space
@@ -43,7 +50,11 @@ def _staying(case: Case) -> int:
     """Those who never leave. Arrivals are there for half the run."""
     if ground_of(case).has_open_ends:
         return 0
-    groups = [(name, group) for name, group in case.groups.items() if not group.route]
+    groups = [
+        (name, group)
+        for name, group in case.groups.items()
+        if not (group.route or own_routes(case, name))
+    ]
     return sum(group_size(case, name) // (1 + group.is_source) for name, group in groups)
 
 

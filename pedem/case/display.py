@@ -12,7 +12,14 @@ from pedem.case.toml import inline
 WIDTH, HEIGHT = 560, 340  # pixels, at most
 MOST_ROWS, MOST_LABELS, MOST_DISCS = 12, 30, 5000
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-NOT_LISTED = ("area", "start", "spacing", "choice")  # of a group's keys
+NOT_LISTED = (
+    "area",
+    "start",
+    "spacing",
+    "choice",
+    "queue_knowledge",
+    "enters_walking",
+)  # of a group's keys
 
 Tables = Mapping[str, Any]
 Disc = tuple[float, float, float, int]  # x, y, radius, and the number of the group

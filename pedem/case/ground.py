@@ -81,13 +81,14 @@ class Floor(Ground):
         return float((overlap(shape_of(area), plan) if area else plan).area)
 
     def top_speed(self, kind: AgentType) -> float:
-        return kind.top_speed
+        given = (g.arrivals.top_speed for g in self.case.groups.values() if g.arrivals)
+        return max([kind.top_speed, *given])
 
     def stride_limit(self, name: str, kind: AgentType) -> Limit | None:
         factor = max([1, *(place.speed_factor for place in self.case.places.values())])
-        if not kind.top_speed:
+        if not (speed := self.top_speed(kind)):
             return None
-        travel = 0.5 * lowest(kind.diameter) / (kind.top_speed * factor)
+        travel = 0.5 * lowest(kind.diameter) / (speed * factor)
         return Limit(travel, f"types.{name}.speed (a radius a step)")
 
     def check_size(self) -> None:

@@ -1,6 +1,7 @@
 """How many agents of each type a group has, and when they are due."""
 
 import math
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from pedem.case.ground import ground_of
 from pedem.case.schema import Case
+from pedem.case.schema.arrivals import Stops, parse_route
 from pedem.case.spread import lowest
 from pedem.case.table import Fault, suggest
 
@@ -48,6 +50,8 @@ def group_size(case: Case, name: str) -> int:
         return len(group.positions)
     if group.density is not None:
         return round(group.density * ground_of(case).room_of(name))
+    if group.arrivals:
+        return len(arrival_rows(case, name))
     if group.rate is not None:
         due = math.ceil(round(group.rate * _open_for(case, name), 6))
         return due if group.count is None else min(due, group.count)
@@ -59,6 +63,8 @@ def group_size(case: Case, name: str) -> int:
 def arrival_times(case: Case, name: str) -> NDArray[np.float64]:
     """When each of a group is due, counted from the group's start."""
     group, size = case.groups[name], group_size(case, name)
+    if group.arrivals:
+        return np.array(group.arrivals.time)[arrival_rows(case, name)]
     if group.rate:
         return np.arange(size) / group.rate
     batches = [
@@ -67,6 +73,30 @@ def arrival_times(case: Case, name: str) -> NDArray[np.float64]:
         if count
     ]
     return np.sort(np.concatenate(batches)) if batches else np.zeros(size)
+
+
+def arrival_rows(case: Case, name: str) -> NDArray[np.int64]:
+    """Of a group's `arrivals`: those that are due before it stops, in the order of time."""
+    arrivals = case.groups[name].arrivals
+    time = np.array(arrivals.time if arrivals else ())
+    return np.argsort(time, kind="stable")[: np.count_nonzero(time < _open_for(case, name))]
+
+
+def own_routes(case: Case, name: str) -> dict[str, Stops]:
+    """Those that a group's `arrivals` give, by their text."""
+    arrivals = case.groups[name].arrivals
+    texts = dict.fromkeys(arrivals.route or () if arrivals else ())
+    return {text: parse_route(text, case.places) for text in texts if text}
+
+
+def due_after_the_end(case: Case, name: str) -> int:
+    """How many more a group would bring in a longer run. A stream with no end counts for none."""
+    group = case.groups[name]
+    is_endless = group.stop is None and (group.repeat or (group.rate and group.count is None))
+    if is_endless or not group.is_source:
+        return 0
+    longer = case.model_copy(update={"time": case.time.model_copy(update={"duration": 2e9})})
+    return group_size(longer, name) - group_size(case, name)
 
 
 def _open_for(case: Case, name: str) -> float:
@@ -86,7 +116,20 @@ def crowd_size(case: Case) -> int:
 
 def type_counts(case: Case, name: str) -> dict[str, int]:
     """The shares rounded by largest remainder, so that the counts add up to the group."""
-    size = group_size(case, name)
+    given = Counter(own_types(case, name))
+    counts = _apportion(case, name, group_size(case, name) - given.total() + given.pop("", 0))
+    return {kind: counts.get(kind, 0) + given[kind] for kind in (*counts, *given)}
+
+
+def own_types(case: Case, name: str) -> list[str]:
+    """Of each of a group's `arrivals`, if they give any."""
+    arrivals = case.groups[name].arrivals
+    return (
+        [arrivals.type[n] for n in arrival_rows(case, name)] if arrivals and arrivals.type else []
+    )
+
+
+def _apportion(case: Case, name: str, size: int) -> dict[str, int]:
     exact = {kind: round(size * share, 6) for kind, share in type_shares(case, name).items()}
     counts = {kind: math.floor(number) for kind, number in exact.items()}
     by_remainder = sorted(exact, key=lambda kind: round(counts[kind] - exact[kind], 6))

@@ -13,11 +13,11 @@ import tomli_w
 from pedem.case.bases import read_case_file, with_base
 from pedem.case.checks import check, refuse_if_empty
 from pedem.case.ground import ground_in, ground_of
+from pedem.case.named_files import read_arrival_files, read_rule_files
 from pedem.case.overrides import override
 from pedem.case.phases import stages
 from pedem.case.plan_files import read_plan_files
 from pedem.case.python_values import plain
-from pedem.case.rule_files import read_rule_files
 from pedem.case.schema import Case
 from pedem.case.table import Fault, Faults
 from pedem.case.timing import schedule
@@ -118,6 +118,7 @@ def _build(
         ground_in(complete).lay_out(complete)
         read_plan_files(complete, folder)
         read_rule_files(complete, folder)
+        read_arrival_files(complete, folder)
         case = Case.parse(complete)
         check(case)
         if source != UNNAMED:

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from pedem.case.groups import own_routes
 from pedem.case.registry import find_rule
 from pedem.case.rule_table import Declaration, RuleTable
 from pedem.case.schema import AgentType, Case
@@ -76,8 +77,9 @@ def _changed(kind: AgentType, changes: dict[str, Any]) -> AgentType:
 
 
 def exits_of_routes(case: Case) -> tuple[str, ...]:
-    groups = (group for group in case.groups.values() if group.loop is not True)
-    ends = {place for group in groups for leg in group.legs[-1:] for place in leg}
+    names = (name for name, group in case.groups.items() if group.loop is not True)
+    routes = (r for n in names for r in (case.groups[n].legs, *own_routes(case, n).values()))
+    ends = {place for route in routes for leg in route[-1:] for place in leg}
     return tuple(place for place in case.places if place in ends)
 
 

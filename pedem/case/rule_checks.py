@@ -13,6 +13,7 @@ RESERVED = (
     "backlog",
     "collisions",
     "crossed",
+    "cut",
     "density",
     "evacuated",
     "evacuation",
@@ -21,6 +22,7 @@ RESERVED = (
     "remaining",
     "run",
     "runs",
+    "served",
     "speed",
     "speed_mean",
     "stepping",
@@ -51,7 +53,7 @@ def check_tallies(case: Case) -> None:
     for stage in stages(case):
         for kind, declared in zip(case.types, stage.declared, strict=True):
             for name in declared.tallies:
-                if name in RESERVED or name.startswith("travel_time"):
+                if name in RESERVED or name.startswith(("travel_time", "queue_time")):
                     remedy = f'declares the tally "{name}", which the summary has; rename it'
                     raise Fault(remedy, stage.key(kind))
                 counted = name in declared.counts

@@ -26,6 +26,8 @@ def copy_case(name: str, folder: Path) -> list[Path]:
     if name not in cases:
         raise InputError(f'no shipped case is called "{name}"; {suggest(name, cases, "cases")}')
     plans = {table["area"] for _, table in tables_with_files(read_case_file(cases[name]))}
+    groups = read_case_file(cases[name]).get("groups", {}).values()
+    plans |= {group["arrivals"] for group in groups if isinstance(group.get("arrivals"), str)}
     originals = [*read_lineage(cases[name]), *(cases[name].parent / plan for plan in sorted(plans))]
     contents = {folder / original.name: original.read_bytes() for original in originals}
     try:

@@ -1,14 +1,15 @@
 """What must hold between the plan and what is put on it."""
 
+import numpy as np
 import shapely
 
 from pedem.case import limits
 from pedem.case.ground import ground_of
-from pedem.case.groups import crowd_size
+from pedem.case.groups import crowd_size, own_routes
 from pedem.case.phases import known_places
 from pedem.case.schema import Case
 from pedem.case.shapes import at, extent, overlap, shape_of
-from pedem.case.table import Fault, under
+from pedem.case.table import Fault, suggest, under
 
 
 def check_space(case: Case) -> None:
@@ -26,6 +27,9 @@ def check_space(case: Case) -> None:
             raise Fault(remedy, ["probes", name, "line"], probe.line)
     _check_positions(case, remedy)
     _check_routes(case)
+    for name in case.groups:
+        with under("groups", name, "arrivals"):
+            _check_arrivals(case, name, remedy)
 
 
 def _check_scale(case: Case) -> None:
@@ -68,3 +72,17 @@ def _check_routes(case: Case) -> None:
     for name, group in case.groups.items():
         with under("groups", name, "route", value=group.route):
             known_places(case, tuple(place for leg in group.legs for place in leg))
+
+
+def _check_arrivals(case: Case, name: str, outside: str) -> None:
+    if not (arrivals := case.groups[name].arrivals):
+        return
+    inside = shapely.intersects_xy(shape_of(case.space.area), arrivals.x, arrivals.y)
+    for n in np.flatnonzero(~inside)[:1]:
+        raise Fault(
+            f"person {n + 1}, at {at(arrivals.x[n], arrivals.y[n])}, is in a wall or {outside}"
+        )
+    for kind in sorted(set(arrivals.type or ()) - {"", *case.types}):
+        raise Fault(f'no type is called "{kind}"; {suggest(kind, case.types, "types")}')
+    for stops in own_routes(case, name).values():
+        known_places(case, tuple(place for leg in stops for place in leg))

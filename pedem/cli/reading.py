@@ -34,20 +34,24 @@ def info(
     """Print a result's summary. For a sweep, the means over all its runs."""
     from pedem.results.reader import is_sweep, open_file, read_summary, read_sweep_means, read_units
     from pedem.results.versions import warning_on
-    from pedem.results.wording import figure_text
+    from pedem.results.wording import figure_text, verdict_on_run, verdict_on_sweep
 
     with open_file(result) as file:
         summary = read_sweep_means(file) if is_sweep(file) else read_summary(file)
         units, mixed = read_units(file), file.attrs.get("pedem_versions")
         if "orders" in file:
             log.info("A program steered this run, so its case alone does not repeat it.")
+    verdict = "" if "runs" in summary else verdict_on_run(summary)
+    if "runs" in summary:
+        done = summary["runs"] - summary["runs_missing"]
+        verdict = verdict_on_sweep(summary.get("runs_cut_off", 0), done)
     known = {name: value for name, value in summary.items() if math.isfinite(value)}
     if as_json:
         versions = {"pedem_versions": mixed} if mixed else {}
         typer.echo(json.dumps(dict.fromkeys(summary) | known | versions))
         return
-    if mixed:
-        typer.echo(warning_on(mixed))
+    for sentence in filter(None, [verdict, mixed and warning_on(mixed)]):
+        typer.echo(sentence)
     for name, value in known.items():
         typer.echo(f"{name:{max(map(len, known))}}  {figure_text(value, units.get(name, '1'))}")
 

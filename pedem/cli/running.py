@@ -33,17 +33,17 @@ def solve(
 ) -> None:
     """Run a case once, ignoring its sweep, and write the result."""
     from pedem.results.reader import open_file, read_summary
+    from pedem.results.wording import verdict_on_run
 
     loaded = load(case, [*(settings or ()), *([] if seed is None else [f"seed={seed}"])])
     with progress(case.stem, "s") as report:
         path = pedem.solve(loaded, output, threads=threads, progress=report, resume=resume)
     with open_file(path) as file:
-        figures = (
-            "{agents} agents, {exited} exited, {duration:g} s, {collisions} collisions".format(
-                **read_summary(file)
-            )
-        )
-    log.info("Wrote %s: %s.", path, figures)
+        summary = read_summary(file)
+    figures = "{agents} agents, {exited} exited, {duration:g} s, {collisions} collisions"
+    log.info("Wrote %s: %s.", path, figures.format(**summary))
+    if verdict := verdict_on_run(summary):
+        log.warning("%s", verdict)
 
 
 def sweep(
@@ -85,16 +85,17 @@ def check(case: CaseFile, settings: Settings = None) -> None:
     """Validate a case and every point of its sweep, without running."""
     from pedem.case.groups import crowd_size
     from pedem.case.timing import schedule, step_limit
+    from pedem.run.foresight import warn_of_what_is_foreseen
     from pedem.run.loop import Loop
     from pedem.sweeps.grid import Grid, jobs_of
 
-    loaded = load(case, settings)
+    loaded, said = load(case, settings), set[str]()
     grid = list(jobs_of(loaded, Grid.of(loaded).runs()))
     for each in [
         loaded,
         *(job.case for job in grid if loaded.sweep.vary and job.run.cell[-1] == 0),
     ]:
-        Loop(each, threads=1)
+        warn_of_what_is_foreseen(Loop(each, threads=1).crowd, said)
     plan = schedule(loaded)
     typer.echo(
         f"{case} is valid: {crowd_size(loaded):,} agents, {plan.steps:,} steps of {plan.step:g} s "

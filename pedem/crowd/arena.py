@@ -7,6 +7,7 @@ import numpy as np
 
 from pedem.case.schema import Case
 from pedem.case.table import Fault
+from pedem.crowd.arrivals import ListedSource
 from pedem.crowd.routes import Routes
 from pedem.crowd.sources import FloorSource, Source
 from pedem.crowd.starts import place_groups
@@ -48,6 +49,8 @@ class FloorArena(Arena):
             place_groups(self.case, people, self.plan, self.routes)
 
     def source(self, name: str, people: Records, traits: Records) -> Source:
+        if self.case.groups[name].arrivals:
+            return ListedSource(name, people, traits, self.routes)
         return FloorSource(self.case, name, people, traits, self.plan, self.routes)
 
     def fit(self, people: Records, kernel: Kernel, to_next_tick: float) -> None:

@@ -13,6 +13,7 @@ from pedem.case.spread import highest
 from pedem.case.timing import Schedule
 from pedem.crowd.agents import AGENT, NOWHERE, PASSIVE_AGENT
 from pedem.crowd.arena import Arena
+from pedem.crowd.arrivals import set_walking
 from pedem.crowd.changes import Changes
 from pedem.crowd.gates import Gates
 from pedem.crowd.navigator import Navigator
@@ -23,7 +24,7 @@ from pedem.crowd.switches import Switches
 from pedem.kernel.engine import Kernel
 from pedem.kernel.geometry import wrapped
 from pedem.kernel.keeping import Kept, State, copy_into
-from pedem.kernel.state import Ints, Records, record, with_room
+from pedem.kernel.state import Floats, Ints, Records, record, with_room
 from pedem.space.ways import LOST
 
 END = "end"  # the exit of those whom a rule lets leave
@@ -102,10 +103,10 @@ class Crowd(Kept):
             self.changes.note(agents, self.switches.switch(kernel, agents), time)
         self.navigator.locate(agents, time)
         self.gates.let_in(agents, kernel.tags.id, time)
-        for source in self.sources:
-            if source.next_due <= time + 1e-9:
-                self.enter(*source.admit(time, kernel.step, self._inside()), time)
+        walking_in = self._admit(time)
         self.navigator.set_wishes(agents, tick := kernel.step // self.schedule.tick, time)
+        for new, velocity, at_pace in walking_in:
+            set_walking(kernel, agents, new, velocity, at_pace=at_pace)
         self.navigator.take_turns(agents, tick, time)
         leaving = np.flatnonzero(agents["exit"][kernel.tags.id] != NOWHERE)
         self.just_left = kernel.tags.id[leaving]
@@ -154,7 +155,10 @@ class Crowd(Kept):
     def face_the_way(self, first: int) -> None:
         """Turn the bodies from an index on toward their routes, once they have wishes."""
         kernel, agents = self.kernel, self._agents
-        routed = first + np.flatnonzero(agents["leg"][kernel.tags.id[first:]] != NOWHERE)
+        is_at_rest = (kernel.bodies.vx[first:] == 0) & (kernel.bodies.vy[first:] == 0)
+        routed = first + np.flatnonzero(
+            is_at_rest & (agents["leg"][kernel.tags.id[first:]] != NOWHERE)
+        )
         ids = kernel.tags.id[routed]
         kernel.bodies.angle[routed] = np.arctan2(agents["wish_y"][ids], agents["wish_x"][ids])
 
@@ -232,6 +236,18 @@ class Crowd(Kept):
                 self.sources.append(self.arena.source(name, people, traits))
         self.arena.place(self._agents[:standing])
         return self._agents[:standing], all_traits[:standing]
+
+    def _admit(self, time: float) -> list[tuple[Ints, Floats | None, bool]]:
+        """Let arrivals enter. Gives what `set_walking` needs, for those who do so at a walk."""
+        walking_in = []
+        for source in self.sources:
+            if source.next_due <= time + 1e-9:
+                first, at_pace = self.kernel.count, self.case.groups[source.name].enters_walking
+                people, traits, velocity = source.admit(time, self.kernel.step, self._inside())
+                self.enter(people, traits, time)
+                if len(people) and (at_pace or velocity is not None):
+                    walking_in.append((np.arange(first, self.kernel.count), velocity, at_pace))
+        return walking_in
 
     def _keep_sources_clear(self) -> None:
         for source in self.sources:

@@ -6,12 +6,13 @@ import numpy as np
 import shapely
 
 from pedem.case import limits
+from pedem.case.schema.arrivals import Stops
 from pedem.case.table import Fault
 from pedem.crowd.agents import AGENT, REMOVED
 from pedem.crowd.crowd import Crowd
 from pedem.crowd.errands import reroute
 from pedem.crowd.population import TRAITS, Batch, draw_as_each_type, draw_batch
-from pedem.crowd.routes import Route, Stops
+from pedem.crowd.routes import Route
 from pedem.kernel.geometry import wrapped
 from pedem.kernel.state import Floats, Ints
 
@@ -88,7 +89,7 @@ def _counts(crowd: Crowd, name: str) -> dict[str, int]:
     """By type: those of a group who have entered or are due."""
     agents, number = crowd.agents, list(crowd.case.groups).index(name)
     types = [agents["first_type"][agents["group"] == number]]
-    types += [each.people["type"][each.entered :] for each in crowd.sources if each.name == name]
+    types += [each.still_due["type"] for each in crowd.sources if each.name == name]
     counts = np.bincount(np.concatenate(types), minlength=len(crowd.case.types))
     return dict(zip(crowd.case.types, counts.tolist(), strict=True))
 

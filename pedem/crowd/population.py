@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pedem.case.groups import arrival_times, type_counts, type_shares
+from pedem.case.groups import arrival_times, own_types, type_counts, type_shares
 from pedem.case.schema import AgentType, Case, VirtualSpring
 from pedem.case.spread import PerAgent, draw
 from pedem.crowd.agents import AGENT, NOWHERE, stream
@@ -35,7 +35,12 @@ class Batch(NamedTuple):
 
     @classmethod
     def of_case(cls, case: Case, name: str) -> "Batch":
-        members = _members(type_counts(case, name), stream(case.seed, name, "type"))
+        own, counts = np.array(own_types(case, name), str), type_counts(case, name)
+        left = {kind: count - int((own == kind).sum()) for kind, count in counts.items()}
+        members = _members(left, stream(case.seed, name, "type"))
+        if len(own):
+            blank = np.flatnonzero(own == "")
+            members = {k: np.r_[np.flatnonzero(own == k), blank[n]] for k, n in members.items()}
         return cls(name, members, arrival_times(case, name), (name,))
 
     @classmethod
@@ -58,7 +63,7 @@ def draw_batch(case: Case, batch: Batch, people: Records, traits: Records) -> No
     people["leg"], people["exit"], people["exit_time"] = NOWHERE, NOWHERE, np.nan
 
     start = batch.due + draw(group.start, size, stream(case.seed, *batch.key, "start"))
-    people["start_time"] = np.sort(start) if group.is_source else start
+    people["start_time"] = np.sort(start) if group.is_source and not group.arrivals else start
     random = stream(case.seed, *batch.key, "heading")
     if isinstance(group.heading, tuple):
         turns = (batch.before + random.permutation(size)) % len(group.heading)

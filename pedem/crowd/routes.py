@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from pedem.case.groups import type_counts
+from pedem.case.groups import own_routes, type_counts
 from pedem.case.phases import Stage
 from pedem.case.schema import Case
+from pedem.case.schema.arrivals import Stops
 from pedem.case.schema.people import Group
 from pedem.case.shapes import Shape, overlap, polygons
 from pedem.case.spread import highest
@@ -21,8 +22,6 @@ from pedem.space.turns import MARGIN
 
 OUT = -2  # in place of the leg after a route's last
 LEG = record(first_choice=np.int64, choices=np.int64, next=np.int64, is_random=np.bool_)
-
-Stops = tuple[tuple[str, ...], ...]  # a route: the places to choose among on each leg
 
 
 class Route(NamedTuple):
@@ -68,6 +67,10 @@ class Routes:
                 radius = self.radii[type_number := list(case.types).index(kind)]
                 self._radius[name] = max(radius, self._radius.get(name, 0))
                 self.first_leg[number, type_number] = self._add_route(Route.of(group), radius)
+
+            for stops in own_routes(case, name).values():
+                for radius in self.radii:
+                    self.leg_for(Route.of(group, stops), radius)
 
         # For rules that choose where to go. By type, place and whether one leaves there: the leg.
         # By place: a point in it, and how far it extends from that.
@@ -123,6 +126,9 @@ class Routes:
     def start_of(self, group: Group) -> Shape:
         if group.positions:
             return shapely.MultiPoint(np.subtract(group.positions, self.plan.origin))
+        if group.arrivals:
+            points = np.column_stack([group.arrivals.x, group.arrivals.y])
+            return shapely.MultiPoint(points - self.plan.origin)
         return self.plan.part(group.area)
 
     def reachable(self, name: str) -> Shape:

@@ -1,7 +1,7 @@
 """Groups whose people arrive during the run. When there is no room, they queue outside."""
 
 import math
-from abc import ABC, abstractmethod
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import shapely
@@ -12,7 +12,7 @@ from pedem.crowd.agents import stream
 from pedem.crowd.routes import Routes
 from pedem.crowd.starts import crowded, start_region
 from pedem.kernel.keeping import Kept
-from pedem.kernel.state import Records
+from pedem.kernel.state import Floats, Records
 from pedem.space.occupancy import TRIES, Occupancy, scatter, stand
 from pedem.space.placement import random_spots
 from pedem.space.plan import Plan
@@ -22,8 +22,14 @@ ELBOW_ROOM = 0.1  # m between an arrival and the nearest body, unless the group 
 AT_ONCE = 2000  # arrivals in one tick, at most
 
 
-class Source(Kept, ABC):
-    KEPT = ("entered",)
+class Entry(NamedTuple):
+    people: Records
+    traits: Records
+    velocity: Floats | None = None  # rows of vx and vy; NaN where none is given
+
+
+class Source(Kept):
+    KEPT: ClassVar[tuple[str, ...]] = ("entered",)
 
     def __init__(self, name: str, people: Records, traits: Records) -> None:
         self.name, self.people, self._traits, self.entered = name, people, traits, 0
@@ -33,24 +39,28 @@ class Source(Kept, ABC):
     def next_due(self) -> float:
         return float(self._due_times[self.entered]) if self.entered < len(self.people) else math.inf
 
+    @property
+    def still_due(self) -> Records:
+        return self.people[self.entered :]
+
     def backlog(self, time: float) -> int:
         """How many are due and have not entered."""
         return int(self._due_times.searchsorted(time + 1e-9, "right")) - self.entered
 
-    def admit(self, time: float, step: int, inside: Records) -> tuple[Records, Records]:
-        """Those of the backlog who find room among those inside, now placed; and their traits."""
+    def admit(self, time: float, step: int, inside: Records) -> Entry:
+        """Those of the backlog who find room among those inside, now placed."""
         queue = self.people[self.entered : self.entered + min(self.backlog(time), AT_ONCE)]
         arrivals = queue[: self._find_room(queue, step, inside)].copy()
         arrivals["start_time"] = time
         self.entered += len(arrivals)
-        return arrivals, self._traits[self.entered - len(arrivals) : self.entered]
+        return Entry(arrivals, self._traits[self.entered - len(arrivals) : self.entered])
 
     def keep_clear_of(self, shut: Shape) -> None:
         """Nobody enters in a place that is shut."""
 
-    @abstractmethod
     def _find_room(self, queue: Records, step: int, inside: Records) -> int:
         """Give positions to the first of the queue, and say to how many."""
+        raise NotImplementedError
 
 
 class FloorSource(Source):

@@ -14,6 +14,8 @@ from pedem.case.shapes import extent
 from pedem.errors import InputError
 from pedem.plots.figure import Picture, colour, dashes, figure_of, plain, tidy
 from pedem.plots.floor import names_of
+from pedem.results.reader import read_summary
+from pedem.results.wording import verdict_on_run
 from pedem.tracks.model import Tracks
 
 BIN = 0.25  # 1/m2
@@ -52,6 +54,10 @@ def plot_exits(inputs: Sequence[Tracks], line: Rectangle | None, ax: Axes | None
         ylabel=f"people who have {'crossed the line' if line else 'left'}",
         ylim=(0, None),
     )
+    verdicts = [verdict_on_run(read_summary(t.file)) if t.file else "" for t in inputs]
+    names = names_of([t.path for t in inputs])
+    lines = [f"{name}: {said}" for name, said in zip(names, verdicts, strict=True) if said]
+    axes.set_title(plain("\n".join(lines[:3])), fontsize=8, wrap=True)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.legend(frameon=False, fontsize=8, loc="upper left")
     tidy(axes)

@@ -36,6 +36,8 @@ def plot_plan(
     for n, (name, group) in enumerate(case["groups"].items()):
         if group.get("positions"):
             axes.plot(*np.transpose(group["positions"]), "o", color=colour(n), ms=5, zorder=3)
+        elif arrivals := group.get("arrivals"):
+            axes.plot(arrivals["x"], arrivals["y"], ".", color=colour(n), ms=3, zorder=3)
         elif "positions" not in group:
             start = overlap(area_of(group), floor) if "area" in group else floor
             axes.add_patch(patch(start, fc=colour(n), alpha=0.25, lw=0))

@@ -18,8 +18,19 @@ from pedem.plots.figure import MARKERS, Picture, colour, figure_of, plain, tidy
 from pedem.plots.floor import names_of
 
 MOST_PANELS, MOST_CURVES = 9, 18
-TELLING = ("evacuated", "collisions", "travel_time_mean", "flow", "speed_mean", "exited", "density")
-DULL = ("agent_steps", "stepping_seconds")
+ALERT = "#D55E00"
+TELLING = (
+    "evacuation_time",
+    "remaining",
+    "evacuated",
+    "collisions",
+    "travel_time_mean",
+    "flow",
+    "speed_mean",
+    "exited",
+    "density",
+)
+DULL = ("agent_steps", "stepping_seconds", "cut_off")
 
 
 def plot_sweeps(
@@ -53,6 +64,9 @@ def plot_sweeps(
         )
     runs = max(int(sweep["agents"].sel(statistic="runs").max()) for sweep in sweeps)
     how = f"mean of up to {runs} runs, with 95 % interval" if runs > 1 else "one run a point"
+    cut_off, done = np.sum([count_cut_off(sweep) for sweep in sweeps], axis=0)
+    if cut_off:
+        how += f"\n{cut_off} of {done} runs were cut off: ringed, or △ where that leaves no value"
     (ax.set_title if ax else figure.suptitle)(
         plain(f"{', '.join(names_of(folders))}: {how}"), fontsize=10
     )
@@ -80,6 +94,8 @@ def _telling(sweeps: Sequence[xr.Dataset]) -> list[str]:
     ]
     means = {name: sweeps[0][name].sel(statistic="mean") for name in shared}
     varying = [name for name in shared if means[name].max() > means[name].min()]
+    if "evacuation_time" in means.keys() - varying and means["evacuation_time"].notnull().any():
+        varying.append("evacuation_time")
     chosen = [name for name in varying if rank(name) < len(TELLING)] or varying or ["agents"]
     # The first of each kind comes before the second of any.
     turn = {name: [n for n in chosen if rank(n) == rank(name)].index(name) for name in chosen}
@@ -101,7 +117,10 @@ def _draw(
                     f"the other keys make over {MOST_CURVES} curves; select with pedem.summarise"
                 )
             setting = dict(zip(others, values, strict=True))
-            mean, _, high, _ = figure.sel(setting).transpose("statistic", key).to_numpy()
+            mean, _, high, *_ = figure.sel(setting).transpose("statistic", key).to_numpy()
+            if "cut_off" in sweep:
+                cut = sweep["cut_off"].sel(setting | {"statistic": "mean", key: figure[key]})
+                _mark_cut_off(axes, np.array(x), mean, cut.to_numpy() > 0)
             words = [source, *(f"{k} = {v}" for k, v in setting.items() if figure.sizes[k] > 1)]
             style: dict[str, Any] = {
                 "color": colour(n),
@@ -124,6 +143,25 @@ def _draw(
     axes.set(xlabel=_with_unit(key, sweeps[0]), ylabel=_with_unit(name, sweeps[0]))
     tidy(axes)
     return curves
+
+
+def _mark_cut_off(axes: Axes, x: Any, mean: Any, is_cut_off: Any) -> None:
+    """With a ring; or where the figure does not exist, with a triangle at the top."""
+    style: dict[str, Any] = {"ls": "", "ms": 10, "mfc": "none", "mec": ALERT, "clip_on": False}
+    if is_cut_off.any():
+        axes.plot(x[is_cut_off], mean[is_cut_off], marker="o", **style)
+    if len(lacking := x[is_cut_off & np.isnan(mean)]):
+        top = axes.get_xaxis_transform()
+        axes.plot(lacking, np.full(len(lacking), 0.97), marker="^", transform=top, **style)
+
+
+def count_cut_off(sweep: xr.Dataset) -> tuple[int, int]:
+    """The runs of a summarised sweep that were cut off, and all that are done."""
+    done = int(sweep["agents"].sel(statistic="runs").sum())
+    if "cut_off" not in sweep:
+        return 0, done
+    share, runs = (sweep["cut_off"].sel(statistic=each, drop=True) for each in ("mean", "runs"))
+    return round(float((share * runs).sum())), done
 
 
 def _with_unit(name: str, sweep: xr.Dataset) -> str:

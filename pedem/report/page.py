@@ -22,17 +22,26 @@ from pedem.plots.flows import plot_exits, plot_fundamental
 from pedem.plots.maps import plot_maps
 from pedem.plots.people import plot_trajectories
 from pedem.plots.plan import plot_plan
-from pedem.plots.sweeps import plot_sweeps
+from pedem.plots.sweeps import count_cut_off, plot_sweeps
 from pedem.report.film import pack
 from pedem.results.dataset import run_paths
 from pedem.results.reader import read_summary, read_units
 from pedem.results.versions import warning_on
-from pedem.results.wording import figure_text
+from pedem.results.wording import figure_text, verdict_on_run, verdict_on_sweep
 from pedem.tracks.model import ALWAYS, Tracks
 from pedem.tracks.read import read_tracks
 from pedem.version import __version__
 
-HEADLINE = ("agents", "exited", "evacuated", "duration", "collisions", "load_time_max")
+HEADLINE = (
+    "evacuation_time",
+    "agents",
+    "exited",
+    "remaining",
+    "evacuated",
+    "duration",
+    "collisions",
+    "load_time_max",
+)
 MOST_POINTS = 200  # of a sweep's table
 
 
@@ -55,7 +64,8 @@ def sweep_report(path: Path, megabytes: float) -> str:
     plots = {"Figures of the sweep": partial(plot_sweeps, [path], (), None)}
     sections = [_tiles(facts), _plots(plots), _means(sweep, keys)]
     if mixed := sweep.attrs.get("pedem_versions"):
-        sections.insert(0, f"<p><strong>{escape(warning_on(mixed))}</strong></p>")
+        sections.insert(0, _alert(warning_on(mixed)))
+    sections.insert(0, _alert(verdict_on_sweep(*count_cut_off(sweep))))
     present = [run for run in runs if run]
     try:
         tracks = read_tracks(present[len(present) // 2]) if present else None
@@ -91,7 +101,8 @@ def _tracks_figures(tracks: Tracks) -> str:
     texts = {name: figure_text(v, units[name]) for name, v in summary.items() if math.isfinite(v)}
     headline = {name: texts[name] for name in HEADLINE if name in texts}
     table = _table(["figure", "value"], texts.items())
-    return f"{_tiles(headline)}<details><summary>All figures</summary>{table}</details>"
+    details = f"<details><summary>All figures</summary>{table}</details>"
+    return _alert(verdict_on_run(summary)) + _tiles(headline) + details
 
 
 def _player(tracks: Tracks, megabytes: float, introduction: str = "") -> list[str]:
@@ -137,7 +148,7 @@ def _means(sweep: Any, keys: list[str]) -> str:
     cells, rows = list(np.ndindex(columns[0].shape[:-1])), []
     for cell in cells[:MOST_POINTS]:
         row = [str(sweep[key].to_numpy()[n]) for key, n in zip(keys, cell, strict=True)]
-        for mean, _, high, _ in (column[cell] for column in columns):
+        for mean, _, high, *_ in (column[cell] for column in columns):
             interval = f" ± {figure_text(high - mean, digits=2)}" if high > mean else ""
             row.append(figure_text(mean) + interval if math.isfinite(mean) else "")
         rows.append(row)
@@ -150,6 +161,10 @@ def _means(sweep: Any, keys: list[str]) -> str:
 def _case(text: str) -> str:
     shown = f"<summary>With its defaults</summary><pre>{escape(text)}</pre>"
     return f"<h2>The case</h2><details>{shown}</details>"
+
+
+def _alert(text: str) -> str:
+    return f'<p role="alert"><strong>{escape(text)}</strong></p>' if text else ""
 
 
 def _tiles(facts: dict[str, str]) -> str:

@@ -33,6 +33,8 @@ _UNITS = {
         "start_time",
         "exit_time",
         "travel_time",
+        "evacuation_time",
+        "queue_time",
         "stepping_seconds",
         "load_time",
     ),

@@ -77,8 +77,12 @@ def read_sweep_means(file: h5py.File) -> dict[str, float]:
     runs = file["run_seed"].size
     done = int(np.isfinite(file["agents"][()]).sum()) if "agents" in file else 0
     means: dict[str, float] = {"runs": runs, "runs_missing": runs - done}
+    if "cut_off" in file:
+        means["runs_cut_off"] = int(np.nansum(file["cut_off"][()]))
     for name, dataset in file.items():
         if not dataset.is_scale and name != "run_seed":
             values = np.ma.masked_invalid(dataset[()])
             means[name] = float(values.mean()) if values.count() else np.nan
+    if "remaining" in file and np.nansum(file["remaining"][()]):
+        means["evacuation_time"] = np.nan  # the mean of the quicker runs would flatter it
     return means

@@ -9,9 +9,9 @@ import numpy as np
 from pedem.case.phases import known_places
 from pedem.case.python_values import plain
 from pedem.case.schema import Case
+from pedem.case.schema.arrivals import Stops
 from pedem.case.table import Fault, as_list, suggest
 from pedem.case.values import check_route
-from pedem.crowd.routes import Stops
 from pedem.errors import InputError, brief
 from pedem.kernel.state import Floats, Ints
 

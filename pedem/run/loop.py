@@ -21,6 +21,7 @@ from pedem.kernel.keeping import Kept, State
 from pedem.kernel.state import Law
 from pedem.run.cores import usable_cores
 from pedem.run.decisions import Decisions
+from pedem.run.patience import Patience
 from pedem.space.plan import Plan
 
 SKIN_STEPS = 30  # the skin is what the fastest walker covers in this many steps
@@ -41,6 +42,13 @@ class Loop(Kept):
     KEPT = ("stepping_seconds",)
 
     def __init__(self, case: Case, threads: int | None, *, keep_collisions: bool = False) -> None:
+        with Patience(case.source) as patience:
+            self._set_up(case, threads, keep_collisions, patience)
+
+    def _set_up(
+        self, case: Case, threads: int | None, keep_collisions: bool, patience: Patience
+    ) -> None:
+        patience.doing = f"walls and {len(case.places):,} places"
         self.case, self.schedule, timeline = case, schedule(case), stages(case)
         law = _law(case, self.schedule.step)
         declared = [each for stage in timeline for each in stage.declared]
@@ -51,6 +59,7 @@ class Loop(Kept):
             arena = (ground_of(case).arena() or FloorArena)(
                 case, plan, Routes(case, plan, timeline)
             )
+            patience.doing = f"ways to places, and the people of {len(case.groups):,} groups"
             self.crowd = Crowd(arena, timeline, self.schedule, self.kernel)
         minded = any(each.collisions for each in declared)
         self.collisions = CollisionLog(self.crowd, keep_latest=minded, keep_all=keep_collisions)
@@ -58,6 +67,7 @@ class Loop(Kept):
         self.tasks: list[Task] = []
         self.outputs: list[Task] = []  # these wait for what a program does between steps
         self.stepping_seconds, self._written_at = 0.0, -1
+        patience.doing = "the first forces and decisions"
         self._advance_kernel(0)
         self.decisions.decide(0.0)
 

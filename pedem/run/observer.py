@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pedem.case.groups import collisions_name
+from pedem.case.groups import collisions_name, due_after_the_end
 from pedem.case.shapes import at
 from pedem.crowd.agents import NOWHERE, REMOVED
 from pedem.kernel.frames import fill_frame, order_by_id
@@ -18,7 +18,15 @@ from pedem.kernel.state import Records, joined
 from pedem.results.layout import TRAJECTORY
 from pedem.run.loop import Loop, Task
 from pedem.run.probes import AreaProbe, LineProbe
-from pedem.run.summary import mean, special_units, summarise_people
+from pedem.run.stalls import Stalls
+from pedem.run.summary import (
+    is_bound_out,
+    mean,
+    special_units,
+    summarise_evacuation,
+    summarise_people,
+    summarise_service,
+)
 
 POSITIONS_NAMED = 5
 ROWS_AT_A_TIME = 2**17  # of a frame, so that a large one is never whole in memory
@@ -39,6 +47,7 @@ class Observer(Kept):
         if self.probes or self.crowd.sources:
             loop.tasks.append(Task(loop.schedule.tick, self._watch))
             self._watch()
+        self.stalls = Stalls(loop)
         if loop.schedule.warmup:
             loop.tasks.append(Task(loop.schedule.warmup, self._end_warmup))
 
@@ -89,7 +98,7 @@ class Observer(Kept):
     def unfinished(self) -> list[str]:
         """Sentences on those who should have left or entered by now, and have not."""
         time, sentences = self.loop.time, []
-        is_late = self.crowd.agents["leg"][np.sort(self.kernel.tags.id)] != NOWHERE
+        is_late = is_bound_out(self.crowd, np.sort(self.kernel.tags.id))
         if is_late.any():
             late = self.frame()[is_late]
             some = late[:: -(-len(late) // POSITIONS_NAMED)]
@@ -101,6 +110,9 @@ class Observer(Kept):
                 sentences.append(
                     f"groups.{source.name} has a backlog of {backlog} who found no room to enter"
                 )
+        for name in self.case.groups:
+            if later := due_after_the_end(self.case, name):
+                sentences.append(f"{later} of groups.{name} are due after the run's end")
         return sentences
 
     def counts(self) -> dict[str, int]:
@@ -137,12 +149,14 @@ class Observer(Kept):
             "agents": len(agents),
             "exited": len(agents) - self.kernel.count - self.crowd.removed,
             **({"removed": self.crowd.removed} if self.crowd.removed else {}),
+            **summarise_evacuation(self.crowd, agents),
             "duration": time,
             "collisions": int(counts.sum()),
         }
         for (a, name_a), (b, name_b) in combinations_with_replacement(enumerate(case.types), 2):
             summary[collisions_name(name_a, name_b)] = int(counts[a, b])
         summary |= summarise_people(case, agents, self.loop.decisions, time)
+        summary |= summarise_service(case, self.crowd.navigator.service)
         for probe in self.probes:
             summary |= probe.summary()
         return summary | {

@@ -1,59 +1,75 @@
-"""The ways that a case's groups will take, for drawing before a run."""
+"""The ways that a case's groups will take while there is no queue, for drawing before a run."""
 
 from typing import Any
 
 import numpy as np
+import shapely
 
 from pedem.case.schema import Case
+from pedem.case.shapes import overlap
 from pedem.crowd.crowd import Crowd
+from pedem.crowd.layouts import survey
 from pedem.crowd.routes import OUT
-from pedem.crowd.starts import start_region
+from pedem.kernel.jit import compiled
+from pedem.kernel.state import Floats, Ints
 from pedem.run.loop import Loop
-from pedem.space.atlas import way_of
+from pedem.space.atlas import Atlas, way_of
 from pedem.space.ways import LOST, find_way, sight_goal
+
+MOST_WAYS = 400  # in all, and so at least the quickest on each leg
 
 Point = tuple[float, float]
 
 
 def shortest_ways(case: Case) -> dict[str, list[Any]]:
-    """By group: a polyline from the middle of its start to each choice of each leg."""
+    """By group: polylines from the middle of its start to the quickest choices of each leg."""
     crowd, ways = Loop(case, threads=1).crowd, {}
+    routes, plan, most = crowd.routes, crowd.navigator.layout.plan, MOST_WAYS // len(case.groups)
     for number, (name, group) in enumerate(case.groups.items()):
-        if (leg := crowd.routes.first_leg[number].max()) < 0:
-            continue
-        if group.positions:
-            start = tuple(np.subtract(group.positions[0], crowd.plan.origin))
-        else:
-            legs = crowd.navigator.map.legs
-            radius = crowd.routes.charts[legs.charts[legs.rows[leg].first_choice]][1]
-            start = (
-                start_region(case, name, crowd.plan, crowd.routes, radius)
-                .representative_point()
-                .coords[0]
-            )
-        ways[name] = [np.add(line, crowd.plan.origin) for line in _walk(crowd, start, leg)]
+        if (leg := routes.first_leg[number].max()) >= 0:
+            start = routes.start_of(group)
+            if start.area:
+                radius = routes.radii[routes.first_leg[number].argmax()]
+                start = overlap(overlap(start, plan.free(radius)), routes.reachable(name))
+                start = start.representative_point()
+            for x, y in shapely.get_coordinates(start)[:1].tolist():
+                lines = _walk(crowd, (x, y), leg, min(max(most, 1), 8))
+                ways[name] = [np.add(line, plan.origin) for line in lines]
     return ways
 
 
-def _walk(crowd: Crowd, start: Point, leg: int) -> list[list[Point]]:
-    lines, starts, legs = [], [start], crowd.navigator.map.legs
-    while leg != OUT:
+def way_from(atlas: Atlas, charts: Ints, start: Point) -> list[Point]:
+    """The polyline to the quickest of some charts' places; empty if there is none."""
+    chart = charts[survey(atlas, charts, *start)[:, 0].argmin()] if len(charts) > 1 else charts[0]
+    line = np.empty((atlas.charts[chart].turns + 2, 2))
+    return [(x, y) for x, y in line[: _trace(atlas, chart, *start, line)].tolist()]
+
+
+def _walk(crowd: Crowd, start: Point, leg: int, most: int) -> list[list[Point]]:
+    legs, atlas = crowd.navigator.map.legs, crowd.navigator.layout.atlas
+    lines, starts, seen = [], [start], {OUT}
+    while leg not in seen:
+        seen.add(leg)
         row, ends = legs.rows[leg], {}
-        for chart in legs.charts[row.first_choice : row.first_choice + row.choices]:
-            for line in filter(None, (_line(crowd, chart, point) for point in starts)):
-                lines.append(line)
-                ends[chart] = line[-1]
-        leg, starts = row.next, list(ends.values())
+        charts = legs.charts[row.first_choice :][: row.choices]
+        for point in starts[:most]:
+            for k in np.argsort(survey(atlas, charts, *point)[:, 0], kind="stable")[:most]:
+                if line := way_from(atlas, charts[k : k + 1], point):
+                    lines.append(line)
+                    ends[k] = line[-1]
+        leg, starts = int(row.next), list(ends.values())
     return lines
 
 
-def _line(crowd: Crowd, chart: int, start: Point) -> list[Point]:
-    way, line = way_of(crowd.navigator.layout.atlas, chart), [start]
-    clearance = 0.5 * way.radius
-    with np.errstate(all="ignore"):
-        if (turn := find_way(way, *start, clearance, -1)[0]) == LOST:
-            return []
-        while turn >= 0:
-            line.append((way.turns[turn].x, way.turns[turn].y))
-            turn = way.stops[turn].next
-        return [*line, sight_goal(way, *line[-1], clearance)[:2]]
+@compiled
+def _trace(atlas: Atlas, chart: int, x: float, y: float, line: Floats) -> int:
+    way, count = way_of(atlas, chart), 1
+    line[0, 0], line[0, 1] = x, y
+    turn = find_way(way, x, y, 0.5 * way.radius, -1)[0]
+    if turn == LOST:
+        return 0
+    while turn >= 0:
+        x, y, turn = way.turns[turn].x, way.turns[turn].y, way.stops[turn].next
+        line[count, 0], line[count, 1], count = x, y, count + 1
+    line[count, 0], line[count, 1], _ = sight_goal(way, x, y, 0.5 * way.radius)
+    return count + 1

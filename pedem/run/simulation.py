@@ -18,6 +18,7 @@ from pedem.case.toml import inline
 from pedem.crowd.orders import add_people, remove_people, send_people, set_open
 from pedem.errors import InputError, as_path, brief
 from pedem.run.arguments import argument, as_ids, as_name, as_points, as_stops
+from pedem.run.foresight import warn_of_what_is_foreseen
 from pedem.run.logbook import Logbook, check_output
 from pedem.run.loop import Loop
 from pedem.run.observer import Observer
@@ -43,6 +44,7 @@ class Simulation:
             check_output(case, path)
         self._loop = Loop(case, threads, keep_collisions=True)
         self._observer, self._crowd = Observer(self._loop), self._loop.crowd
+        warn_of_what_is_foreseen(self._crowd)
         self._logbook = Logbook(self._observer, path) if path else None
 
     def __enter__(self) -> Self:

@@ -10,6 +10,7 @@ from pedem.case.load import CaseLike, load_peopled_case, resolved_toml
 from pedem.errors import Interrupted, as_path
 from pedem.results.publish import check_destination, default_output, remove_drafts
 from pedem.run.checkpoints import Checkpoints
+from pedem.run.foresight import warn_of_what_is_foreseen
 from pedem.run.interrupts import Interrupts
 from pedem.run.loop import Loop, Task
 from pedem.run.observer import Observer
@@ -37,7 +38,9 @@ def solve(
     case = load_peopled_case(case)
     path = default_output(case.source, ".h5") if output is None else as_path("output", output)
     check_destination(path, trajectory_bytes(case), [Path(case.source)])
-    notes = record(Loop(case, threads), path, resume=resume, progress=progress)
+    loop = Loop(case, threads)
+    warn_of_what_is_foreseen(loop.crowd)
+    notes = record(loop, path, resume=resume, progress=progress)
     if resume:
         remove_drafts(path.parent, {path.name})
     for note in notes:

@@ -4,13 +4,16 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pedem.case.ground import ground_of
-from pedem.case.groups import Cohort, cohorts
+from pedem.case.groups import Cohort, cohorts, due_after_the_end, own_routes
 from pedem.case.phases import alarm_time
 from pedem.case.schema import Case
 from pedem.crowd.agents import REMOVED
-from pedem.kernel.state import Floats, Records
+from pedem.crowd.crowd import Crowd
+from pedem.crowd.routes import OUT
+from pedem.kernel.state import Floats, Ints, Records
 from pedem.run.decisions import Decisions
 
 
@@ -49,6 +52,45 @@ def summarise_people(
             walked = (agents["group"] == number) & (walking_time > 0)
             speed = mean(distance[walked]) / mean(walking_time[walked])
         figures[f"speed_mean_{name}"] = speed
+    return figures
+
+
+def summarise_evacuation(crowd: Crowd, agents: Records) -> dict[str, float]:
+    case, inside = crowd.case, crowd.kernel.tags.id
+    due = {name: due_after_the_end(case, name) for name in case.groups}
+    for source in crowd.sources:
+        due[source.name] += len(source.still_due)
+    remaining = len(inside) + sum(due.values())
+    routed = (
+        n for n, g in case.groups.items() if g.loop is not True and (g.route or own_routes(case, n))
+    )
+    is_cut_off = is_bound_out(crowd, inside).any() or any(due[name] for name in routed)
+
+    left_at = agents["exit_time"][agents["exit"] != REMOVED]
+    alarm = min((phase.start for phase in case.phases.values() if phase.alarm), default=0.0)
+    time = math.nan if remaining or not len(left_at) else round(max(left_at.max() - alarm, 0), 9)
+    is_cut_off |= bool(remaining) and ground_of(case).has_open_ends
+    return {"remaining": remaining, "cut_off": int(is_cut_off), "evacuation_time": float(time)}
+
+
+def is_bound_out(crowd: Crowd, ids: Ints) -> NDArray[np.bool_]:
+    """Who of those inside has a route to an end, or is led by a rule."""
+    agents, legs = crowd.agents, crowd.navigator.map.legs.rows
+    if crowd.is_passive:
+        return np.zeros(len(ids), bool)
+    ends = np.append(legs["next"] == OUT, False)
+    for leg in np.flatnonzero(legs["next"] > np.arange(len(legs)))[::-1]:
+        ends[leg] = ends[legs["next"][leg]]
+    return np.asarray(ends[agents["leg"][ids]] | agents["is_led"][ids])
+
+
+def summarise_service(case: Case, service: Records) -> dict[str, float]:
+    figures: dict[str, float] = {}
+    for (name, place), row in zip(case.places.items(), service, strict=True):
+        if place.servers:
+            figures[f"served_{name}"] = served = int(row.served)
+            figures[f"queue_time_mean_{name}"] = row.queue_time / served if served else math.nan
+            figures[f"queue_time_max_{name}"] = round(row.longest, 9) if served else math.nan
     return figures
 
 

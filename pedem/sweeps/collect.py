@@ -10,7 +10,7 @@ import numpy as np
 import tomli_w
 from numpy.typing import NDArray
 
-from pedem.analysis.statistics import compute_mean_interval
+from pedem.analysis.statistics import compute_statistics
 from pedem.case.table import is_number
 from pedem.case.toml import inline
 from pedem.case.units import unit_of_key
@@ -21,6 +21,7 @@ from pedem.results.hdf5 import label, stamp, write_variable
 from pedem.results.publish import publishing
 from pedem.results.reader import SUMMARY_FILE, open_file, read_summary, read_units
 from pedem.results.versions import mixture, version_of, warning_on
+from pedem.results.wording import verdict_on_sweep
 from pedem.sweeps.folder import DONE, STATUSES, read_grid, run_path, why_not_done
 from pedem.sweeps.grid import Grid
 
@@ -69,6 +70,9 @@ def collect(folder: Path) -> Survey:
     found = survey(folder, grid)
     if mixed := mixture(found.versions.values()):
         logging.getLogger("pedem").warning("%s: %s", folder, warning_on(mixed))
+    cut_off = found.figures.get("cut_off", np.zeros(grid.shape)) > 0
+    if verdict := verdict_on_sweep(int(cut_off.sum()), len(found.versions)):
+        logging.getLogger("pedem").warning("%s: %s", folder, verdict)
     seeds = np.fromiter((run.seed for run in grid.runs()), np.int64).reshape(grid.shape)
     labels = {key: _labels(values) for key, values in grid.vary.items()}
     with publishing(folder / SUMMARY_FILE) as draft, creating(draft, track_order=True) as file:
@@ -102,15 +106,14 @@ def collect(folder: Path) -> Survey:
             yield [*point(run.cell), run.cell[-1], run.seed, status, *figures, *version]
 
     def means() -> Iterator[list[Any]]:
-        yield [*labels, "figure", "unit", "runs", "mean", "low", "high"]
+        yield [*labels, "figure", "unit", "runs", "mean", "low", "high", "median", "p95", "cut_off"]
         for name, values in found.figures.items():
-            mean, half = (np.asarray(each) for each in compute_mean_interval(values))
+            unfinished = found.figures["remaining"] > 0 if name == "evacuation_time" else None
+            statistics = compute_statistics(values, unfinished)
             for cell in np.ndindex(grid.shape[:-1]):
-                ends, count = (
-                    mean[cell] + [-half[cell], half[cell]],
-                    np.isfinite(values[cell]).sum(),
-                )
-                yield [*point(cell), name, found.units[name], count, mean[cell], *ends]
+                mean, low, high, runs, *percentiles = statistics[cell]
+                figures = runs, mean, low, high, *percentiles, int(cut_off[cell].sum())
+                yield [*point(cell), name, found.units[name], *figures]
 
     write_csv(folder / "summary.csv", runs())
     write_csv(folder / "means.csv", means())

@@ -15,6 +15,7 @@ from pedem.results.publish import check_destination, default_output, remove_draf
 from pedem.results.reader import SUMMARY_FILE
 from pedem.results.versions import MIXED
 from pedem.run.cores import allocated_cores, usable_cores
+from pedem.run.foresight import warn_of_what_is_foreseen
 from pedem.run.loop import Loop, choose_threads
 from pedem.run.solving import Progress
 from pedem.sweeps.collect import collect
@@ -104,9 +105,10 @@ def prepare(folder: Path, case: Case, due: list[Job], threads: int = 0) -> dict[
 
     With the `threads` that this process will solve them on, it gives those runs by name.
     """
-    points, ready, agents = _points(due), {}, 0
+    points, ready, agents, said = _points(due), {}, 0, set[str]()
     for job in points[:: -(len(points) // POINTS_TRIED + 1)]:
         loop = Loop(job.case, threads or 1)
+        warn_of_what_is_foreseen(loop.crowd, said)
         agents += loop.crowd.expected
         if threads and agents <= AGENTS_KEPT:
             ready[job.run.name] = loop

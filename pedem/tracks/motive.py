@@ -6,11 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from pedem.case.headers import length_unit
+from pedem.case.sheet import Sheet
 from pedem.errors import InputError
 from pedem.tracks.measured import Columns
 from pedem.tracks.model import Floats
-from pedem.tracks.sheet import Sheet
-from pedem.tracks.tables import NUMBER, length_unit
+from pedem.tracks.tables import NUMBER
 
 KINDS = ("rigid body", "rigid body marker", "bone marker", "marker")  # the first that a body has
 HEADER_ROWS = 20

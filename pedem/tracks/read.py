@@ -104,8 +104,8 @@ def read_tracks(
 
 
 def _read_text(path: Path) -> Columns:
+    from pedem.case.sheet import Sheet
     from pedem.tracks.motive import is_motive, read_motive
-    from pedem.tracks.sheet import Sheet
     from pedem.tracks.tables import read_table
 
     if path.suffix.lower() == ".toml":

@@ -6,30 +6,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pedem.case.headers import LENGTHS, SECONDS, TIME, X, Y, is_remark, length_unit
+from pedem.case.sheet import Sheet
 from pedem.errors import InputError
 from pedem.tracks.measured import Columns
-from pedem.tracks.sheet import Sheet
 
 NAMES = {
     "id": r"(?:(?:ped|pedestrian|pers|person|agent|track|object|p)_?)?id"
     r"|ped|pedestrian|person|agent|track|name|番号",
     "frame": r"fr|frame(?:_?(?:id|no|nr|number))?|フレーム(?:番号)?",
-    "time": r"t|time|timestamp|seconds|時刻|時間",
-    "x": r"(?:pos|position)?_?x(?:_?(?:pos|position|座標))?",
-    "y": r"(?:pos|position)?_?y(?:_?(?:pos|position|座標))?",
+    "time": TIME,
+    "x": X,
+    "y": Y,
     "type": r"type",
 }
-LENGTHS = {
-    "mm": r"mm|millimet(?:er|re)s?",
-    "cm": r"cm|centimet(?:er|re)s?",
-    "m": r"m|met(?:er|re)s?",
-    "in": r"in|inch(?:es)?",
-    "ft": r"ft|feet",
-}
-SECONDS = {"": 1.0, "s": 1.0, "sec": 1.0, "seconds": 1.0, "秒": 1.0, "ms": 1e-3, "min": 60.0}
 NUMBER = r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?"
 FRAME_RATE = r"(?:frame ?rate|fps)[\s:=;,]*(\d+(?:[.,]\d+)?)|(\d+(?:[.,]\d+)?) *fps"
-TOTALS = ("total", "sum", "mean", "average", "summe", "合計", "平均")
 PETRACK = {"id": (0, ""), "frame": (1, ""), "x": (2, ""), "y": (3, "")}
 
 Header = dict[str, tuple[int, str]]  # for each role: its column, and the unit in its name
@@ -44,7 +36,7 @@ def read_table(sheet: Sheet) -> Columns:
             for role, (column, unit) in header.items():
                 header[role] = column, unit or re.sub(r"\W", "", sheet.text([n], column)[0].lower())
             below = n + 1
-    rows = [n for n in range(below, len(sheet.rows)) if not _is_remark(sheet, n, below)]
+    rows = [n for n in range(below, len(sheet.rows)) if not is_remark(sheet, n, below)]
     numbers = {
         role: sheet.numbers(rows, column, whole=role == "frame")
         for role, (column, _) in header.items()
@@ -67,26 +59,11 @@ def read_table(sheet: Sheet) -> Columns:
     )
 
 
-def length_unit(word: str) -> str | None:
-    return next(
-        (unit for unit, spelt in LENGTHS.items() if re.fullmatch(spelt, word.lower())), None
-    )
-
-
 def _is_data(cells: list[str]) -> bool:
     numbers = sum(bool(re.fullmatch(NUMBER, cell.replace(" ", ""))) for cell in cells)
     return (
         numbers >= 3 and 2 * numbers >= sum(map(bool, cells)) - 2 and not cells[0].startswith("#")
     )
-
-
-def _is_remark(sheet: Sheet, row: int, below: int) -> bool:
-    """A comment, a spreadsheet's total, or the header again where two files were joined."""
-    cells = sheet.rows[row]
-    if cells[0].startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]?", cells[0]):
-        return True
-    is_total = next(filter(None, cells)).lower().rstrip(":") in TOTALS
-    return is_total or sum(map(bool, cells)) == 1 or cells in sheet.rows[max(below - 3, 0) : below]
 
 
 def _header(sheet: Sheet, first: int) -> tuple[Header, int]:

@@ -100,8 +100,8 @@ class Case(Table):
     places: Mapping[Name, Place] = {}
     """Goals, exits, gates and slow zones."""
     groups: Mapping[Name, Group]
-    """People who start and go alike. Each needs a `count`, `density`, `positions`, `rate` or
-    `timetable`.
+    """People who start and go alike. Each needs a `count`, `density`, `positions`, `rate`,
+    `timetable` or `arrivals`.
     """
     phases: Mapping[Name, Phase] = {}
     """Changes at given times."""

@@ -7,12 +7,15 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import (
     ConfigDict,
     Field,
+    StrictBool,
+    WithJsonSchema,
     model_validator,
 )
 
 from pedem.case.catalogue import built_in_rules, default_rule
 from pedem.case.registry import find_rule
 from pedem.case.rule_table import RuleTable
+from pedem.case.schema.arrivals import Arrivals
 from pedem.case.spread import PerAgent, SpreadRange, highest, lowest
 from pedem.case.table import Fault, Names, Range, Table, as_list, under
 from pedem.case.values import (
@@ -27,7 +30,7 @@ from pedem.case.values import (
     Timetable,
 )
 
-AMOUNTS = ("rate", "timetable", "count", "density", "positions")
+AMOUNTS = ("rate", "timetable", "arrivals", "count", "density", "positions")
 
 
 class Contact(Table):
@@ -146,6 +149,12 @@ class Group(Table):
     """Arrivals a second."""
     timetable: Timetable | None = None
     """Arrivals in batches: `[[time, count], ...]`."""
+    arrivals: Annotated[Arrivals, WithJsonSchema({"type": ["string", "object"]})] | None = None
+    """A CSV file with a row for each person: `time`, `x` and `y`, and perhaps `vx`, `vy`, `speed`,
+    `type` and `route`.
+    """
+    enters_walking: StrictBool = False
+    """Arrivals with a route enter at the pace of those around them, and not at rest."""
     repeat: Annotated[float, Range(0.1, 1e9, "s")] | None = None
     """The timetable starts again this often."""
     start: Annotated[PerAgent, SpreadRange(0, 1e9, "s")] = 0.0
@@ -184,6 +193,8 @@ class Group(Table):
             )
         if self.route and self.heading is not None:
             raise Fault("a group has a route or a heading; leave one out", ["route"], self.route)
+        if self.arrivals and self.area:
+            raise Fault("has no use beside `arrivals`, which give positions", ["area"], self.area)
         if self.loop and len(set(self.legs)) < 2:
             raise Fault("needs a route of two or more different legs", ["loop"], self.loop)
         if self.repeat and not self.timetable:
@@ -202,7 +213,7 @@ class Group(Table):
     @property
     def is_source(self) -> bool:
         """Whether its people arrive during the run, and do not stand there at the start."""
-        return self.amount in ("rate", "timetable")
+        return self.amount in ("rate", "timetable", "arrivals")
 
     @property
     def legs(self) -> list[tuple[str, ...]]:

@@ -110,6 +110,8 @@ def _check_groups(case: Case, lattice: Lattice) -> None:
         rules = [case.types[kind].make_rule() for kind in group.types or case.types]
         if written not in (0, 360) and any(isinstance(rule, Destination) for rule in rules):
             raise Fault('must be 0 for the rule "destination"', [*key, "heading"], written)
+        if group.arrivals:
+            raise Fault("do not exist on a lattice; use a rate or a timetable", [*key, "arrivals"])
         if group.spacing:
             raise Fault(
                 "has no meaning on a lattice; leave it out", [*key, "spacing"], group.spacing

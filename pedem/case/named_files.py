@@ -1,4 +1,4 @@
-"""Files that a type's rule names: a user's own rule, or the value of a parameter."""
+"""Files that a case names beside its plans: rules, their parameters, and arrivals."""
 
 import logging
 from collections.abc import Iterator, Mapping
@@ -27,6 +27,16 @@ def read_rule_files(tables: dict[str, Any], folder: Path) -> None:
             setting["rule"], digests = f"{path}:{class_name}", tables.setdefault("rule_files", {})
             if isinstance(digests, dict) and digests.setdefault(str(path), digest) != digest:
                 logging.getLogger("pedem").warning("%s has changed since the case was stored", path)
+
+
+def read_arrival_files(tables: dict[str, Any], folder: Path) -> None:
+    """Replace each `arrivals` that names a file by its columns, in place."""
+    for name, group in _tables_in(tables.get("groups")):
+        if isinstance(file := group.get("arrivals"), str):
+            from pedem.case.arrival_files import read_arrivals  # pandas is slow to import
+
+            with under("groups", name, "arrivals", value=file):
+                group["arrivals"] = read_arrivals(_path(folder, file))
 
 
 def _path(folder: Path, file: str) -> Path:

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from pedem.case.toml import decode
 from pedem.errors import InputError
-from pedem.tracks.model import Floats
 
 SEPARATORS = ("\t", ";", "|", ",")  # the comma last, as it may be a decimal mark
 BLANKS = ("", "-", "--", "na", "n/a", "#n/a", "nan", "-nan", "null", "none")
@@ -48,7 +48,7 @@ class Sheet:
     def text(self, rows: list[int], column: int) -> list[str]:
         return [cells[column] if column < len(cells := self.rows[n]) else "" for n in rows]
 
-    def numbers(self, rows: list[int], column: int, *, whole: bool = False) -> Floats:
+    def numbers(self, rows: list[int], column: int, *, whole: bool = False) -> NDArray[np.float64]:
         """A column, with NaN for blanks."""
         cells = self.text(rows, column)
         if not whole:

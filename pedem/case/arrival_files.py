@@ -1,0 +1,110 @@
+"""A CSV with a row for each person who arrives, read into columns so that a Case stands alone."""
+
+import logging
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pedem.case.headers import SECONDS, TIME, X, Y, is_remark, length_unit
+from pedem.case.plan_files import METRES
+from pedem.case.sheet import Sheet
+from pedem.case.table import Fault
+from pedem.errors import InputError
+
+NAMES = {
+    "time": rf"(?:(?:arrival|entry|start)_)?(?:{TIME})|arrival",
+    "x": X,
+    "y": Y,
+    "vx": r"(?:v|vel|velocity)_?x",
+    "vy": r"(?:v|vel|velocity)_?y",
+    "speed": r"(?:(?:desired|free)_)?speed|速度",
+    "type": r"type",
+    "route": r"route",
+    "floor": r"floor",
+}
+LABELS = r"id|name|person|no|nr"  # columns that nobody expects to be used
+WORDS = ("type", "route", "floor")
+
+Header = dict[str, tuple[int, str]]  # for each role: its column, and the unit in its name
+
+
+def read_arrivals(path: Path) -> dict[str, list[Any]]:
+    """In metres and seconds. Blanks are NaN or empty."""
+    try:
+        sheet = Sheet(path, path.read_bytes())
+        header, below = _header(sheet)
+        rows = [n for n in range(below, len(sheet.rows)) if not is_remark(sheet, n, below)]
+        columns = {role: _column(sheet, rows, role, *found) for role, found in header.items()}
+    except OSError as error:
+        raise Fault(f"cannot read it ({error.strerror}); give its path from the case's") from None
+    except InputError as error:
+        raise Fault(str(error).removeprefix(f"{path}: ")) from None
+    if not rows:
+        raise Fault("has no rows below its header")
+    for role in ("time", "x", "y"):
+        for n in np.flatnonzero(~np.isfinite(columns[role]))[:1]:
+            raise Fault(f"line {sheet.lines[rows[n]]} has no {role}; fill it in")
+    return columns
+
+
+def _header(sheet: Sheet) -> tuple[Header, int]:
+    """The first row that names time, x and y; and the first row of data."""
+    most: Header = {}
+    for row, cells in enumerate(sheet.rows[:50]):
+        cells = cells[1:] if cells[0] == "#" and sheet.separator is None else cells
+        found, unknown = _roles(cells)
+        if {"time", "x", "y"} <= found.keys():
+            if unknown:
+                message = "%s: left out the column(s) %s; the known ones are %s"
+                names = ", ".join(unknown), ", ".join(NAMES)
+                logging.getLogger("pedem").warning(message, sheet.path.name, *names)
+            below = sheet.rows[row + 1] if row + 1 < len(sheet.rows) else ["0"]
+            if any(re.search(r"\d", cell) for cell in below):
+                return found, row + 1
+            units = {role: _word(sheet.text([row + 1], n)[0]) for role, (n, _) in found.items()}
+            return {role: (n, unit or units[role]) for role, (n, unit) in found.items()}, row + 2
+        most = max(most, found, key=len)
+    lacking = ", ".join(role for role in ("time", "x", "y") if role not in most)
+    raise Fault(f"has no column called {lacking}; name it in a header row")
+
+
+def _roles(cells: list[str]) -> tuple[Header, list[str]]:
+    found: Header = {}
+    unknown = []
+    for column, cell in enumerate(cells):
+        for role, spelt in NAMES.items():
+            match = re.fullmatch(rf"(?:{spelt})(?:_(?:in_)?(\w+))?", _word(cell))
+            if match and (not match[1] or _scale(role, match[1]) or re.search(r"[(\[/]", cell)):
+                if role in found:
+                    raise Fault(f"has two columns for {role}; leave one out")
+                found[role] = column, match[1] or ""
+                break
+        else:
+            unknown += [cell] * bool(cell and not re.fullmatch(LABELS, _word(cell)))
+    return found, unknown
+
+
+def _word(cell: str) -> str:
+    return re.sub(r"[\W_]+", "_", cell.lower()).strip("_")
+
+
+def _scale(role: str, unit: str) -> float | None:
+    if role == "time":
+        return SECONDS.get(unit)
+    if role not in "xy":
+        if unit in ("km_h", "kmh"):
+            return 1 / 3.6
+        unit = re.sub(r"_?(?:per_)?(?:s|sec)$", "", unit)
+    return METRES.get(length_unit(unit) or "")
+
+
+def _column(sheet: Sheet, rows: list[int], role: str, column: int, unit: str) -> list[Any]:
+    if role in WORDS:
+        return sheet.text(rows, column)
+    if not (scale := _scale(role, unit) if unit else 1.0):
+        raise Fault(f'{role} is in "{unit}", which is not known; use metres and seconds')
+    values = sheet.numbers(rows, column) * scale
+    return [round(value, 9) if math.isfinite(value) else math.nan for value in values.tolist()]

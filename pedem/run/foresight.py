@@ -1,0 +1,133 @@
+"""What can be seen, before a run, to be about to mislead."""
+
+import logging
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from pedem.case.groups import group_size, own_routes, type_counts
+from pedem.case.shapes import Shape, overlap, polygons
+from pedem.crowd.crowd import Crowd
+from pedem.crowd.layouts import Layout, survey
+from pedem.crowd.routes import OUT, Route
+from pedem.run.preview import Point, way_from
+
+INSIDE = 0.03  # m within an exit, which a probe's line may be without missing anyone
+POCKET = 0.25  # m2 of a start area, less than which is not looked at
+
+
+def foresee(crowd: Crowd) -> list[str]:
+    """Sentences for the user."""
+    return [*_probes_in_exits(crowd), *dict.fromkeys(_dead_ends(crowd))]
+
+
+def _probes_in_exits(crowd: Crowd) -> Iterator[str]:
+    lines = {name: probe.line for name, probe in crowd.case.probes.items() if probe.line}
+    routes, floor = crowd.routes, crowd.plan.floor
+    ends = {name for route in routes.in_use if not route.is_endless for name in route.stops[-1]}
+    exits = sorted(ends) if lines else []
+    tree = shapely.STRtree([routes.places[name] for name in exits])
+    for name, line in lines.items():
+        drawn = shapely.LineString(np.reshape(line, (2, 2)) - crowd.plan.origin).intersection(floor)
+        for exit in (exits[n] for n in tree.query(drawn, "intersects")):
+            place = routes.places[exit]
+            front = overlap(place.buffer(INSIDE), floor).difference(place)
+            if (
+                drawn.intersection(place).difference(front.buffer(INSIDE)).length
+                > 0.5 * drawn.length
+            ):
+                yield (
+                    f'probes.{name} lies inside "{exit}", where people leave before they reach its '
+                    "line; move the line in front of that place"
+                )
+
+
+def _dead_ends(crowd: Crowd) -> Iterator[str]:
+    """Groups that may be left with no way, once the last phase has begun."""
+    case, routes, layouts = crowd.case, crowd.routes, crowd.navigator.layouts
+    is_open = np.array(crowd.stages[-1].is_open, bool)
+    if is_open.all() and not layouts.has_one_ways:
+        return
+    layout = layouts.with_shut(crowd.places.shut(is_open))
+    for name, group in case.groups.items():
+        kinds = [n for n, kind in enumerate(case.types) if type_counts(case, name).get(kind)]
+        for stops in (tuple(group.legs), *own_routes(case, name).values()):
+            for radius in {routes.radii[n] for n in kinds if stops and group_size(case, name)}:
+                leg = routes.leg_for(Route.of(group, stops), radius)
+                starts = _starts(routes.start_of(group), layout, radius)
+                if found := _first_without_a_way(crowd, layout, leg, starts):
+                    yield _sentence(crowd, name, *found)
+                    break
+
+
+def _starts(start: Shape, layout: Layout, radius: float) -> list[Point]:
+    """One in each part of the floor that a group starts in, and in each room behind a one-way."""
+    if not start.area:
+        points = shapely.get_coordinates(start.difference(layout.outline))
+        return [(x, y) for x, y in points[:: len(points) // 50 + 1].tolist()]
+    parts = polygons(overlap(start, layout.plan.free(radius)))
+    x0, y0, x1, y1 = start.bounds
+    x, y = (axis.ravel() for axis in np.meshgrid(np.linspace(x0, x1, 9), np.linspace(y0, y1, 9)))
+    parts = [part for part in parts if part.area >= min(POCKET, 0.5 * start.area)]
+    inside = shapely.contains_xy(shapely.MultiPolygon(parts), x, y)
+    middles = [part.representative_point().coords[0] for part in parts]
+    return [*middles, *zip(x[inside].tolist(), y[inside].tolist(), strict=True)]
+
+
+def _first_without_a_way(
+    crowd: Crowd, layout: Layout, leg: int, points: list[Point]
+) -> tuple[Point, list[int]] | None:
+    """A point from which a leg cannot be walked, and that leg's places."""
+    legs, atlas, layouts = crowd.navigator.map.legs, layout.atlas, crowd.navigator.layouts
+    is_open, seen = np.array(crowd.stages[-1].is_open), {OUT}
+    closes_later = (np.array(crowd.stage.is_open) & ~is_open).any()
+    while leg not in seen:
+        seen.add(leg)
+        row = legs.rows[leg]
+        charts = legs.charts[row.first_choice :][: row.choices]
+        places, reached = atlas.charts["place"][charts], np.zeros(len(charts), bool)
+        may_skip = row.next != OUT and crowd.places.rows["is_doorway"][places].all()
+        if closes_later and points:  # then people may be anywhere along the usual way
+            way = way_from(crowd.navigator.all_open, charts, points[0])
+            on_floor = layout.plan.free(0.9 * atlas.charts[charts[0]].radius)
+            points += [point for point in way[:-1] if shapely.contains_xy(on_floor, *point)]
+        skipping = []
+        for point in points:
+            costs = np.where(is_open[places], survey(atlas, charts, *point)[:, 0], np.inf)
+            if costs.min() < np.inf:
+                reached[costs.argmin()] = True
+            elif may_skip:
+                skipping.append(point)
+            else:
+                return point, places.tolist()
+        leg, points = int(row.next), [layouts.middle(atlas, c) for c in charts[reached]] + skipping
+    return None
+
+
+def _sentence(crowd: Crowd, group: str, point: Point, goals: list[int]) -> str:
+    case, names, causes = crowd.case, crowd.places.names, []
+    for name, place, is_open in zip(
+        names, case.places.values(), crowd.stages[-1].is_open, strict=True
+    ):
+        closers = [
+            each.phase for each in crowd.stages[1:] if name in case.phases[each.phase or ""].close
+        ]
+        if not is_open:
+            by = f"by phases.{closers[-1]}" if closers else "from the start"
+            causes.append(f'"{name}" is closed {by}')
+        elif place.one_way is not None:
+            causes.append(f'"{name}" is one-way')
+    to = " or ".join(f'"{names[number]}"' for number in goals[:5])
+    return (
+        f"groups.{group} has no way from {crowd.plan.describe(*point)} to {to} in the end, so "
+        f"whoever is still there waits for good: {', '.join(causes[:10])}"
+    )
+
+
+def warn_of_what_is_foreseen(crowd: Crowd, said: set[str] | None = None) -> None:
+    """`said` keeps the points of a sweep from repeating each other."""
+    said = set() if said is None else said
+    for sentence in (each for each in foresee(crowd) if each not in said):
+        said.add(sentence)
+        logging.getLogger("pedem").warning("%s: %s", crowd.case.source, sentence)

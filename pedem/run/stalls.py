@@ -1,0 +1,52 @@
+"""Saying so, when it happens, if nobody has got anywhere for long."""
+
+import logging
+
+import numpy as np
+import shapely
+
+from pedem.crowd.agents import NOWHERE, STAYING
+from pedem.kernel.state import Records
+from pedem.run.loop import Loop, Task
+
+LONG = 45.0  # s
+LOOKS_APART = 5  # samples of the series
+AROUND = 3.0  # m from the place that is named
+
+
+class Stalls:
+    def __init__(self, loop: Loop) -> None:
+        self._loop, self._said_of = loop, -1.0
+        loop.tasks.append(Task(LOOKS_APART * loop.schedule.series, self._look))
+
+    def _look(self) -> None:
+        crowd, time = self._loop.crowd, self._loop.time
+        if crowd.is_steady or time < LONG:
+            return
+        agents, ids, places = crowd.agents, crowd.kernel.tags.id, crowd.places.rows
+        ids = ids[(agents["chart"][ids] != NOWHERE) & (agents["start_time"][ids] <= time)]
+        if not len(ids) or time - (last := agents["progress_at"][ids].max()) < LONG:
+            return
+        last, them = max(last, np.nan_to_num(agents["exit_time"]).max()), agents[np.sort(ids)]
+        is_shut_out = them["is_cut_off"] | ~places["is_open"][them["goal"]]
+        is_served = (them["mode"] == STAYING) & (them["until"] >= time - LONG)
+        will_end = is_shut_out.any() and (places["opens_later"] & ~places["is_open"]).any()
+        if time - last >= LONG and last > self._said_of and not (will_end or is_served.any()):
+            self._said_of = time
+            message = "%s: at %g s, nobody has made progress for %.0f s: %s"
+            source, where = crowd.case.source, self._where(them, bool(is_shut_out.any()))
+            logging.getLogger("pedem").warning(message, source, time, time - last, where)
+
+    def _where(self, them: Records, is_shut_out: bool) -> str:
+        """At the foremost of those who are stuck."""
+        crowd, first = self._loop.crowd, them[them["distance_left"].argmin()]
+        places, point = crowd.places, shapely.Point(first.x, first.y)
+        distances = shapely.distance(places.shapes, point)
+        closed = np.where(places.rows["is_open"], np.inf, distances)
+        nearest = int((closed if is_shut_out and closed.min() < AROUND else distances).argmin())
+        here = crowd.plan.describe(first.x, first.y)
+        text = f"{len(them):,} agent(s) are held up, the first at {here}"
+        if distances[nearest] < AROUND:
+            state = "" if places.rows["is_open"][nearest] else ", which is closed"
+            text += f', by "{places.names[nearest]}"{state}'
+        return f'{text}, on the way to "{places.names[first.goal]}"'
