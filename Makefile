@@ -26,12 +26,15 @@ papers: .venv/.base  ## rewrite the papers' tables and figures in docs/
 
 validate: test-slow .venv/.bench  ## the slow tests, docs/validation.md, the DEM's sensitivity
 	$(BIN)/python -m studies.walker
+	$(BIN)/python -m studies.buildings
+	$(BIN)/python -m studies.queues
 	$(BIN)/python -m studies.phone_dem
 
 bench: .venv/.bench  ## rewrite docs/performance.md; run nothing else meanwhile
 	$(BIN)/python -m benchmarks.peers
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.waits
+	$(BIN)/python -m benchmarks.ways
 
 bench-long: .venv/.bench  ## 10,000 runs, and a result of 2 GB
 	$(BIN)/python -m benchmarks.sweeps

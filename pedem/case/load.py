@@ -1,6 +1,5 @@
 """Reading, changing and writing cases."""
 
-import copy
 import os
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -114,7 +113,7 @@ def _build(
         if not isinstance(named := written.pop("folder", "."), str):
             raise Fault("must be the path of the folder with the case's files", ["folder"], named)
         folder /= named
-        complete = copy.deepcopy(written)
+        complete = plain(written)
         ground_in(complete).lay_out(complete)
         read_plan_files(complete, folder)
         read_rule_files(complete, folder)

@@ -58,7 +58,7 @@ def _declaration(case: Case, rule: RuleTable) -> Declaration:
 
 
 def known_places(case: Case, names: tuple[str, ...]) -> tuple[str, ...]:
-    for name in names:
+    for name in () if case.places.keys() >= set(names) else names:
         if name not in case.places:
             hint = suggest(name, case.places, "places") if case.places else f"add [places.{name}]"
             raise Fault(f'no place is called "{name}"; {hint}')

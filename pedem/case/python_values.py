@@ -9,15 +9,17 @@ import shapely
 
 from pedem.case.table import Fault, under
 
+SIMPLE = frozenset({str, int, float, bool})
+
 
 def plain(value: Any) -> Any:
     """A deep copy. A key whose value is None is left out."""
-    if isinstance(value, str | int | float) and not isinstance(value, np.generic):
+    if type(value) in SIMPLE:
         return value
     if isinstance(value, Mapping):
         return {_key(key): _entry(key, entry) for key, entry in value.items() if entry is not None}
     if isinstance(value, list | tuple | range):
-        return [plain(entry) for entry in value]
+        return list(value if SIMPLE.issuperset(map(type, value)) else map(plain, value))
     if isinstance(value, shapely.Geometry):
         return _from_geometry(value)
     if isinstance(value, os.PathLike):

@@ -8,7 +8,7 @@ from pedem.case.ground import ground_of
 from pedem.case.groups import crowd_size, own_routes
 from pedem.case.phases import known_places
 from pedem.case.schema import Case
-from pedem.case.shapes import at, extent, overlap, shape_of
+from pedem.case.shapes import Shape, at, extent, overlap, shape_of
 from pedem.case.table import Fault, suggest, under
 
 
@@ -19,7 +19,7 @@ def check_space(case: Case) -> None:
     remedy = f"lies outside the walkable area, which spans {extent(plan)}; move it inside"
     for role, tables in ("places", case.places), ("groups", case.groups), ("probes", case.probes):
         for name, table in tables.items():
-            if table.area and overlap(shape_of(table.area), plan).is_empty:
+            if table.area and not _shares_floor(plan, shape_of(table.area)):
                 fault = f"{extent(shape_of(table.area))} {remedy}"
                 raise Fault(fault, [role, name, "area"], table.area)
     for name, probe in case.probes.items():
@@ -30,6 +30,11 @@ def check_space(case: Case) -> None:
     for name in case.groups:
         with under("groups", name, "arrivals"):
             _check_arrivals(case, name, remedy)
+
+
+def _shares_floor(plan: Shape, shape: Shape) -> bool:
+    shapely.prepare(plan)
+    return bool(plan.contains(shape.representative_point()) or not overlap(shape, plan).is_empty)
 
 
 def _check_scale(case: Case) -> None:

@@ -47,8 +47,7 @@ def check_route(value: Any) -> Any:
     legs = as_list(value)
     choices = [as_list(leg) for leg in legs] if isinstance(legs, list | tuple) else []
     if not choices or not all(
-        isinstance(leg, list | tuple) and leg and all(isinstance(place, str) for place in leg)
-        for leg in choices
+        isinstance(leg, list | tuple) and leg and set(map(type, leg)) == {str} for leg in choices
     ):
         raise Fault('must list places in order, a choice as an inner list: ["hall", ["a", "b"]]')
     return legs

@@ -65,7 +65,9 @@ def hold(
         agent, wish = agents[ids[i]], around.wish[i]
         wish[0], wish[1], wish[2], wish[3] = agent.wish_x, agent.wish_y, agent.wish_speed, 0.0
         room = _room_ahead(agent, map, shut, zones, around, time)
-        if agent.mode == STAYING or (room < math.inf and agent.mode <= QUEUING):
+        if (agent.mode == STAYING and not agent.wish_speed) or (
+            room < math.inf and agent.mode <= QUEUING
+        ):
             _wait_among_others(i, ids, agents, map, walls, around, room)
         else:
             wish[3] = -1.0
@@ -155,7 +157,7 @@ def _waits_alike(agent: Row, other: Row) -> bool:
 def _is_passing(agent: Row, other: Row, is_alike: bool) -> bool:
     if other.mode == QUEUING or not other.wish_speed or other.is_standing:
         return False
-    return bool(not is_alike or other.mode == CALLED or other.precedence < 0.0)
+    return bool(not is_alike or other.mode >= CALLED or other.precedence < 0.0)
 
 
 @inlined
@@ -195,6 +197,6 @@ def _note_mode(agent: Row, map: Map, verdict: float, time: float) -> None:
         stop_waiting(agent)
         agent.door, agent.progress_at = door, time
     waits = WALKING < agent.mode < DONE
-    agent.is_standing = waits and agent.wish_speed == 0.0
+    agent.is_standing = waits and (verdict > 0.0 if agent.mode == STAYING else not agent.wish_speed)
     if waits or not (agent.precedence == FIRST and time <= agent.until):
-        agent.precedence = LAST if agent.mode == QUEUING or agent.mode == STAYING else 0.0
+        agent.precedence = LAST if agent.mode == QUEUING else 0.0

@@ -96,6 +96,7 @@ def _choose(
         way = way_of(known.atlas, first_chart(map.legs, agent.leg))
         clearance = clearance_of(agent, way, wall_gap)
         if _improve(agent, id, map, known, detour, search, clearance, time):
+            agent.progress_at = time if agent.is_cut_off else agent.progress_at
             agent.is_cut_off = agent.must_plan = False
             return
         if not (known.has_barriers and _may_skip_leg(agent, map, known.atlas)):

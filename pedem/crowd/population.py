@@ -7,7 +7,7 @@ import numpy as np
 
 from pedem.case.groups import arrival_times, own_types, type_counts, type_shares
 from pedem.case.schema import AgentType, Case, VirtualSpring
-from pedem.case.spread import PerAgent, draw
+from pedem.case.spread import PerAgent, Spread, draw
 from pedem.crowd.agents import AGENT, NOWHERE, stream
 from pedem.kernel.geometry import direction, wrap_angle
 from pedem.kernel.state import Floats, Ints, Records, fields_of, record
@@ -109,6 +109,8 @@ def _members(counts: dict[str, int], random: np.random.Generator) -> dict[str, I
 
 
 def _drawn(key: Key, rows: Ints, name: str, number: PerAgent) -> Floats:
+    if not isinstance(number, Spread):  # making a stream is slow, and there may be many groups
+        return np.full(len(rows), float(number))
     return draw(number, len(rows), stream(key.seed, *key.purpose, name))
 
 

@@ -76,6 +76,8 @@ def count_queues(
         if agent.chart != NOWHERE and not agent.is_cut_off and agent.mode != PASSING:
             in_line = agent.mode != WALKING and places[agent.goal].has_servers
             _join(queues, agent.goal, 0.0 if in_line else agent.distance_left)
+            if places[agent.goal].lets_out and 0.0 < agent.distance_left < AT_THE_DOOR:
+                agent.door = agent.goal + 1
             if len(queues.passages.lines) and agent.distance_left and agent.mode <= QUEUING:
                 detour = detours[ids[i] if agent.detour else 0]
                 _join_passages(agent, detour, places, way_of(atlas, agent.chart), queues)

@@ -11,7 +11,7 @@ from pedem.case.phases import Stage
 from pedem.case.schema import Case
 from pedem.case.schema.arrivals import Stops
 from pedem.case.schema.people import Group
-from pedem.case.shapes import Shape, overlap, polygons
+from pedem.case.shapes import Shape, polygons
 from pedem.case.spread import highest
 from pedem.case.table import Fault
 from pedem.crowd.agents import NOWHERE
@@ -55,7 +55,8 @@ class Routes:
         self.first_leg = np.full((len(case.groups), len(case.types)), NOWHERE)
         self._radius: dict[str, float] = {}  # the largest in each group
         self._islands, self.arrival = cache(self._find_islands), cache(self._find_arrival)
-        self._parts = cache(self._find_parts)
+        self._parts, self._halves = cache(self._find_parts), cache(self._find_halves)
+        self._charts_of = cache(self._number_charts)
         self._numbers = {name: number for number, name in enumerate(case.places)}
 
         self._charts: dict[tuple[int, float], int] = {}
@@ -112,8 +113,11 @@ class Routes:
 
     def _add_leg(self, places: tuple[str, ...], radius: float, after: int, at_random: bool) -> None:
         self._rows.append((len(self._choices), len(places), after, at_random))
+        self._choices += self._charts_of(places, radius)
+
+    def _number_charts(self, places: tuple[str, ...], radius: float) -> list[int]:
         keys = [(self._numbers[place], radius) for place in places]
-        self._choices += [self._charts.setdefault(key, len(self._charts)) for key in keys]
+        return [self._charts.setdefault(key, len(self._charts)) for key in keys]
 
     def _add_errands(self, kind: int, place: str) -> None:
         legs = self.errands[kind, list(self.places).index(place)]
@@ -133,12 +137,10 @@ class Routes:
 
     def reachable(self, name: str) -> Shape:
         """Where a group's largest body can walk its whole route from."""
-        islands = self._islands(*self._of_group(name))
-        return shapely.MultiPolygon([island for island, stuck in islands if not stuck])
+        return self._halves(*self._of_group(name))[0]
 
     def cut_off(self, name: str) -> Shape:
-        islands = self._islands(*self._of_group(name))
-        return shapely.MultiPolygon([island for island, stuck in islands if stuck])
+        return self._halves(*self._of_group(name))[1]
 
     def refuse_if_stuck(self, name: str, x: float, y: float) -> None:
         if self.stuck_leg(*self._of_group(name), x, y):
@@ -179,10 +181,20 @@ class Routes:
             found.append((island, next(outside, ())))
         return found
 
+    def _find_halves(self, legs: Stops, radius: float) -> list[Shape]:
+        """From where a route can be walked, and from where not."""
+        islands = self._islands(legs, radius)
+        halves = (
+            [part for part, stuck in islands if bool(stuck) == each] for each in (False, True)
+        )
+        return list(map(shapely.MultiPolygon, halves))
+
     def _find_parts(self, place: str, radius: float) -> set[int]:
         """The numbers of those parts from which a body reaches a place."""
         islands, area = polygons(self.plan.free(MARGIN * radius)), self.arrival(place, radius)
-        return {n for n, island in enumerate(islands) if not overlap(island, area).is_empty}
+        shapely.prepare(islands)
+        core = area.buffer(-1e-9)
+        return {n for n, island in enumerate(islands) if island.intersects(core)}
 
     def _find_arrival(self, place: str, radius: float) -> Shape:
         return arrival_area(self.plan, self.places[place], radius)

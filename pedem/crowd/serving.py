@@ -13,6 +13,7 @@ from pedem.kernel.chance import uniform
 from pedem.kernel.jit import compiled, inlined
 from pedem.kernel.state import Floats, Ints, Records, Row, record
 from pedem.kernel.walls import is_clear
+from pedem.space.regions import meets
 
 DRAW = 2**40  # apart from the lots of a choice
 AT_THE_SPOT, STRAYED = 0.15, 0.5  # m within which one stops; and from which one goes back
@@ -86,7 +87,8 @@ def _serve_place(
         if agent.mode == CALLED and (agent.distance_left == 0.0 or distance < WITHIN_REACH):
             _begin_stay(agent, id, number, map, stays, time)
         if place.has_wait or not place.is_open:
-            _go_to_spot(agent, dx, dy, distance, walls, time)
+            is_inside = meets(map.arrivals, agent.chart, agent.x, agent.y, 0.0, 0.0)
+            _go_to_spot(agent, (dx, dy, distance), is_inside, walls, time)
 
 
 @inlined
@@ -125,9 +127,10 @@ def _begin_stay(agent: Row, id: int, number: int, map: Map, stays: Stays, time: 
 
 @inlined
 def _go_to_spot(
-    agent: Row, dx: float, dy: float, distance: float, walls: Records, time: float
+    agent: Row, to_spot: tuple[float, float, float], is_inside: bool, walls: Records, time: float
 ) -> None:
     """Until it is in sight one keeps to the way. Inside, one who cannot get there stays put."""
+    dx, dy, distance = to_spot
     is_in_sight = is_clear(walls, agent.x, agent.y, dx, dy, 0.5 * agent.radius)
     if is_in_sight:
         point(agent, dx, dy)
@@ -138,6 +141,6 @@ def _go_to_spot(
         has_settled = (
             time - agent.progress_at > SETTLES_AFTER and distance < agent.least_left + STRAYED
         )
-        is_there = distance < (STRAYED if agent.is_standing else AT_THE_SPOT)
-        if is_there or has_settled or not is_in_sight:
+        is_there = distance < (STRAYED if agent.is_standing and is_inside else AT_THE_SPOT)
+        if is_there or (has_settled and is_inside) or not is_in_sight:
             agent.wish_speed = 0.0

@@ -22,10 +22,12 @@ POCKET = 1.0  # m2; less than this of a start area may be cut off, as behind a p
 def start_region(case: Case, name: str, plan: Plan, routes: Routes, radius: float) -> Shape:
     """Where the centres of a group's bodies of this radius may start."""
     group = case.groups[name]
-    region = overlap(plan.part(group.area), plan.free(radius)) if group.area else plan.free(radius)
+    region = plan.within(plan.part(group.area), radius) if group.area else plan.free(radius)
     if not group.route or region.is_empty:
         return region
-    usable = overlap(region, routes.reachable(name))
+    reachable = routes.reachable(name)
+    shapely.prepare(reachable)
+    usable = region if reachable.contains(region) else overlap(region, reachable)
     cut_off = polygons(overlap(region, routes.cut_off(name)))
     if usable.is_empty or any(part.area >= POCKET for part in cut_off):
         x, y = max(cut_off or polygons(region), key=shapely.area).representative_point().coords[0]

@@ -140,13 +140,16 @@ def _from_format_1(state: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
 
 
 def _from_format_2(state: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
-    """It has no forces from rules, and the default walker's memory among the agents' fields.
+    """It has no forces from rules, the default walker's memory among the agents' fields, and
+    everyone's last position in each probe.
 
     It has nothing of queues or of places that are shut. The run works those out again.
     """
     traits = "force_x", "force_y", "torque", "passes_shut"
     state = state | {f"kernel/traits.{name}": np.zeros(1) for name in traits}
     state["crowd/is_awake"] = np.asarray(False)
+    passers = [rows for name, rows in state.items() if name.endswith("/passers")]
+    state["moves/seen"] = passers[0] if passers else np.zeros(0, [("is_known", bool)])
     if "last_moving" in ((agents := state["crowd/agents"]).dtype.names or ()):
         state["decisions/memory.walking.last_moving"] = agents["last_moving"].copy()
     return state

@@ -42,6 +42,7 @@ class Checkpoints:
             "collisions": loop.collisions,
             "decisions": loop.decisions,
             "observer": observer,
+            "moves": observer.moves,
             **{f"probe{n}": probe for n, probe in enumerate(observer.probes)},
         }
         interval, self._every = loop.case.output.checkpoint, 0

@@ -17,7 +17,7 @@ from pedem.kernel.keeping import Kept
 from pedem.kernel.state import Records, joined
 from pedem.results.layout import TRAJECTORY
 from pedem.run.loop import Loop, Task
-from pedem.run.probes import AreaProbe, LineProbe
+from pedem.run.probes import AreaProbe, LineProbe, Moves
 from pedem.run.stalls import Stalls
 from pedem.run.summary import (
     is_bound_out,
@@ -39,7 +39,7 @@ class Observer(Kept):
         self.loop, self.kernel, self.case, self.crowd = loop, loop.kernel, loop.case, loop.crowd
         self._row_of_id, self._rows_hold_for = np.zeros(0, np.int64), (0, 0)
         self._order_by_id, self._fill_frame = bound(order_by_id), bound(fill_frame)
-        self._backlog_max = 0
+        self._backlog_max, self.moves = 0, Moves(loop)
         self.probes = [
             LineProbe(name, probe.line, loop) if probe.line else AreaProbe(name, probe.area, loop)
             for name, probe in self.case.probes.items()
@@ -138,8 +138,10 @@ class Observer(Kept):
         if len(states := self.crowd.states) > 1:
             counts = np.bincount(self.crowd.agents["state"][kernel.tags.id], minlength=len(states))
             sample |= {f"state_{name}": count for name, count in zip(states, counts, strict=True)}
+        if self.probes:
+            self.moves.update(is_tick=False)
         for probe in self.probes:
-            sample |= probe.sample()
+            sample |= probe.sample(self.moves)
         return sample
 
     def summary(self) -> dict[str, float]:
@@ -178,8 +180,10 @@ class Observer(Kept):
 
     def _watch(self) -> None:
         self._backlog_max = max(self._backlog_max, self._backlog())
+        if self.probes:
+            self.moves.update(is_tick=True)
         for probe in self.probes:
-            probe.watch()
+            probe.watch(self.moves)
 
     @property
     def _last_tick(self) -> float:

@@ -6,13 +6,48 @@ import numpy as np
 
 from pedem.case.shapes import Area
 from pedem.kernel.geometry import Box, in_box, nearest_image
-from pedem.kernel.jit import compiled
+from pedem.kernel.jit import bound, compiled
 from pedem.kernel.keeping import Kept
 from pedem.kernel.state import Bodies, Floats, Ints, Records, record, with_room
 from pedem.run.loop import Loop
 from pedem.space.regions import Regions, meets
 
-PASSER = record(x=float, y=float, is_known=np.bool_, net=np.int32, most=np.int32)
+FEW = 8  # probes, for which sorting the crowd does not pay
+
+PASSER = record(net=np.int32, most=np.int32)
+MOVE = record(id=np.int64, x=float, y=float, dx=float, dy=float, speed=float)  # since the last tick
+SEEN = record(x=float, y=float, is_known=np.bool_)
+
+
+class Moves(Kept):
+    """Everyone's last move, by rising x, so that a probe looks only at those near it."""
+
+    KEPT = ("_seen",)
+
+    def __init__(self, loop: Loop) -> None:
+        self._loop, self._seen = loop, np.zeros(0, SEEN)
+
+    def update(self, *, is_tick: bool) -> None:
+        """At a tick, those who have just left are among them, with a speed of NaN."""
+        kernel, crowd = self._loop.kernel, self._loop.crowd
+        gone = crowd.just_left if is_tick else crowd.just_left[:0]
+        self._seen, rows = (
+            with_room(self._seen, crowd.capacity),
+            np.empty(kernel.count + len(gone), MOVE),
+        )
+        state = kernel.bodies, kernel.tags.id, kernel.box, crowd.agents, gone
+        self._longest = _fill_moves(*state, self._seen, is_tick, rows)
+        self._rows, self._x = rows, None
+        if len(self._loop.case.probes) > FEW and not kernel.box.laps_x:
+            self._rows = rows[np.argsort(rows["x"], kind="stable")]
+            self._x = self._rows["x"].copy()
+
+    def between(self, x0: float, x1: float) -> Records:
+        """At least those whose move touches a range of x."""
+        if self._x is None:
+            return self._rows
+        first, end = self._x.searchsorted([x0 - self._longest, x1 + self._longest + 1e-9])
+        return self._rows[first:end]
 
 
 def compute_flow(times: Floats) -> float:
@@ -32,21 +67,19 @@ class LineProbe(Kept):
     def __init__(self, name: str, line: tuple[float, ...], loop: Loop) -> None:
         self.name, self.loop = name, loop
         x0, y0, x1, y1 = np.subtract(line, loop.plan.origin * 2)
-        self._line = x0, y0, x1 - x0, y1 - y0
+        self._line = tuple(map(float, (x0, y0, x1 - x0, y1 - y0)))
         self._passers, self._times = np.zeros(loop.crowd.capacity, PASSER), np.zeros(0)
         self._watched_at = self._sampled_at = 0.0
         self._crossed = self._sampled = 0
 
-    def watch(self) -> None:
-        kernel, time = self.loop.kernel, self.loop.time
-        ids = np.concatenate([kernel.tags.id, self.loop.crowd.just_left])
-        gone = self.loop.crowd.agents[["x", "y"]][self.loop.crowd.just_left]
-        x, y = (np.concatenate([getattr(kernel.bodies, axis), gone[axis]]) for axis in "xy")
+    def watch(self, moves: Moves) -> None:
+        (x, _, dx, _), time = self._line, self.loop.time
+        near = moves.between(min(x, x + dx), max(x, x + dx))
         shares, self._passers = (
-            np.empty(len(ids)),
+            np.empty(len(near)),
             with_room(self._passers, self.loop.crowd.capacity),
         )
-        count = _find_crossings(kernel.box, self._line, ids, x, y, self._passers, shares)
+        count = _find_crossings(self.loop.kernel.box, self._line, near, self._passers, shares)
         first, self._crossed = self._crossed, self._crossed + count
         if self._crossed > len(self._times):
             self._times = np.resize(self._times, 2 * self._crossed)
@@ -54,7 +87,7 @@ class LineProbe(Kept):
         self._times[first : self._crossed] = self._watched_at + shares[:count] * since
         self._watched_at = time
 
-    def sample(self) -> dict[str, float]:
+    def sample(self, moves: Moves) -> dict[str, float]:
         crossed, since = self._crossed, self.loop.time - self._sampled_at
         flow = (crossed - self._sampled) / since if since else 0.0
         self._sampled, self._sampled_at = crossed, self.loop.time
@@ -74,15 +107,16 @@ class AreaProbe(Kept):
     def __init__(self, name: str, area: Area | None, loop: Loop) -> None:
         self.name, self.kernel, floor = name, loop.kernel, loop.plan.part(area)
         self._region, self._floor = Regions.of([floor]), floor.area
+        self._span = floor.bounds[0::2]
         self._totals, self._ticks, self._warmup = np.zeros(2), 0, loop.schedule.warmup
 
-    def watch(self) -> None:
+    def watch(self, moves: Moves) -> None:
         if self.kernel.step >= self._warmup:
-            self._totals += _count_heads(self.kernel.bodies, self.kernel.box, self._region)
+            self._totals += _count_heads(moves.between(*self._span), self._region)
             self._ticks += 1
 
-    def sample(self) -> dict[str, float]:
-        heads, speeds = _count_heads(self.kernel.bodies, self.kernel.box, self._region)
+    def sample(self, moves: Moves) -> dict[str, float]:
+        heads, speeds = _count_heads(moves.between(*self._span), self._region)
         return self._named(heads, speeds / max(heads, 1))
 
     def summary(self) -> dict[str, float]:
@@ -93,43 +127,67 @@ class AreaProbe(Kept):
         return {f"density_{self.name}": heads / self._floor, f"speed_{self.name}": speed}
 
 
+@bound
+@compiled
+def _fill_moves(
+    bodies: Bodies,
+    ids: Ints,
+    box: Box,
+    agents: Records,
+    gone: Ints,
+    seen: Records,
+    is_tick: bool,
+    rows: Records,
+) -> float:
+    """Gives the longest along x."""
+    longest = 0.0
+    for k in range(len(rows)):
+        row = rows[k]
+        if k < len(ids):
+            row.id, row.speed = ids[k], math.sqrt(bodies.vx[k] ** 2 + bodies.vy[k] ** 2)
+            row.x, row.y = in_box(box, bodies.x[k], bodies.y[k])
+        else:
+            row.id, row.speed = gone[k - len(ids)], math.nan
+            row.x, row.y = agents[row.id].x, agents[row.id].y
+        last = seen[row.id]
+        dx, dy = nearest_image(box, row.x - last.x, row.y - last.y)
+        row.dx, row.dy = dx * last.is_known, dy * last.is_known
+        longest = max(longest, abs(row.dx))
+        if is_tick:
+            last.x, last.y, last.is_known = row.x, row.y, True
+    return longest
+
+
+@bound
 @compiled
 def _find_crossings(
-    box: Box,
-    line: tuple[float, float, float, float],
-    ids: Ints,
-    x: Floats,
-    y: Floats,
-    passers: Records,
-    shares: Floats,
+    box: Box, line: tuple[float, ...], moves: Records, passers: Records, shares: Floats
 ) -> int:
     """For each new crossing, the share of the tick at which it happened; and how many there are."""
     count, (line_x, line_y, line_dx, line_dy) = 0, line
-    for k in range(len(ids)):
-        passer = passers[ids[k]]
-        dx, dy = nearest_image(box, x[k] - passer.x, y[k] - passer.y)
+    for move in moves:
         from_x, from_y = nearest_image(
-            box, x[k] - line_x - 0.5 * line_dx, y[k] - line_y - 0.5 * line_dy
+            box, move.x - line_x - 0.5 * line_dx, move.y - line_y - 0.5 * line_dy
         )
         side = line_dx * from_y - line_dy * from_x
-        side_before = side - (line_dx * dy - line_dy * dx)
-        if passer.is_known and (side > 0.0) != (side_before > 0.0):
-            share = side_before / (side_before - side)
-            along = (from_x - (1 - share) * dx) * line_dx + (from_y - (1 - share) * dy) * line_dy
+        side_before = side - (line_dx * move.dy - line_dy * move.dx)
+        if (side > 0.0) != (side_before > 0.0):
+            share, passer = side_before / (side_before - side), passers[move.id]
+            along = (from_x - (1 - share) * move.dx) * line_dx
+            along += (from_y - (1 - share) * move.dy) * line_dy
             if abs(along) <= 0.5 * (line_dx**2 + line_dy**2):
                 passer.net += 1 if side > 0.0 else -1
                 if abs(passer.net) > passer.most:
                     passer.most, shares[count] = abs(passer.net), share
                     count += 1
-        passer.x, passer.y, passer.is_known = x[k], y[k], True
     return count
 
 
+@bound
 @compiled
-def _count_heads(bodies: Bodies, box: Box, region: Regions) -> tuple[int, float]:
+def _count_heads(moves: Records, region: Regions) -> tuple[int, float]:
     heads, speeds = 0, 0.0
-    for i in range(len(bodies.x)):
-        x, y = in_box(box, bodies.x[i], bodies.y[i])
-        if meets(region, 0, x, y, 0.0, 0.0):
-            heads, speeds = heads + 1, speeds + math.sqrt(bodies.vx[i] ** 2 + bodies.vy[i] ** 2)
+    for move in moves:
+        if move.speed >= 0.0 and meets(region, 0, move.x, move.y, 0.0, 0.0):
+            heads, speeds = heads + 1, speeds + move.speed
     return heads, speeds

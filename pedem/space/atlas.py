@@ -58,11 +58,16 @@ def arrival_area(plan: Plan, place: Shape, radius: float) -> Shape:
     areas = []
     for part in polygons(place):
         is_tiny = shapely.minimum_bounding_radius(part) < radius
-        if is_tiny or overlap(part, plan.free(radius + 0.02)).is_empty:
+        if is_tiny or not _has_room(plan, part, radius + 0.02):
             around = polygons(overlap(part.buffer(radius + ARM), plan.floor))
             areas += [piece for piece in around if not overlap(piece, part).is_empty]
         areas.append(part)
     return shapely.union_all(areas)
+
+
+def _has_room(plan: Plan, shape: Shape, radius: float) -> bool:
+    shapely.prepare(free := plan.free(radius))
+    return bool(free.contains(shape.representative_point()) or not overlap(shape, free).is_empty)
 
 
 def make_atlas(
@@ -89,7 +94,7 @@ def make_atlas(
     for number, (place, radius, _) in enumerate(wanted):
         first_turn, count = spans[radius]
         charts[number], stops = (place, radius, first_turn, stops, count), stops + count
-    goals = Regions.of([_goal(goal.area, plan.free(MARGIN * goal.radius)) for goal in wanted])
+    goals = Regions.of([_goal(goal.area, plan, MARGIN * goal.radius) for goal in wanted])
     turns = np.concatenate(all_turns, dtype=TURN)
     atlas = Atlas(plan.walls, swings, zones, charts, turns, np.zeros(stops, STOP), goals)
     heap = Heap.allocate(len(turns))
@@ -105,11 +110,11 @@ def _turns_round(plan: Plan, zone: Shape, radius: float) -> Records:
     return np.asarray(turns[shapely.contains_xy(plan.free(radius), turns["x"], turns["y"])])
 
 
-def _goal(arrival: Shape, free: Shape) -> Shape:
+def _goal(arrival: Shape, plan: Plan, radius: float) -> Shape:
     parts = []
     for part in polygons(arrival):
-        inner = overlap(part.buffer(-DEPTH, join_style="mitre"), free)
-        parts += polygons(overlap(part, free) if inner.is_empty else inner)
+        inner = plan.within(part.buffer(-DEPTH, join_style="mitre"), radius)
+        parts += polygons(plan.within(part, radius) if inner.is_empty else inner)
     return shapely.MultiPolygon(parts)
 
 

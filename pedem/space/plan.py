@@ -33,6 +33,7 @@ class Plan:
     def _lay(self, floor: Shape) -> None:
         self.floor, self._tiled = floor, _tile(floor, self.box, self.reach)
         self.walls = build_walls(_within_reach(segments_of(self._tiled), self.box, self.reach))
+        self._parts: dict[Area, Shape] = {}
         self._free: dict[float, Shape] = {}
 
     def local(self, area: Area) -> Shape:
@@ -40,7 +41,9 @@ class Plan:
 
     def part(self, area: Area | None) -> Shape:
         """The floor within an area."""
-        return overlap(self.local(area), self.floor) if area else self.floor
+        if area and area not in self._parts:
+            self._parts[area] = _cut_to(self.local(area), self.floor)
+        return self._parts[area] if area else self.floor
 
     def free(self, radius: float) -> Shape:
         """Where the centre of a body of this radius can be."""
@@ -48,9 +51,19 @@ class Plan:
             self._free[radius] = overlap(self._tiled.buffer(-radius), self.floor)
         return self._free[radius]
 
+    def within(self, shape: Shape, radius: float) -> Shape:
+        """The part of a shape where the centre of a body can be."""
+        return _cut_to(shape, self.free(radius))
+
     def describe(self, x: float, y: float) -> str:
         """A local point in the user's coordinates, for a message."""
         return at(x + self.origin[0], y + self.origin[1])
+
+
+def _cut_to(shape: Shape, large: Shape) -> Shape:
+    """As `overlap`, but quick for a small shape in the open."""
+    shapely.prepare(large)
+    return shapely.MultiPolygon(polygons(shape)) if large.contains(shape) else overlap(shape, large)
 
 
 def _tile(floor: Shape, box: Box, reach: float) -> Shape:

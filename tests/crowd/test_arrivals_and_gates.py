@@ -133,3 +133,12 @@ def test_pushers_load_a_narrowing_and_walkers_do_not():
     )
     assert calm["load_time_max"] < 1 < 10 < pushing["load_time_max"]
     assert pushing["load_peak"] > 2 * calm["load_peak"]
+
+
+def test_many_probes_read_as_each_does_alone():
+    lines = {f"line{n}": {"line": [2 * n + 1, 0, 2 * n + 2, 4]} for n in range(9)}
+    areas = {f"area{n}": {"area": [4 * n, 1, 4 * n + 3, 3]} for n in range(4)}
+    many = run(corridor({"count": 30}, probes=lines | areas)).summary()
+    few = run(corridor({"count": 30}, probes={"line3": lines["line3"], "area2": areas["area2"]}))
+    for name in ("crossed_line3", "flow_line3", "density_area2", "speed_area2"):
+        assert many[name] == pytest.approx(few.summary()[name], rel=1e-12)

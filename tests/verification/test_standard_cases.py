@@ -126,3 +126,18 @@ def test_nist_counterflow_slows_but_never_locks():
         for case in swept("nist_2_8_counterflow")
     ]
     assert (np.diff(times) > 0).all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_iso_9_the_other_exit_is_used(seed):
+    assert set(emptied(shipped("iso_09_closed_exit", {"seed": seed})).agents["exit"]) == {"far"}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_imo_4_the_exit_passes_no_more_than_its_design_capacity(seed):
+    simulation = emptied(shipped("imo_04_exit_flow", {"seed": seed}))
+    assert 1.2 < 100 / simulation.summary()["evacuation_time"] <= 1.33
+
+
+def test_the_office_empties_when_a_door_closes():
+    assert emptied(shipped("office_fire")).summary()["crossed_hall_door"] < 25
