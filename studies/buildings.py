@@ -1,6 +1,5 @@
 """Generated buildings in which everyone has a way out, and whether they all get out."""
 
-import logging
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
@@ -27,7 +26,7 @@ class Outcome(NamedTuple):
     crush: float  # the longest that anyone was above the threshold, in s
 
 
-def building(seed: int, *, wide_bodies: bool = True) -> dict[str, Any]:
+def building(seed: int) -> dict[str, Any]:
     """A grid of rooms, with two streams bound for opposite exits, and some who start late.
 
     Some doors close for good, which leaves another way. Others close for a while, and may not.
@@ -61,7 +60,7 @@ def building(seed: int, *, wide_bodies: bool = True) -> dict[str, Any]:
     }
     late = {"count": 12, "start": {"uniform": [10, 60]}, "route": [list(exits)]}
     groups["late"] = inside | late
-    wide = {"share": 0.04 * wide_bodies, "diameter": 0.7, "mass": 110, "speed": 0.9}
+    wide = {"share": 0.04, "diameter": 0.7, "mass": 110, "speed": 0.9}
     return {
         "seed": seed,
         "time": {"duration": LONGEST},
@@ -99,9 +98,8 @@ def _thinned(
     return doors
 
 
-def outcome(seed: int, wide_bodies: bool = True) -> Outcome:
-    logging.getLogger("pedem").setLevel(logging.ERROR)
-    simulation = pedem.Simulation(building(seed, wide_bodies=wide_bodies))
+def outcome(seed: int) -> Outcome:
+    simulation = pedem.Simulation(building(seed))
     simulation.run()
     summary = simulation.summary()
     return Outcome(

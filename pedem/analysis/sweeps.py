@@ -9,12 +9,16 @@ from pedem.errors import InputError
 from pedem.results.dataset import open_result
 
 
-def summarise(sweep: str | os.PathLike[str] | xr.Dataset) -> xr.Dataset:
+def summarise(
+    sweep: str | os.PathLike[str] | xr.Dataset, *, percentiles: bool = False
+) -> xr.Dataset:
     """A sweep's figures with the dimension `statistic` in place of `replicate`.
 
-    Its labels are `mean`; `low` and `high`, the ends of Student's 95 % interval; `runs`, the
-    number of replicates that have the figure; `median`; and `p95`. Where a run ended with people
-    remaining, `evacuation_time` has no mean, and a percentile only if finished runs settle it.
+    Its labels are `mean`; `low` and `high`, the ends of Student's 95 % interval; and `runs`, the
+    number of replicates that have the figure. With `percentiles`, `median` and `p95` follow.
+
+    Where a run ended with people remaining, `evacuation_time` has no mean, and a percentile only if
+    the finished runs settle it.
     """
     if not isinstance(sweep, xr.Dataset):
         with open_result(sweep) as opened:
@@ -33,4 +37,5 @@ def summarise(sweep: str | os.PathLike[str] | xr.Dataset) -> xr.Dataset:
         rows = compute_statistics(values, unfinished)
         figures[name] = (*figure.dims[:-1], "statistic"), rows, figure.attrs
     labels = {**sweep.drop_vars("replicate").coords, "statistic": list(STATISTICS)}
-    return xr.Dataset(figures, labels, sweep.attrs)
+    found = xr.Dataset(figures, labels, sweep.attrs)
+    return found if percentiles else found.isel(statistic=slice(STATISTICS.index("median")))

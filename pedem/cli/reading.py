@@ -4,7 +4,7 @@ import json
 import logging
 import math
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -32,12 +32,15 @@ def info(
     as_json: Annotated[bool, typer.Option("--json", help="Print one flat JSON object.")] = False,
 ) -> None:
     """Print a result's summary. For a sweep, the means over all its runs."""
+    from pedem.results.layout import unit_of
     from pedem.results.reader import is_sweep, open_file, read_summary, read_sweep_means, read_units
     from pedem.results.versions import warning_on
     from pedem.results.wording import figure_text, verdict_on_run, verdict_on_sweep
 
     with open_file(result) as file:
         summary = read_sweep_means(file) if is_sweep(file) else read_summary(file)
+        if is_sweep(file) and "evacuation_time" in file:
+            summary |= _spread_of_evacuation(file["evacuation_time"][()], file["remaining"][()])
         units, mixed = read_units(file), file.attrs.get("pedem_versions")
         if "orders" in file:
             log.info("A program steered this run, so its case alone does not repeat it.")
@@ -53,7 +56,16 @@ def info(
     for sentence in filter(None, [verdict, mixed and warning_on(mixed)]):
         typer.echo(sentence)
     for name, value in known.items():
-        typer.echo(f"{name:{max(map(len, known))}}  {figure_text(value, units.get(name, '1'))}")
+        typer.echo(
+            f"{name:{max(map(len, known))}}  {figure_text(value, units.get(name, unit_of(name)))}"
+        )
+
+
+def _spread_of_evacuation(times: Any, remaining: Any) -> dict[str, float]:
+    from pedem.analysis.statistics import compute_statistics
+
+    *_, median, p95 = compute_statistics(times.ravel(), remaining.ravel() > 0).tolist()
+    return {"evacuation_time_median": median, "evacuation_time_p95": p95}
 
 
 def animate(

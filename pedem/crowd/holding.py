@@ -26,6 +26,8 @@ JOIN = 3.0  # m from a place, at which one takes a turn
 STAND_BACK = 1.3  # m from a place, at which the first in line stands
 FROM_THE_DOOR = 0.9  # m
 QUEUE_GAP = 0.35  # m between bodies
+# The cosine of the bearing within which one keeps that gap. At a shut door people gather closer.
+AHEAD, AHEAD_AT_A_DOOR = 0.2, 0.75
 TIME_GAP = 0.6  # s in which one closes up
 SLOWEST = 0.15  # m/s; one stands rather than walk slower
 ASIDE = 0.7  # m/s
@@ -112,6 +114,7 @@ def _wait_among_others(
 ) -> None:
     agent, wish, grid, cells = agents[ids[i]], around.wish[i], around.grid, around.cells
     is_held, aside_x, aside_y = agent.mode != WALKING or room < JOIN - STAND_BACK, 0.0, 0.0
+    ahead = AHEAD_AT_A_DOOR if agent.is_cut_off else AHEAD
     column, row = locate(grid, agent.x, agent.y)
     for nearby_row in range(row - 1, row - 1 + min(grid.rows, 3)):
         for nearby_column in range(column - 1, column - 1 + min(grid.columns, 3)):
@@ -126,7 +129,7 @@ def _wait_among_others(
                 is_alike = _waits_alike(agent, other)
                 if is_alike and other.mode == QUEUING and agent.mode <= QUEUING:
                     is_before = agent.mode == WALKING or other.joined < agent.joined
-                    if is_before and dx * agent.wish_x + dy * agent.wish_y > 0.2 * distance:
+                    if is_before and dx * agent.wish_x + dy * agent.wish_y > ahead * distance:
                         gap = distance - agent.radius - other.radius - QUEUE_GAP
                         is_held, room = True, min(room, gap)
                 elif _is_passing(agent, other, is_alike):
@@ -175,7 +178,7 @@ def _beside_the_door(agent: Row, map: Map) -> tuple[float, float]:
     """Out of the lane in front of a door that is shut, or that one lets others out of."""
     for number in range(len(map.places) if agent.is_cut_off or agent.door else 0):
         door = map.places[number]
-        if door.lets_out and (number == agent.door - 1 or (door.opens_later and not door.is_open)):
+        if door.lets_out and (number == agent.door - 1 or not door.is_open):
             left = (agent.y - door.y) * door.across_x - (agent.x - door.x) * door.across_y
             is_in_lane = abs(left) < door.half_width + agent.radius
             if is_in_lane and 0.0 < _ahead_of(agent, door) < door.half_depth + DOOR_LANE:

@@ -84,7 +84,8 @@ def _serve_place(
         spot = spots[agent.spot - 1]
         dx, dy = spot.x - agent.x, spot.y - agent.y
         distance = math.sqrt(dx * dx + dy * dy)
-        if agent.mode == CALLED and (agent.distance_left == 0.0 or distance < WITHIN_REACH):
+        is_up = agent.distance_left <= (1.5 * STEP_UP if place.has_servers else 0.0)
+        if agent.mode == CALLED and (is_up or distance < WITHIN_REACH):
             _begin_stay(agent, id, number, map, stays, time)
         if place.has_wait or not place.is_open:
             is_inside = meets(map.arrivals, agent.chart, agent.x, agent.y, 0.0, 0.0)

@@ -53,7 +53,7 @@ def tracks_report(tracks: Tracks, megabytes: float) -> str:
 
 
 def sweep_report(path: Path, megabytes: float) -> str:
-    sweep, runs = summarise(path), run_paths(path).to_numpy().ravel()
+    sweep, runs = summarise(path, percentiles=True), run_paths(path).to_numpy().ravel()
     done = int(sweep["agents"].sel(statistic="runs").sum()) if "agents" in sweep else 0
     if not done:
         raise InputError(f"{path}: none of its runs is done; see `pedem status`")
@@ -61,6 +61,12 @@ def sweep_report(path: Path, megabytes: float) -> str:
     facts = {"runs done": f"{done:,} of {len(runs):,}"} | {
         key: f"{sweep.sizes[key]} values" for key in keys
     }
+    if "evacuation_time" in sweep and not math.prod(sweep["agents"].shape[:-1]) > 1:
+        times = sweep["evacuation_time"].sel(statistic=["median", "p95"]).to_numpy().ravel()
+        named = zip(("median", "95th percentile"), times, strict=True)
+        facts |= {
+            f"evacuation time, {n}": figure_text(t, "s") for n, t in named if math.isfinite(t)
+        }
     plots = {"Figures of the sweep": partial(plot_sweeps, [path], (), None)}
     sections = [_tiles(facts), _plots(plots), _means(sweep, keys)]
     if mixed := sweep.attrs.get("pedem_versions"):

@@ -35,7 +35,14 @@ class Moves(Kept):
             with_room(self._seen, crowd.capacity),
             np.empty(kernel.count + len(gone), MOVE),
         )
-        state = kernel.bodies, kernel.tags.id, kernel.box, crowd.agents, gone
+        state = (
+            kernel.bodies,
+            kernel.tags.id,
+            kernel.box,
+            gone,
+            crowd.agents["x"][gone],
+            crowd.agents["y"][gone],
+        )
         self._longest = _fill_moves(*state, self._seen, is_tick, rows)
         self._rows, self._x = rows, None
         if len(self._loop.case.probes) > FEW and not kernel.box.laps_x:
@@ -133,8 +140,9 @@ def _fill_moves(
     bodies: Bodies,
     ids: Ints,
     box: Box,
-    agents: Records,
     gone: Ints,
+    gone_x: Floats,
+    gone_y: Floats,
     seen: Records,
     is_tick: bool,
     rows: Records,
@@ -148,7 +156,7 @@ def _fill_moves(
             row.x, row.y = in_box(box, bodies.x[k], bodies.y[k])
         else:
             row.id, row.speed = gone[k - len(ids)], math.nan
-            row.x, row.y = agents[row.id].x, agents[row.id].y
+            row.x, row.y = gone_x[k - len(ids)], gone_y[k - len(ids)]
         last = seen[row.id]
         dx, dy = nearest_image(box, row.x - last.x, row.y - last.y)
         row.dx, row.dy = dx * last.is_known, dy * last.is_known

@@ -96,7 +96,7 @@ def test_one_who_is_blocked_holds_up_nobody_else_also_across_a_restart():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("time,x\n1,2\n", "has no column called y"),
+        ("time,x,z\n1,2,3\n", "has no column called y"),
         ("time,x,y\n", "has no rows"),
         ("time,x,y\n1,2,3\n,2,3\n", "line 3 has no time"),
         ("time,x,y\n1,2,3\n2,two,3\n", 'line 3, column 2: "two" is no number'),
@@ -105,7 +105,7 @@ def test_one_who_is_blocked_holds_up_nobody_else_also_across_a_restart():
         ("time,x/px,y/px\n1,2,3\n", 'x is in "px"'),
         ("time,x,y,vx\n1,2,3,1\n", "both vx and vy"),
         ("time,x,y,type\n1,2,3,chld\n", 'did you mean "child"'),
-        ("time,x,y,route\n1,2,3,eest\n", 'did you mean "east"'),
+        ("time,x,y,route\n1,2,3,eastt\n", 'did you mean "east"'),
         ("time,x,y,floor\n1,2,3,a\n1,3,3,b\n", "several floors"),
     ],
 )

@@ -110,7 +110,7 @@ def test_boarders_wait_beside_the_doors_until_most_have_alighted(seed):
 def test_a_route_loops(loop, crossed, remaining):
     group = {"positions": [[2, 5]], "route": ["far", "out"], "loop": loop}
     case = hall({"far": {"area": [11, 0, 12, 10]}}, group, types={"a": {"speed": 1}})
-    simulation = pedem.Simulation(case | {"time": {"duration": 103}})
+    simulation = pedem.Simulation(case | {"time": {"duration": 110}})
     x = np.array([now["x"][0] for _, now in watch(simulation, 1) if len(now)])
     summary = simulation.summary()
     assert np.count_nonzero(np.diff(x > 6)) == crossed

@@ -57,6 +57,7 @@ def test_a_sweep_with_runs_that_were_cut_off_says_so_everywhere(capsys, caplog):
     assert 5 < float(few["median"]) <= float(few["p95"]) < 20 and few["cut_off"] == "0"
     assert all((row["mean"], row["p95"], row["cut_off"]) == ("NaN", "NaN", "2") for row in many)
 
+    assert np.isnan(pedem.summarise("s", percentiles=True).evacuation_time[1].sel(statistic="p95"))
     invoke("info", "s", "--json")
     means = json.loads(capsys.readouterr().out)
     assert (means["evacuation_time"], means["runs_cut_off"]) == (None, 4)
