@@ -115,6 +115,7 @@ def _wait_among_others(
     agent, wish, grid, cells = agents[ids[i]], around.wish[i], around.grid, around.cells
     is_held, aside_x, aside_y = agent.mode != WALKING or room < JOIN - STAND_BACK, 0.0, 0.0
     ahead = AHEAD_AT_A_DOOR if agent.is_cut_off else AHEAD
+    close_x = close_y = 0.0
     column, row = locate(grid, agent.x, agent.y)
     for nearby_row in range(row - 1, row - 1 + min(grid.rows, 3)):
         for nearby_column in range(column - 1, column - 1 + min(grid.columns, 3)):
@@ -126,6 +127,8 @@ def _wait_among_others(
                 distance = math.sqrt(dx * dx + dy * dy)
                 if j == i or distance > REACH or not is_clear(walls, agent.x, agent.y, dx, dy, 0.0):
                     continue
+                if other.mode != WALKING and distance < agent.radius + other.radius + LANE:
+                    close_x, close_y = close_x + dx, close_y + dy
                 is_alike = _waits_alike(agent, other)
                 if is_alike and other.mode == QUEUING and agent.mode <= QUEUING:
                     is_before = agent.mode == WALKING or other.joined < agent.joined
@@ -138,6 +141,8 @@ def _wait_among_others(
     if not is_held:
         return
     wish[3] = 1.0
+    if aside_x * close_x + aside_y * close_y > agent.radius * math.sqrt(aside_x**2 + aside_y**2):
+        aside_x = aside_y = 0.0  # someone else waits there
     if agent.mode != STAYING:
         wish[2] = min(wish[2], room / TIME_GAP) if room > SLOWEST * TIME_GAP else 0.0
         if aside_x == aside_y == 0.0:

@@ -53,12 +53,16 @@ def locate(
         if agent.chart != NOWHERE and meets(map.arrivals, agent.chart, x, y, dx, dy):
             goal = map.places[agent.goal]
             if agent.distance_left and (goal.is_open or goal.spots):
-                across = (x - dx - goal.x) * goal.across_x + (y - dy - goal.y) * goal.across_y
-                agent.distance_left, agent.side = 0.0, 1 if across > 0.0 else -1
-                agent.door = 0
+                arrive(agent, goal, x - dx, y - dy)
             gate = agent.goal if goal.capacity and not stays else gate
         if math.isnan(agent.waiting_since) and gate != agent.gate:
             agent.gate, agent.waiting_since = gate, math.nan if gate == NOWHERE else time
+
+
+@inlined
+def arrive(agent: Row, goal: Row, from_x: float, from_y: float) -> None:
+    across = (from_x - goal.x) * goal.across_x + (from_y - goal.y) * goal.across_y
+    agent.distance_left, agent.side, agent.door = 0.0, 1 if across > 0.0 else -1, 0
 
 
 @phase

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from pedem.crowd.agents import CALLED, DONE, QUEUING, STAYING
 from pedem.crowd.map import Map
-from pedem.crowd.navigation import point
+from pedem.crowd.navigation import arrive, point
 from pedem.kernel.chance import uniform
 from pedem.kernel.jit import compiled, inlined
 from pedem.kernel.state import Floats, Ints, Records, Row, record
@@ -119,7 +119,9 @@ def _begin_stay(agent: Row, id: int, number: int, map: Map, stays: Stays, time: 
     place, service = map.places[number], stays.service[number]
     waits = stays.waits[place.waits]
     agent.until = time + waits[int(len(waits) * uniform(map.key, id, DRAW + agent.visits))]
-    agent.mode, agent.distance_left, agent.least_left = STAYING, 0.0, math.inf
+    agent.mode, agent.least_left = STAYING, math.inf
+    if agent.distance_left:
+        arrive(agent, place, agent.x, agent.y)
     if place.has_wait and time >= stays.warmup:
         service.served += 1
         service.queue_time += time - agent.joined

@@ -89,8 +89,10 @@ def summarise_service(case: Case, service: Records) -> dict[str, float]:
     for (name, place), row in zip(case.places.items(), service, strict=True):
         if place.servers:
             figures[f"served_{name}"] = served = int(row.served)
-            figures[f"queue_time_mean_{name}"] = row.queue_time / served if served else math.nan
-            figures[f"queue_time_max_{name}"] = round(row.longest, 9) if served else math.nan
+            figures[f"queue_time_mean_{name}"] = (
+                float(row.queue_time / served) if served else math.nan
+            )
+            figures[f"queue_time_max_{name}"] = round(float(row.longest), 9) if served else math.nan
     return figures
 
 

@@ -83,6 +83,16 @@ def test_a_long_queue_is_served_in_order_at_the_servers_rate_and_presses_on_nobo
     assert summary["served_desk"] == 30 and summary["load_time_max"] < 0.3
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_those_served_in_a_doorway_walk_on_through_it(seed):
+    floor = shapely.box(0, 0, 20, 10) - shapely.box(5, 0, 5.5, 4.5) - shapely.box(5, 5.5, 5.5, 10)
+    lane = {"lane": {"area": [5, 4.5, 5.5, 5.5], "servers": 1, "wait": 4}}
+    group = {"area": [8, 1, 14, 9], "count": 20, "route": ["lane", "out"]}
+    simulation = run(hall(lane, group, seed=seed, space={"area": floor}))
+    assert 20 * 4 < simulation.summary()["evacuation_time"] < 20 * 5
+    assert simulation.agents["distance"].max() < 25
+
+
 def test_people_pick_the_shorter_queue():
     summary = run(
         shipped("ticket_hall", {"groups.buyers.stop": 200, "groups.with_tickets.stop": 9})
