@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import pedem
-from pedem.cli import clusters, plotting, reading, running, zones
+from pedem.cli import clusters, experiments, plotting, reading, running, zones
 from pedem.errors import InputError, RunError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -26,6 +26,9 @@ for command in (
     reading.animate,
     reading.report,
     reading.export,
+    experiments.replay,
+    experiments.compare,
+    experiments.calibrate,
     zones.zones,
     running.cases,
     running.schema,

@@ -25,9 +25,8 @@ REACH = 1.6  # m between centres, within which one minds another
 JOIN = 3.0  # m from a place, at which one takes a turn
 STAND_BACK = 1.3  # m from a place, at which the first in line stands
 FROM_THE_DOOR = 0.9  # m
-QUEUE_GAP = 0.35  # m between bodies
-# The cosine of the bearing within which one keeps that gap. At a shut door people gather closer.
-AHEAD, AHEAD_AT_A_DOOR = 0.2, 0.75
+# The gap between bodies, in m, and the cosine of the bearing within which one keeps it.
+IN_A_QUEUE, AT_A_SHUT_DOOR = (0.35, 0.2), (0.2, 0.75)
 TIME_GAP = 0.6  # s in which one closes up
 SLOWEST = 0.15  # m/s; one stands rather than walk slower
 ASIDE = 0.7  # m/s
@@ -114,7 +113,7 @@ def _wait_among_others(
 ) -> None:
     agent, wish, grid, cells = agents[ids[i]], around.wish[i], around.grid, around.cells
     is_held, aside_x, aside_y = agent.mode != WALKING or room < JOIN - STAND_BACK, 0.0, 0.0
-    ahead = AHEAD_AT_A_DOOR if agent.is_cut_off else AHEAD
+    kept, ahead = AT_A_SHUT_DOOR if agent.is_cut_off else IN_A_QUEUE
     close_x = close_y = 0.0
     column, row = locate(grid, agent.x, agent.y)
     for nearby_row in range(row - 1, row - 1 + min(grid.rows, 3)):
@@ -133,7 +132,7 @@ def _wait_among_others(
                 if is_alike and other.mode == QUEUING and agent.mode <= QUEUING:
                     is_before = agent.mode == WALKING or other.joined < agent.joined
                     if is_before and dx * agent.wish_x + dy * agent.wish_y > ahead * distance:
-                        gap = distance - agent.radius - other.radius - QUEUE_GAP
+                        gap = distance - agent.radius - other.radius - kept
                         is_held, room = True, min(room, gap)
                 elif _is_passing(agent, other, is_alike):
                     x, y = _out_of_the_way(agent, other, dx, dy)

@@ -22,7 +22,9 @@ TICKS_TO_PLAN = 60
 # Another way must save this share of the wait and the next 30 m, and 2 s. Each change of mind on a
 # leg adds as much again, so that nobody goes to and fro.
 WORTH_CHANGING, NEAR_FUTURE, LEAST_GAIN = 0.15, 30.0, 2.0
-PATIENCE = 15.0  # s without progress, from which one expects to wait twice as long again
+# Seconds without progress from which one expects to wait twice as long again. Half the expected
+# wait is added, as the back of a long queue hardly moves even when its front does.
+PATIENCE = 15.0
 LAST_RESORT = 1e6  # added to the cost of a place that is closed, or that no way leads on from
 LOTS = 2**20  # draws set aside for each leg
 
@@ -209,7 +211,7 @@ def _judge_present(
     if at_goal > delay.cost or delay.queue == NOWHERE:
         delay = Delay(at_goal, goal)
     stalled = time - agent.progress_at
-    if stalled > PATIENCE and agent.mode == WALKING:
+    if stalled > PATIENCE + 0.5 * delay.cost / mind.speed and agent.mode == WALKING:
         more = 2.0 * stalled * mind.speed
         mind = Mind(mind.speed, mind.knowledge, goal, delay.queue, more)
         delay = Delay(delay.cost + more, delay.queue)

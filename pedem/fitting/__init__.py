@@ -1,0 +1,1 @@
+"""Replaying measured runs, and fitting keys to them."""

@@ -1,0 +1,58 @@
+"""Two sets of tracks side by side, with where they were measured and how far they differ."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from pedem.analysis.comparison import Comparison, mean_error
+from pedem.analysis.gauge import Gauge
+from pedem.analysis.measures import FIGURES
+from pedem.plots.figure import BESIDE, Picture, colour, plain, tidy
+from pedem.plots.floor import draw_floor_of, names_of, patch
+from pedem.plots.people import MOST_POINTS
+from pedem.tracks.model import Tracks
+
+
+def plot_comparison(comparison: Comparison) -> Figure:
+    (pair, gauge, measured), figure = comparison, Picture(figsize=(11, 8.5), layout="constrained")
+    above, below = map(figure.add_subfigure, figure.add_gridspec(2, 1, height_ratios=[3, 2]))
+    floors, (counts, errors) = above.subplots(1, 2), below.subplots(1, 2)
+    x0, y0, x1, y1 = shapely.total_bounds([tracks.floor.buffer(0.2) for tracks in pair])
+    for n, name in enumerate(map(plain, names_of([tracks.path for tracks in pair]))):
+        _draw_paths(floors[n], pair[n], gauge, colour(n))
+        floors[n].set(title=name, xlim=(x0, x1), ylim=(y0, y1))
+        since = measured[n].crossings - measured[n].crossings[0]
+        counts.step(since, 1 + np.arange(len(since)), where="post", c=colour(n), label=name)
+    floors[1].legend(**BESIDE)
+    counts.set(xlabel="time since the first crossing (s)", ylabel="people across the line")
+    counts.legend(frameon=False, fontsize=8)
+    tidy(counts)
+    _draw_errors(errors, comparison.errors)
+    return figure
+
+
+def _draw_paths(axes: Axes, tracks: Tracks, gauge: Gauge, ink: str) -> None:
+    stride = len(tracks.rows) // MOST_POINTS + 1
+    rows = np.concatenate(list(tracks.chunks(range(0, len(tracks.frames), stride))))
+    paths = [np.column_stack([each["x"], each["y"]]) for each in tracks.pieces(rows, stride)]
+    axes.add_collection(LineCollection(paths, colors=ink, linewidths=0.4, alpha=0.4))
+    draw_floor_of(axes, tracks)
+    axes.plot(gauge.line[::2], gauge.line[1::2], c="black", lw=2.5, zorder=4, label="line")
+    axes.add_patch(patch(gauge.area, fill=False, lw=1.2, zorder=4, label="area"))
+    axes.add_patch(patch(gauge.zone, fill=False, lw=1, ls=":", zorder=4, label="zone"))
+
+
+def _draw_errors(axes: Axes, errors: Mapping[str, float]) -> None:
+    labels = [FIGURES[name].partition(",")[0] for name in errors]
+    axes.barh(labels, list(errors.values()), color=colour(1))
+    axes.axvline(0, c=colour(0))
+    most = 1.1 * max(0.3, *map(abs, errors.values()))
+    axes.set(xlim=(-most, most), xlabel=f"difference; {mean_error(errors):.0%} on average")
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.invert_yaxis()
+    tidy(axes)
