@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from pedem.case.headers import SECONDS, TIME, X, Y, is_remark, length_unit
+from pedem.case.headers import SECONDS, TIME, X, Y, data_rows, length_unit, misaligned, word_of
 from pedem.case.plan_files import METRES
-from pedem.case.sheet import Sheet
+from pedem.case.sheet import Sheet, read_unpacked
 from pedem.case.table import Fault
 from pedem.errors import InputError
 
@@ -34,9 +34,11 @@ Header = dict[str, tuple[int, str]]  # for each role: its column, and the unit i
 def read_arrivals(path: Path) -> dict[str, list[Any]]:
     """In metres and seconds. Blanks are NaN or empty."""
     try:
-        sheet = Sheet(path, path.read_bytes())
-        header, below = _header(sheet)
-        rows = [n for n in range(below, len(sheet.rows)) if not is_remark(sheet, n, below)]
+        sheet = Sheet(path, read_unpacked(path))
+        header, names, below = _header(sheet)
+        rows, remarks = data_rows(sheet, below)
+        if fault := misaligned(sheet, rows, names):
+            raise Fault(f"{fault}; put a cell that holds a separator in quotes")
         columns = {role: _column(sheet, rows, role, *found) for role, found in header.items()}
     except OSError as error:
         raise Fault(f"cannot read it ({error.strerror}); give its path from the case's") from None
@@ -47,11 +49,15 @@ def read_arrivals(path: Path) -> dict[str, list[Any]]:
     for role in ("time", "x", "y"):
         for n in np.flatnonzero(~np.isfinite(columns[role]))[:1]:
             raise Fault(f"line {sheet.lines[rows[n]]} has no {role}; fill it in")
+    if name := sheet.doubtful(word for role in WORDS for word in columns.get(role, ())):
+        remarks.append(f"{name}, save the file as UTF-8")
+    for remark in remarks:
+        logging.getLogger("pedem").warning("%s: %s", path.name, remark)
     return columns
 
 
-def _header(sheet: Sheet) -> tuple[Header, int]:
-    """The first row that names time, x and y; and the first row of data."""
+def _header(sheet: Sheet) -> tuple[Header, list[str], int]:
+    """The roles and cells of the first row that names time, x and y; and the first row of data."""
     most: Header = {}
     for row, cells in enumerate(sheet.rows[:50]):
         cells = cells[1:] if cells[0] == "#" and sheet.separator is None else cells
@@ -63,9 +69,10 @@ def _header(sheet: Sheet) -> tuple[Header, int]:
                 logging.getLogger("pedem").warning(message, sheet.path.name, *names)
             below = sheet.rows[row + 1] if row + 1 < len(sheet.rows) else ["0"]
             if any(re.search(r"\d", cell) for cell in below):
-                return found, row + 1
-            units = {role: _word(sheet.text([row + 1], n)[0]) for role, (n, _) in found.items()}
-            return {role: (n, unit or units[role]) for role, (n, unit) in found.items()}, row + 2
+                return found, cells, row + 1
+            units = {role: word_of(sheet.text([row + 1], n)[0]) for role, (n, _) in found.items()}
+            found = {role: (n, unit or units[role]) for role, (n, unit) in found.items()}
+            return found, cells, row + 2
         most = max(most, found, key=len)
     lacking = ", ".join(role for role in ("time", "x", "y") if role not in most)
     raise Fault(f"has no column called {lacking}; name it in a header row")
@@ -76,19 +83,15 @@ def _roles(cells: list[str]) -> tuple[Header, list[str]]:
     unknown = []
     for column, cell in enumerate(cells):
         for role, spelt in NAMES.items():
-            match = re.fullmatch(rf"(?:{spelt})(?:_(?:in_)?(\w+))?", _word(cell))
+            match = re.fullmatch(rf"(?:{spelt})(?:_(?:in_)?(\w+))?", word_of(cell))
             if match and (not match[1] or _scale(role, match[1]) or re.search(r"[(\[/]", cell)):
                 if role in found:
                     raise Fault(f"has two columns for {role}; leave one out")
                 found[role] = column, match[1] or ""
                 break
         else:
-            unknown += [cell] * bool(cell and not re.fullmatch(LABELS, _word(cell)))
+            unknown += [cell] * bool(cell and not re.fullmatch(LABELS, word_of(cell)))
     return found, unknown
-
-
-def _word(cell: str) -> str:
-    return re.sub(r"[\W_]+", "_", cell.lower()).strip("_")
 
 
 def _scale(role: str, unit: str) -> float | None:

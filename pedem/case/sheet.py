@@ -1,30 +1,66 @@
 """Text tables as programs and spreadsheets save them: any encoding, separator and decimal mark."""
 
+import bz2
 import csv
+import gzip
 import io
+import lzma
 import re
 import unicodedata
+import zlib
 from collections import Counter
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from pedem.case.toml import decode
+from pedem.case.toml import MARKS, decode
 from pedem.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SEPARATORS = ("\t", ";", "|", ",")  # the comma last, as it may be a decimal mark
 BLANKS = ("", "-", "--", "na", "n/a", "#n/a", "nan", "-nan", "null", "none")
 GROUPED = r"[-+]?[1-9]\d{0,2}(?:%s\d{3})+"  # thousands
 SAMPLE = 200
+PACKERS: dict[bytes, Callable[[bytes], bytes]] = {
+    b"\x1f\x8b": gzip.decompress,
+    b"BZh9": bz2.decompress,
+    b"\xfd7zXZ": lzma.decompress,
+}
+GUESSES = {"cp932": "Shift-JIS", "latin-1": "Western European"}
+
+
+def is_packed(start: bytes) -> bool:
+    return start.startswith(tuple(PACKERS))
+
+
+def read_unpacked(path: Path) -> bytes:
+    raw = path.read_bytes()
+    try:
+        return next((unpack(raw) for mark, unpack in PACKERS.items() if raw.startswith(mark)), raw)
+    except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError):
+        raise InputError(f"{path}: is truncated or damaged; copy it again") from None
 
 
 class Sheet:
     """The rows that are not blank, as trimmed cells, and the line that each came from."""
 
-    def __init__(self, path: Path, raw: bytes) -> None:
-        text = decode(raw)[0]
+    def __init__(
+        self, path: Path, raw: bytes, encoding: str | None = None, *, insists: bool = True
+    ) -> None:
+        """An `encoding` yields to a byte-order mark, and unless it `insists` to any Unicode."""
+        if raw.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+            raise InputError(f"{path}: is a workbook or a ZIP file; save it as CSV, or unpack it")
+        text, self._encoding = decode(raw)
+        if encoding and not raw.startswith(tuple(MARKS)) and (insists or not self.is_certain):
+            try:
+                text, self._encoding = raw.decode(encoding), ""
+            except UnicodeError:
+                raise InputError(f"{path}: is not in {encoding}; give another --encoding") from None
         if "\0" in text:
             raise InputError(f"{path}: is neither text, HDF5 nor SQLite; save a table as CSV")
         text = unicodedata.normalize("NFKC", text.replace("\ufeff", "").rstrip("\x1a"))
@@ -36,6 +72,18 @@ class Sheet:
             if any(cells := self._split(line)):
                 self.rows.append(cells)
                 self.lines.append(number)
+
+    @property
+    def is_certain(self) -> bool:
+        """Of its encoding. One code page cannot be told from another."""
+        return self._encoding not in GUESSES
+
+    def doubtful(self, words: Iterable[str]) -> str | None:
+        """The start of a warning, if the guess at its encoding shows in some of its words."""
+        for word in words:
+            if not (word.isascii() or self.is_certain):
+                return f'is taken to be {GUESSES[self._encoding]} text; if "{word}" looks wrong'
+        return None
 
     def _split(self, line: str) -> list[str]:
         if '"' not in line:
@@ -51,11 +99,13 @@ class Sheet:
     def numbers(self, rows: list[int], column: int, *, whole: bool = False) -> NDArray[np.float64]:
         """A column, with NaN for blanks."""
         cells = self.text(rows, column)
-        if not whole:
+        if not (whole and re.search(r"\.\d{3}\b", " ".join(cells))):  # which may be thousands
             try:
                 return np.array([cell or "nan" for cell in cells], float)
             except ValueError:
                 pass
+        import pandas as pd  # slow to import, and results have no need of it
+
         plain = pd.Series(cells, dtype=str).str.replace(r"[ ']", "", regex=True)
         blank = plain.str.lower().isin(BLANKS)
         plain = self._with_decimal_points(plain.mask(blank, "nan"), rows, whole)

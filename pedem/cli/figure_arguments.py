@@ -14,6 +14,7 @@ from pedem.case.python_values import plain
 from pedem.case.schema import Case
 from pedem.case.table import as_list, is_number
 from pedem.errors import InputError, as_path, brief
+from pedem.tracks.hints import columns_text
 from pedem.tracks.model import People, Tracks
 
 if TYPE_CHECKING:
@@ -34,6 +35,8 @@ def as_option(name: str, given: Any) -> Any:
         return given if isinstance(given, shapely.Geometry) else as_path(name, given)
     if name == "overrides":
         return given
+    if name == "columns":
+        return columns_text(given)
     is_box = name == "area" and isinstance(given, shapely.Polygon) and given.equals(given.envelope)
     value = plain(given.bounds if is_box else given)
     if name in NUMBERS:

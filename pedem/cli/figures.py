@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-TRACKS, SPAN = {"unit", "fps", "plan"}, {"start", "end"}
+TRACKS, SPAN = {"unit", "fps", "plan", "columns", "encoding"}, {"start", "end"}
 # The options that each kind takes.
 KINDS = {
     "plan": {"overrides"},
@@ -85,7 +85,8 @@ def draw(
 
     needs_frames = not (kind == "collisions" or (kind == "exits" and "line" not in given))
     options = given.get("unit"), given.get("fps"), given.get("plan")
-    tracks = read_all_tracks(inputs, *options, needs_frames=needs_frames)
+    hints = {name: given.get(name) for name in ("columns", "encoding")}
+    tracks = read_all_tracks(inputs, *options, needs_frames=needs_frames, **hints)
     span = window(given.get("start"), given.get("end"))
     if kind == "trajectories":
         return people.plot_trajectories(tracks, span, ax)

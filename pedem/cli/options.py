@@ -30,6 +30,17 @@ Unit = Annotated[
 Fps = Annotated[
     float | None, typer.Option(metavar="N", help="Frames a second: for tracks that do not tell.")
 ]
+ColumnNames = Annotated[
+    str | None,
+    typer.Option(
+        "--columns",
+        metavar="ROLES",
+        help="A table's columns in order, as frame,id,x,-,y, or by name, as x=east,y=north.",
+    ),
+]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="A table's code page, such as cp1251 or gbk.")
+]
 
 PlanFile = Annotated[
     Path | None,
@@ -66,12 +77,16 @@ def open_tracks(
     unit: str | None,
     fps: float | None,
     plan: Path | None,
+    columns: str | None,
+    encoding: str | None,
     *,
     needs_frames: bool = True,
 ) -> list["Tracks"]:
     from pedem.tracks.read import read_all_tracks
 
-    return read_all_tracks(paths, unit, fps, plan, needs_frames=needs_frames)
+    return read_all_tracks(
+        paths, unit, fps, plan, needs_frames=needs_frames, columns=columns, encoding=encoding
+    )
 
 
 def load(path: Path, settings: list[str] | None) -> "Case":

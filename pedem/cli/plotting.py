@@ -9,6 +9,8 @@ import typer
 from pedem.cli.figures import KINDS, check_options, draw
 from pedem.cli.options import (
     Colour,
+    ColumnNames,
+    Encoding,
     End,
     Fps,
     PlanFile,
@@ -55,6 +57,8 @@ def plot(
     plan: PlanFile = None,
     unit: Unit = None,
     fps: Fps = None,
+    columns: ColumnNames = None,
+    encoding: Encoding = None,
     overrides: Settings = None,
 ) -> None:
     """Draw a figure. Several inputs are overlaid, or for maps and snapshots set side by side."""

@@ -10,6 +10,8 @@ import typer
 
 from pedem.cli.options import (
     Colour,
+    ColumnNames,
+    Encoding,
     End,
     Fps,
     PlanFile,
@@ -83,6 +85,8 @@ def animate(
     plan: PlanFile = None,
     unit: Unit = None,
     fps: Fps = None,
+    columns: ColumnNames = None,
+    encoding: Encoding = None,
 ) -> None:
     """Make a film of a result or of measured tracks."""
     from pedem.plots.animation import animate, check_film
@@ -91,7 +95,7 @@ def animate(
     output = output or default_beside(path, "", ".mp4")
     check_film(output, speed)
     check_destination(output, inputs=[path])
-    (tracks,) = open_tracks([path], unit, fps, plan)
+    (tracks,) = open_tracks([path], unit, fps, plan, columns, encoding)
     frames = tracks.window(*window(start, end))
     with progress(output.name, "frames") as report:
         speed = animate(tracks, output, frames, colour or "type", speed, report)
@@ -109,6 +113,8 @@ def report(
     plan: PlanFile = None,
     unit: Unit = None,
     fps: Fps = None,
+    columns: ColumnNames = None,
+    encoding: Encoding = None,
 ) -> None:
     """Write one offline HTML page: key figures, a player, plots and the case."""
     from pedem.report.page import sweep_report, tracks_report
@@ -123,7 +129,9 @@ def report(
     if is_sweep:
         page = sweep_report(path, size)
     else:
-        page = tracks_report(open_tracks([path], unit, fps, plan, needs_frames=False)[0], size)
+        page = tracks_report(
+            open_tracks([path], unit, fps, plan, columns, encoding, needs_frames=False)[0], size
+        )
     with publishing(output, backup=False) as draft:
         draft.write_text(page, encoding="utf-8", errors="replace")
     log.info("Wrote %s, %.1f MB.", output, output.stat().st_size / 1e6)
@@ -143,12 +151,14 @@ def export(
     plan: PlanFile = None,
     unit: Unit = None,
     fps: Fps = None,
+    columns: ColumnNames = None,
+    encoding: Encoding = None,
 ) -> None:
     """Write a result or measured tracks in another format, in metres."""
     from pedem.tracks.export import check_output, export
 
     check_output(output, path)
-    (tracks,) = open_tracks([path], unit, fps, plan)
+    (tracks,) = open_tracks([path], unit, fps, plan, columns, encoding)
     export(tracks, output)
     log.info(
         "Wrote %s: %s rows of %s people.",

@@ -15,7 +15,10 @@ Pair = tuple[float, float]
 
 
 def zones(
-    tracks: Annotated[list[Path], typer.Argument(help="Tracks files, results or sweep folders.")],
+    tracks: Annotated[
+        list[Path],
+        typer.Argument(help="Tracks, results or sweep folders. A.csv+B.csv is one trial."),
+    ],
     vehicle: Annotated[
         list[str],
         typer.Option(metavar="ID", help="The vehicle's id, name or type. May be repeated."),
@@ -52,13 +55,14 @@ def zones(
     from pedem.plots.zones import plot_zones
     from pedem.results.publish import check_destination, publishing
     from pedem.results.zone_file import zone_file_text
+    from pedem.tracks.joining import parts_of
 
     is_file = output.suffix.lower() in (*FORMATS, ".csv", ".toml") and not output.is_dir()
     stem = output if is_file else output / "zones.png"
     picture = stem if stem.suffix.lower() in FORMATS else stem.with_suffix(".png")
     table, zone_file = stem.with_suffix(".csv"), stem.with_suffix(".toml")
     for path in (picture, table, zone_file):
-        check_destination(path, inputs=tracks)
+        check_destination(path, inputs=[part for each in tracks for part in parts_of(each)])
 
     method = Method(speed_thresholds, turn_thresholds, steady_speed, smooth, reach)
     outlines = measure_zones(tracks, vehicle, reaction_distance or [], method, unit, fps)

@@ -14,10 +14,12 @@ from numpy.typing import NDArray
 
 from pedem.errors import InputError
 from pedem.results.csv import as_text
+from pedem.results.disk import open_sqlite
 from pedem.results.drafts import creating
 from pedem.results.hdf5 import Appender
 from pedem.results.publish import check_destination, publishing
 from pedem.tracks.events import Labels
+from pedem.tracks.joining import parts_of
 from pedem.tracks.model import Tracks, facing
 
 ARCHIVE_ROW = np.dtype([("id", "<i8"), ("frame", "<i8"), ("x", "<f8"), ("y", "<f8")])
@@ -39,7 +41,7 @@ log = logging.getLogger("pedem")
 def check_output(path: Path, source: Path) -> None:
     if path.suffix.lower() not in WRITERS:
         raise InputError(f"{path}: unknown format; end the name in one of {', '.join(WRITERS)}")
-    check_destination(path, inputs=[source])
+    check_destination(path, inputs=parts_of(source))
 
 
 def export(tracks: Tracks, path: Path) -> None:
@@ -101,7 +103,7 @@ def _jupedsim(tracks: Tracks, path: Path) -> None:
     plan = _plan(tracks)
     bounds = zip(("xmin", "ymin", "xmax", "ymax"), shapely.from_wkt(plan).bounds, strict=True)
     try:
-        with closing(sqlite3.connect(path)) as database, database:
+        with closing(open_sqlite(path, writes=True)) as database, database:
             database.executescript(JUPEDSIM_TABLES)
             facts = [("version", "2"), ("fps", str(tracks.fps)), *((k, str(v)) for k, v in bounds)]
             database.executemany("INSERT INTO metadata VALUES (?, ?)", facts)

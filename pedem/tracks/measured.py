@@ -1,7 +1,8 @@
 """From the columns of any file to Tracks: units, frame rate, ids, order and velocities."""
 
+import logging
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pedem.errors import InputError
+from pedem.tracks.hints import METRES, Hints
 from pedem.tracks.model import GAP, ROW, Floats, Ints, People, Rows, Tracks
+from pedem.tracks.plausibility import doubts
 
-METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 SPEED_WINDOW = 0.2  # s before and after a row, over which its velocity is taken
 OFF_GRID = 0.25  # of a frame; times further off are not those of a camera's frames
+
+log = logging.getLogger("pedem")
 
 
 @dataclass
@@ -29,16 +33,39 @@ class Columns:
     unit: str | None = None
     fps: float | None = None
     plan: str | None = None
+    remarks: list[str] = field(default_factory=list)  # on what was guessed, or may be wrong
+    left_out: list[str] = field(default_factory=list)  # what pedem has no use for
+    z_travel: float = 0.0  # how far people move along a z that is left out
 
 
-def assemble(path: Path, columns: Columns, unit: str | None, fps: float | None) -> Tracks:
+def assemble(path: Path, columns: Columns, hints: Hints) -> Tracks:
+    """It tells the user what was guessed or left out, and what does not look like people."""
+    for remark in columns.remarks:
+        log.warning("%s: %s.", path, remark)
+    tracks, unit = _assemble(path, columns, hints.unit, hints.fps), columns.unit or hints.unit
+    assert unit
+    check_options(tracks, columns.unit, hints)
+    if columns.left_out:
+        log.info("%s: left out %s.", path, ", ".join(columns.left_out))
+    for doubt in doubts(tracks, unit, columns.z_travel * METRES[unit]):
+        log.warning("%s: %s.", path, doubt)
+    return tracks
+
+
+def _assemble(path: Path, columns: Columns, unit: str | None, fps: float | None) -> Tracks:
     clock = columns.time if columns.frame is None else columns.frame
     assert clock is not None
     kept = np.flatnonzero(np.isfinite(columns.x) & np.isfinite(columns.y) & np.isfinite(clock))
     if not len(kept):
         raise InputError(f"{path}: holds no positions")
     people, ids = _people(columns, kept)
-    told_fps = columns.fps or _rate_in_columns(columns, ids, kept)
+    if blank := len(clock) - len(kept):
+        columns.left_out.append(f"{blank:,} of {len(clock):,} positions that are blank")
+    timed_fps = _rate_in_columns(columns, ids, kept)
+    told_fps = columns.fps or timed_fps
+    if columns.frame is not None and timed_fps and told_fps and abs(timed_fps / told_fps - 1) > 0.1:
+        message = "%s: names the frame rate %g, which is used, though its times make it %g."
+        log.warning(message, path, told_fps, timed_fps)
     needed = {
         f"its unit of length (add --unit, one of {', '.join(METRES)})": columns.unit or unit,
         "its frame rate (add --fps N)": told_fps or fps,
@@ -55,7 +82,7 @@ def assemble(path: Path, columns: Columns, unit: str | None, fps: float | None) 
     elif (frames % 1).any():
         odd = frames[frames % 1 != 0][0]
         raise InputError(
-            f"{path}: frame {odd:g} is no whole number; call the column time if it is one"
+            f"{path}: frame {odd:g} is no whole number; if it is a time, say so with --columns"
         )
     if abs(frames).max() > 2**53:
         raise InputError(f"{path}: has the impossible frame {abs(frames).max():g}")
@@ -64,20 +91,17 @@ def assemble(path: Path, columns: Columns, unit: str | None, fps: float | None) 
     rows["frame"] = np.rint(frames)
     if abs(frames - rows["frame"]).max() > OFF_GRID:
         rows = _on_frames(rows, frames)
+        log.info("%s: has irregular times, and is interpolated at %g fps.", path, fps)
     rows = _without_repeats(path, rows, people)
 
     steps = np.diff(rows["frame"])[np.diff(rows["id"]) == 0]
     step = int(np.median(steps)) if len(steps) else 1
     _add_velocities(rows, fps, step)
-    rows = rows[np.lexsort([rows["id"], rows["frame"]])]
-    numbers, first_row = np.unique(rows["frame"], return_index=True)
-    first_row = np.append(first_row, len(rows))
-    return Tracks(path, fps, rows, numbers, first_row, people, columns.plan, step)
+    return Tracks.of_rows(path, fps, rows, people, columns.plan, step)
 
 
-def check_options(
-    tracks: Tracks, told_unit: str | None, unit: str | None, fps: float | None
-) -> None:
+def check_options(tracks: Tracks, told_unit: str | None, hints: Hints) -> None:
+    unit, fps = (hints.unit, hints.fps) if hints.insists else (None, None)
     says = f"{tracks.path}: by its own account it"
     if unit and told_unit and unit != told_unit:
         raise InputError(f"{says} is in {told_unit}; leave out --unit {unit}")
@@ -143,7 +167,8 @@ def _without_repeats(path: Path, rows: Rows, people: People) -> Rows:
         name = people.name[np.searchsorted(people.id, row["id"])]
         raise InputError(
             f"{path}: id {name} is in two places at frame {row['frame']}; "
-            "give each person an id, and each trial a file, of their own"
+            "give each person an id, and each trial a file, of their own; or if the columns are "
+            "misread, name them with --columns"
         )
     return np.delete(rows, again)
 

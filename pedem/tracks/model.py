@@ -54,6 +54,15 @@ class Tracks:
     case: dict[str, Any] = field(default_factory=dict)  # of a result
     file: Any = None  # a result's, open
 
+    @classmethod
+    def of_rows(
+        cls, path: Path, fps: float, rows: Rows, people: People, plan: str | None, step: int
+    ) -> "Tracks":
+        """From rows in any order."""
+        rows = rows[np.lexsort([rows["id"], rows["frame"]])]
+        numbers, first_row = np.unique(rows["frame"], return_index=True)
+        return cls(path, fps, rows, numbers, np.append(first_row, len(rows)), people, plan, step)
+
     @cached_property
     def times(self) -> Floats:
         return np.round(self.frames / self.fps, 9)

@@ -1,6 +1,7 @@
 """Opening tracks of any format. A file's content tells its format, and not its name."""
 
 import copy
+import io
 import math
 import sqlite3
 import tomllib
@@ -16,11 +17,17 @@ import shapely
 from pedem.case.ground import ground_in
 from pedem.case.plan_files import read_plan_files
 from pedem.case.shapes import Shape
+from pedem.case.sheet import Sheet, is_packed, read_unpacked
 from pedem.case.table import Fault, Faults
 from pedem.errors import InputError
+from pedem.results.disk import open_hdf5, open_sqlite
 from pedem.results.reader import is_sweep, open_file
-from pedem.tracks.measured import METRES, Columns, assemble, check_options
+from pedem.tracks.hints import Hints
+from pedem.tracks.joining import join, parts_of
+from pedem.tracks.measured import Columns, assemble, check_options
 from pedem.tracks.model import People, Tracks
+from pedem.tracks.motive import is_motive, read_motive
+from pedem.tracks.tables import read_table
 
 HDF5, SQLITE = b"\x89HDF\r\n\x1a\n", b"SQLite format 3\0"
 
@@ -32,6 +39,8 @@ def read_all_tracks(
     plan: Path | Shape | None,
     *,
     needs_frames: bool,
+    columns: str | None = None,
+    encoding: str | None = None,
 ) -> list[Tracks]:
     """Among several files, the options are for those that need them, and the others ignore them."""
     floor, found = _read_plan(plan) if isinstance(plan, Path) else plan and plan.wkt, []
@@ -39,7 +48,8 @@ def read_all_tracks(
         if isinstance(each, Tracks):
             tracks = replace(each)
         else:
-            tracks = read_tracks(each, unit, fps, needs_frames=False, insists=len(inputs) == 1)
+            hints = unit, fps, columns, encoding
+            tracks = read_tracks(each, *hints, needs_frames=False, insists=len(inputs) == 1)
         if needs_frames:
             tracks.require("frames")
         if floor and tracks.file is None:
@@ -66,57 +76,59 @@ def read_tracks(
     path: Path,
     unit: str | None = None,
     fps: float | None = None,
+    columns: str | None = None,
+    encoding: str | None = None,
     *,
     needs_frames: bool = True,
     insists: bool = True,
 ) -> Tracks:
-    """`unit` and `fps` are for a file that does not tell them. If it `insists`, they must agree
-    with what a file does tell.
+    """The options are for a file that does not tell. If it `insists`, `unit` and `fps` must agree
+    with what a file does tell, and `columns` overrules a header.
     """
-    unit = unit and unit.lower()
-    if unit is not None and unit not in METRES:
-        raise InputError(f"--unit {unit}: must be one of {', '.join(METRES)}")
-    if fps is not None and not 0 < fps < math.inf:
-        raise InputError(f"--fps {fps:g}: must be a number of frames a second above 0")
-    if path.is_dir():
-        raise InputError(f"{path}: is a folder; give one file, such as a run in a sweep's runs/")
-    try:
-        with path.open("rb") as file:
-            start = file.read(len(SQLITE))
-        reader = (
-            _read_hdf5
-            if start.startswith(HDF5)
-            else _read_sqlite
-            if start == SQLITE
-            else _read_text
-        )
-        found = reader(path)
-    except OSError as error:
-        raise InputError(
-            f"{path}: cannot read it ({error.strerror or 'it is truncated or damaged'})"
-        ) from None
-    tracks = found if isinstance(found, Tracks) else assemble(path, found, unit, fps)
-    if insists:
-        check_options(tracks, "m" if isinstance(found, Tracks) else found.unit, unit, fps)
+    parts = parts_of(path)
+    hints = Hints(unit and unit.lower(), fps, columns, encoding, insists and len(parts) == 1)
+    found = [_read_file(part, hints) for part in parts]
+    tracks = found[0] if len(found) == 1 else join(path, found)
     if needs_frames:
         tracks.require("frames")
     return tracks
 
 
-def _read_text(path: Path) -> Columns:
-    from pedem.case.sheet import Sheet
-    from pedem.tracks.motive import is_motive, read_motive
-    from pedem.tracks.tables import read_table
+def _read_file(path: Path, hints: Hints) -> Tracks:
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder; give one file, such as a run in a sweep's runs/")
+    try:
+        with path.open("rb") as file:
+            start = file.read(len(SQLITE))
+        content = read_unpacked(path) if is_packed(start) else None
+        if not (content or start).startswith((HDF5, SQLITE)):
+            found: Tracks | Columns = _read_text(path, content, hints)
+        elif hints.columns and hints.insists:
+            raise InputError(f"{path}: is no table of text; leave out --columns")
+        else:
+            reader = _read_hdf5 if (content or start).startswith(HDF5) else _read_sqlite
+            found = reader(path, content)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot read it ({error.strerror or 'it is truncated or damaged'})"
+        ) from None
+    if isinstance(found, Columns):
+        return assemble(path, found, hints)
+    check_options(found, "m", hints)
+    return found
 
+
+def _read_text(path: Path, content: bytes | None, hints: Hints) -> Columns:
     if path.suffix.lower() == ".toml":
         raise InputError(f"{path}: is a case; `pedem solve` makes a result of it")
-    sheet = Sheet(path, path.read_bytes())
-    return read_motive(sheet) if is_motive(sheet) else read_table(sheet)
+    raw = path.read_bytes() if content is None else content
+    sheet = Sheet(path, raw, hints.encoding, insists=hints.insists)
+    return read_motive(sheet, hints) if is_motive(sheet) else read_table(sheet, hints)
 
 
-def _read_hdf5(path: Path) -> Tracks | Columns:
+def _read_hdf5(path: Path, content: bytes | None) -> Tracks | Columns:
     """The format of the pedestrian dynamics data archive, which is in metres."""
-    with h5py.File(path, "r") as file:
+    with h5py.File(io.BytesIO(content)) if content else open_hdf5(path) as file:
         if "pedem_format" not in file.attrs:
             rows = file.get("trajectory")
             fields = rows.dtype.names or () if isinstance(rows, h5py.Dataset) else ()
@@ -129,12 +141,15 @@ def _read_hdf5(path: Path) -> Tracks | Columns:
                 rows["id"], x, y, frame, unit="m", fps=_rate(rate), plan=_plan([plan])
             )
             return columns
+    if content:
+        raise InputError(f"{path}: is a packed result; unpack it")
     return _read_result(path)
 
 
 def _read_result(path: Path) -> Tracks:
     file = open_file(path)
     if is_sweep(file):
+        file.close()
         raise InputError(f"{path}: is a sweep's summary; give one of the runs beside it, in runs/")
     rows = file["trajectory"]
     agents, case = file["agents"], tomllib.loads(file.attrs["case"])
@@ -157,11 +172,13 @@ def _read_result(path: Path) -> Tracks:
     )
 
 
-def _read_sqlite(path: Path) -> Columns:
+def _read_sqlite(path: Path, content: bytes | None) -> Columns:
     """JuPedSim's format, of any version so far. It is in metres."""
     fields = np.dtype([("id", np.int64), ("frame", float), ("x", float), ("y", float)])
     try:
-        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as database:
+        with closing(sqlite3.connect(":memory:") if content else open_sqlite(path)) as database:
+            if content:
+                database.deserialize(content[:18] + b"\1\1" + content[20:])  # as without a WAL
             query = (
                 "SELECT id, frame, pos_x, pos_y FROM trajectory_data WHERE pos_x + pos_y NOTNULL"
             )

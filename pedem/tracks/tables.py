@@ -1,121 +1,87 @@
-"""Tables with a row for each person and instant: CSV or TSV with a header, and PeTrack text."""
+"""Tables with a row for each person and instant, or for each step that a person takes."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pedem.case.headers import LENGTHS, SECONDS, TIME, X, Y, is_remark, length_unit
+from pedem.case.headers import LENGTHS, SECONDS, data_rows, length_unit, misaligned, word_of
 from pedem.case.sheet import Sheet
 from pedem.errors import InputError
+from pedem.tracks.hints import Hints
+from pedem.tracks.layouts import Layout, find_layout
 from pedem.tracks.measured import Columns
+from pedem.tracks.plausibility import travel
+from pedem.tracks.steps import sample_steps
 
-NAMES = {
-    "id": r"(?:(?:ped|pedestrian|pers|person|agent|track|object|p)_?)?id"
-    r"|ped|pedestrian|person|agent|track|name|番号",
-    "frame": r"fr|frame(?:_?(?:id|no|nr|number))?|フレーム(?:番号)?",
-    "time": TIME,
-    "x": X,
-    "y": Y,
-    "type": r"type",
-}
-NUMBER = r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?"
-FRAME_RATE = r"(?:frame ?rate|fps)[\s:=;,]*(\d+(?:[.,]\d+)?)|(\d+(?:[.,]\d+)?) *fps"
-PETRACK = {"id": (0, ""), "frame": (1, ""), "x": (2, ""), "y": (3, "")}
-
-Header = dict[str, tuple[int, str]]  # for each role: its column, and the unit in its name
+RATE = r"(\d+(?:[.,]\d+)?)"
+RATES = (  # the surest first
+    rf"(?m)^\W*(?:frame[ _-]?rate|fps)(?: ?[(\[]\w+[)\]])?[\s:=;,]*{RATE}",
+    rf"\bframe[ _-]?rate[ :=;,]*{RATE}|(?<![\w.-])fps *[:=] *{RATE}",
+    rf"(?<![\w./\\-]){RATE} *fps(?![\w/\\-]|\.\w)",
+)
+FILE_NAMES = r"\b(?:project|file|file ?name|name|path|video)\s*[:=].*?(?=[,;] |$)"
 
 
-def read_table(sheet: Sheet) -> Columns:
-    first = next((n for n, cells in enumerate(sheet.rows) if _is_data(cells)), len(sheet.rows))
-    header, below = _header(sheet, first)
-    notes = "\n".join(" ".join(cells) for cells in sheet.rows[:first]).lower()
-    for n in range(below, first):  # between the names and the numbers: units, or a faulty first row
-        if not any(re.search(r"\d", cell) for cell in sheet.rows[n]):
-            for role, (column, unit) in header.items():
-                header[role] = column, unit or re.sub(r"\W", "", sheet.text([n], column)[0].lower())
-            below = n + 1
-    rows = [n for n in range(below, len(sheet.rows)) if not is_remark(sheet, n, below)]
+def read_table(sheet: Sheet, hints: Hints) -> Columns:
+    layout = find_layout(sheet, hints)
+    roles, (rows, remarks) = layout.roles, data_rows(sheet, layout.below)
+    remarks += filter(None, [layout.remark, misaligned(sheet, rows, layout.names)])
     numbers = {
         role: sheet.numbers(rows, column, whole=role == "frame")
-        for role, (column, _) in header.items()
+        for role, (column, _) in roles.items()
         if role not in ("id", "type")
     }
-    if "time" in header:
-        if (unit := header["time"][1]) not in SECONDS:
+    for role in numbers.keys() & {"time", "end_time"}:
+        if (unit := roles[role][1] or roles["time"][1]) not in SECONDS:
             raise InputError(f'{sheet.path}: times are in "{unit}"; give them in s, ms or min')
-        numbers["time"] *= SECONDS[unit]
-    rate = re.search(FRAME_RATE, notes)
-    return Columns(
-        id=_ids(sheet, rows, header["id"][0], np.isfinite(numbers["x"])),
+        numbers[role] *= SECONDS[unit]
+    notes = _notes(sheet, layout)
+    columns = Columns(
+        id=_ids(sheet, rows, roles["id"][0], np.isfinite(numbers["x"])),
         x=numbers["x"],
         y=numbers["y"],
         frame=numbers.get("frame"),
         time=numbers.get("time"),
-        type=np.array(sheet.text(rows, header["type"][0])) if "type" in header else None,
-        unit=_unit(sheet, header, notes),
-        fps=float((rate[1] or rate[2]).replace(",", ".")) if rate else None,
+        type=np.array(sheet.text(rows, roles["type"][0])) if "type" in roles else None,
+        unit=_unit(sheet, layout, notes) or ("m" if layout.is_vadere else None),
+        fps=_rate(sheet, notes, hints),
+        remarks=remarks,
     )
+    words = [names for names in (columns.type, columns.id) if names is not None]
+    if name := sheet.doubtful(each for names in words for each in np.unique(names).astype(str)):
+        remarks.append(f"{name}, add --encoding, such as cp1251, gbk or cp949")
+    _note_the_rest(sheet, layout, rows, columns)
+    if "end_time" in roles:
+        ends = numbers["end_time"], numbers["end_x"], numbers["end_y"]
+        return sample_steps(sheet.path, columns, ends, hints.fps)
+    return columns
 
 
-def _is_data(cells: list[str]) -> bool:
-    numbers = sum(bool(re.fullmatch(NUMBER, cell.replace(" ", ""))) for cell in cells)
-    return (
-        numbers >= 3 and 2 * numbers >= sum(map(bool, cells)) - 2 and not cells[0].startswith("#")
-    )
+def _notes(sheet: Sheet, layout: Layout) -> str:
+    """What is above the data and in comments, less the names of files, which tell nothing."""
+    rows = (cells for n, cells in enumerate(sheet.rows) if n < layout.below or cells[0][:1] == "#")
+    return "\n".join(re.sub(FILE_NAMES, "", " ".join(cells).lower()) for cells in rows)
 
 
-def _header(sheet: Sheet, first: int) -> tuple[Header, int]:
-    """The last row of names above the data, and the next row. Without one, PeTrack's columns."""
-    most: Header = {}
-    for row in reversed(range(first)):
-        cells = sheet.rows[row]
-        is_comment = cells[0].startswith("#")
-        if sheet.separator is None or (is_comment and sum(map(bool, cells)) == 1):
-            cells = re.findall(r"[^\s#(\[]+(?: ?[(\[][^)\]]*[)\]])?", " ".join(cells))
-        elif cells[0] == "#" and len(cells) > len(sheet.rows[min(first, len(sheet.rows) - 1)]):
-            cells = cells[1:]
-        found = _roles(sheet, cells)
-        if {"id", "x", "y"} <= found.keys() and found.keys() & {"frame", "time"}:
-            return found, row + 1
-        most = max(most, found if not is_comment else {}, key=len)
-    if first == len(sheet.rows) and len(most) < 2:
-        raise InputError(f"{sheet.path}: holds no tracks; docs/tracks.md lists the formats")
-    if len(most) < 2 and sheet.separator in (None, "\t") and len(sheet.rows[first]) >= 4:
-        return dict(PETRACK), first
-    lacking = [role for role in ("id", "x", "y") if role not in most]
-    lacking += [] if most.keys() & {"frame", "time"} else ["frame (or time)"]
-    raise InputError(
-        f"{sheet.path}: has no column called {', '.join(lacking)}; name it in a header row"
-    )
+def _rate(sheet: Sheet, notes: str, hints: Hints) -> float | None:
+    for pattern in RATES:
+        found = {float(m[m.lastindex or 1].replace(",", ".")) for m in re.finditer(pattern, notes)}
+        if len(found) > 1 and hints.fps not in found:
+            rates = " and ".join(f"{rate:g}" for rate in sorted(found))
+            raise InputError(f"{sheet.path}: names the frame rates {rates}; choose with --fps")
+        if found:
+            return hints.fps if len(found) > 1 else found.pop()
+    return None
 
 
-def _roles(sheet: Sheet, cells: list[str]) -> Header:
-    found: Header = {}
-    for role, spelt in NAMES.items():
-        matches = []
-        for column, cell in enumerate(cells):
-            name = re.sub(r"[\W_]+", "_", cell.lower()).strip("_")
-            if match := re.fullmatch(rf"(?:{spelt})(?:_(?:in_)?(?!pos|id)(\w+))?", name):
-                unit, has_marks = match[1] or "", bool(re.search(r"[(\[/]", cell))
-                is_unit = unit in SECONDS or length_unit(unit) or unit == "px" or has_marks
-                if not unit or (role in ("x", "y", "time") and is_unit and not unit.endswith("_s")):
-                    matches.append(("id" not in name, column, unit))
-        if len(matches) > 1 and role in "xy":
-            raise InputError(
-                f"{sheet.path}: has two columns called {role}; keep one person to a row"
-            )
-        if matches:
-            found[role] = min(matches)[1:]
-    return found
-
-
-def _unit(sheet: Sheet, header: Header, notes: str) -> str | None:
-    words = {header[axis][1] for axis in "xy"} - {""}
+def _unit(sheet: Sheet, layout: Layout, notes: str) -> str | None:
+    words = {unit for role, (_, unit) in layout.roles.items() if role[-1] in "xy"} - {""}
     spelt = "|".join(LENGTHS.values())
     words = words or set(
-        re.findall(rf"(?:\bunits?[\s:=;,]+|coordinates \(?in |\bx/)({spelt})\b", notes)
+        re.findall(rf"(?:\bunits?[\s:=;,]+(?:in )?|coordinates \(?in |\bx/)({spelt})\b", notes)
     )
     units = {length_unit(word) for word in words}
     if None in units or len(units) > 1:
@@ -131,7 +97,26 @@ def _ids(sheet: Sheet, rows: list[int], column: int, is_used: NDArray[np.bool_])
     for n in np.flatnonzero((names == "") & is_used)[:1]:
         raise InputError(f"{sheet.path}: line {sheet.lines[rows[n]]} has no id; fill it in")
     distinct, person = np.unique(names, return_inverse=True)
-    whole = [re.fullmatch(r"([-+]?\d{1,18})(?:[.,]0{1,2})?|", name) for name in distinct]
-    if all(whole):
-        return np.array([int(match[1] or 0) for match in whole if match], np.int64)[person]
-    return names
+    whole = [_whole(name) for name in distinct.tolist()]
+    return names if None in whole else np.array(whole, np.int64)[person]
+
+
+def _whole(name: str) -> int | None:
+    """Also as NumPy and MATLAB write one. 1.000 may be a thousand, so it stays a name."""
+    if match := re.fullmatch(r"([-+]?\d{1,18})(?:[.,](?:0{0,2}|0{4,}))?|", name):
+        return int(match[1] or 0)
+    is_scientific = re.fullmatch(r"-?\d\.\d+[eE]\+0?0\d", name)
+    return int(float(name)) if is_scientific and float(name).is_integer() else None
+
+
+def _note_the_rest(sheet: Sheet, layout: Layout, rows: list[int], columns: Columns) -> None:
+    """The columns that are left out, and how far people move along a z among them."""
+    used = {column for column, _ in layout.roles.values()}
+    for n in range(len(sheet.rows[rows[0]]) if rows else 0):
+        name = "".join(layout.names[n : n + 1])
+        if n in used or not (name or sheet.rows[rows[0]][n]):
+            continue
+        columns.left_out.append(name or f"column {n + 1}")
+        if re.fullmatch(r"(?:pos|position)?_?z(?:_\w+)?", word_of(name)):
+            with suppress(InputError):
+                columns.z_travel = travel(columns.id, sheet.numbers(rows, n))
