@@ -3,7 +3,6 @@
 import gc
 import io
 import logging
-import signal
 import sys
 from typing import Annotated
 
@@ -12,6 +11,7 @@ import typer
 import pedem
 from pedem.cli import clusters, experiments, plotting, reading, running, zones
 from pedem.errors import InputError, RunError
+from pedem.run.interrupts import exit_on_signals
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (
@@ -58,7 +58,7 @@ def main() -> None:
     log.setLevel(logging.INFO)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show is no error
         sys.stdout.reconfigure(errors="backslashreplace")
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # drafts get removed
+    exit_on_signals()
     try:
         app(prog_name="pedem")
     except (InputError, RunError) as error:

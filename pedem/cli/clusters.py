@@ -54,7 +54,14 @@ def submit(
 
     if (scheduler := scheduler.lower()) not in SCHEDULERS:
         raise InputError(f"--scheduler {scheduler}: must be one of {', '.join(SCHEDULERS)}")
-    resources = Resources.parse(partition, time, memory, account, cpus)
+    resources = Resources.parse(partition, time, memory, account, cpus, scheduler)
+    if time and time.count(":") == 1:
+        log.info(
+            "--time %s is read as %s (H:MM:SS), as %s reads it.",
+            time,
+            resources.clock,
+            "LSF" if scheduler == "lsf" else "Slurm",
+        )
     request = Request(scheduler, resources, tasks, max_running, max_array, extra or [])
     loaded, folder = load(case, settings), output or default_output(str(case), "")
     if sends := scheduler == "slurm" and not dry_run:

@@ -8,6 +8,7 @@ CPU gets a folder of its own, and each signature a file, which every writer fill
 import hashlib
 import os
 import pickle
+import re
 import stat
 import sys
 import tempfile
@@ -20,12 +21,11 @@ from typing import Any
 
 import llvmlite.binding
 import numba
-from numba.core import serialize
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 
 PACKAGE = Path(__file__).parents[1]
 COMPILED = ("crowd", "kernel", "models", "rules", "space")  # with any file that uses the compiler
+# Numba's settings that change the code it makes.
+SETTINGS = ("BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "DEBUGINFO_DEFAULT")
 
 
 class _Entries:
@@ -33,7 +33,8 @@ class _Entries:
 
     def __init__(self, folder: Path, function: Any) -> None:
         source = Path(function.__code__.co_filename)
-        self._folder, self._name = folder, f"{source.stem}.{function.__qualname__}"
+        name = re.sub("[<>]", "", function.__qualname__)  # which Windows has in no file name
+        self._folder, self._name = folder, f"{source.stem}.{name}"
 
     def load(self, key: Any) -> Any:
         try:
@@ -42,6 +43,8 @@ class _Entries:
             return None
 
     def save(self, key: Any, data: Any) -> None:
+        from numba.core import serialize
+
         draft = self._path(key).with_suffix(f".{uuid.uuid4().hex}")
         try:
             draft.write_bytes(serialize.dumps(data))
@@ -54,16 +57,31 @@ class _Entries:
         return self._folder / f"{self._name}-{digest}.nbc"
 
 
-class _QuickCache(FunctionCache):  # type: ignore[misc]
-    """Loads without first importing all that Numba could compile: a quarter of a short run."""
+@cache
+def _quick_cache() -> Any:
+    """Built on Numba's private names, so any use of it may fail with a later Numba."""
+    from numba.core.caching import FunctionCache
+    from numba.core.runtime import rtsys
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        return self._load_overload(signature, context)
+    class QuickCache(FunctionCache):  # type: ignore[misc]
+        """Loads without first importing all that Numba could compile: a quarter of a short run.
 
-    def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(OSError):  # a full disk costs the next run a compile, and no more
-            super().save_overload(signature, result)
+        A failure, as of a full disk, costs a compile and no more.
+        """
+
+        load_entry = FunctionCache._load_overload
+
+        def load_overload(self, signature: Any, context: Any) -> Any:
+            with suppress(Exception):
+                rtsys.initialize(context)
+                return self.load_entry(signature, context)
+            return None
+
+        def save_overload(self, signature: Any, result: Any) -> None:
+            with suppress(Exception):
+                super().save_overload(signature, result)
+
+    return QuickCache
 
 
 def keep_on_disk(dispatcher: Any) -> None:
@@ -72,11 +90,12 @@ def keep_on_disk(dispatcher: Any) -> None:
         return
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        if hasattr(FunctionCache, "_load_overload"):
-            dispatcher._cache = _QuickCache(dispatcher.py_func)
-            dispatcher._cache._cache_file = _Entries(folder, dispatcher.py_func)
-        else:
-            dispatcher.enable_caching()
+        quick = _quick_cache()(dispatcher.py_func)
+        if not (hasattr(quick, "_cache_file") and hasattr(dispatcher, "_cache")):
+            raise AttributeError
+        quick._cache_file, dispatcher._cache = _Entries(folder, dispatcher.py_func), quick
+    except (ImportError, AttributeError, TypeError):
+        dispatcher.enable_caching()  # Numba's own, which is slower to load
     finally:
         numba.config.CACHE_DIR = users_folder
 
@@ -88,7 +107,9 @@ def cache_folder() -> Path | None:
     for root in _roots():
         try:
             (root / name).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=root / name).close()
+            # Not by tempfile, which on Windows tries without end in a folder that it may not write.
+            (trial := root / name / uuid.uuid4().hex).touch()
+            trial.unlink()
         except OSError:
             continue
         return root / name
@@ -96,8 +117,11 @@ def cache_folder() -> Path | None:
 
 
 def _fingerprint() -> str:
-    cpu = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
-    digest = hashlib.sha256(repr((numba.__version__, numba.config.BOUNDSCHECK, cpu)).encode())
+    cpu = [llvmlite.binding.get_host_cpu_name()]
+    with suppress(RuntimeError):  # LLVM cannot list them on every system
+        cpu.append(llvmlite.binding.get_host_cpu_features().flatten())
+    settings = [getattr(numba.config, name, None) for name in SETTINGS]
+    digest = hashlib.sha256(repr((numba.__version__, settings, cpu)).encode())
     for source in sorted(PACKAGE.rglob("*.py")):
         folder, text = source.relative_to(PACKAGE).parts[0], source.read_bytes()
         if folder in COMPILED or b"pedem.kernel.jit" in text:

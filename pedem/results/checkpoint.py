@@ -6,11 +6,12 @@ checkpoint whole. Each process has a journal of its own, so two on one run canno
 """
 
 import json
-import os
+import logging
 import shutil
 import uuid
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +19,12 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from pedem.errors import InputError, NewerFormat
+from pedem.errors import InputError, NewerFormat, RunError
+from pedem.results.disk import discard, rename, sync
 from pedem.results.drafts import creating
 from pedem.results.hdf5 import stamp
-from pedem.results.publish import publishing
-from pedem.results.reader import open_file
+from pedem.results.publish import NotRenamed, publishing
+from pedem.results.reader import Unreachable, open_file
 from pedem.version import __version__
 
 FORMAT = 3
@@ -36,8 +38,9 @@ def checkpoint_folder(result: Path) -> Path:
 
 
 class Checkpoint:
-    def __init__(self, result: Path) -> None:
-        self.folder = checkpoint_folder(result)
+    def __init__(self, result: Path, rules: str = "") -> None:
+        """`rules` is the digest of the run's registered rules."""
+        self.folder, self._rules = checkpoint_folder(result), rules
         self.versions = [__version__]  # of pedem, that have had a part in the run
         self._own = f"journal-{uuid.uuid4().hex[:8]}"
         self._journals: dict[str, tuple[int, int]] = {}  # the bytes that count, and their CRC-32
@@ -49,22 +52,27 @@ class Checkpoint:
         self, case: str, time: float, state: Mapping[str, Any], pieces: Iterable[Piece]
     ) -> None:
         """`pieces` are the rows since the last call."""
-        with publishing(self.folder / STATE_FILE, backup=False) as draft:
-            self._extend_journal(pieces)
-            with creating(draft) as file:
-                stamp(file)
-                journals = json.dumps(self._journals)
-                file.attrs.update(pedem_checkpoint=FORMAT, case=case, time=time, journals=journals)
-                file.attrs["versions"] = json.dumps(self.versions)
-                for name, array in state.items():
-                    file[name] = array
-            with draft.open("rb") as written:
-                os.fsync(written.fileno())
+        try:
+            with publishing(self.folder / STATE_FILE, backup=False) as draft:
+                self._extend_journal(pieces)
+                with creating(draft) as file:
+                    self._describe(file, case, time)
+                    for name, array in state.items():
+                        file[name] = array
+        except NotRenamed as error:  # no reason to end the run: the next one counts these rows too
+            if error.kept:
+                discard(error.kept)
+            message = "%s: could not be renewed at %g s, as when a program has it open."
+            logging.getLogger("pedem").warning(message, self.folder, time)
 
     def describe(self) -> tuple[str, float]:
         """Its case, and the time that it has reached."""
         with self._open() as file:
             return file.attrs["case"], float(file.attrs["time"])
+
+    def is_of_other_rules(self) -> bool:
+        with self._open() as file:
+            return bool(file.attrs.get("registered_rules", self._rules) != self._rules)
 
     def load(self) -> tuple[dict[str, NDArray[Any]], Iterator[Piece]]:
         state: dict[str, NDArray[Any]] = {}
@@ -86,17 +94,28 @@ class Checkpoint:
     def set_aside(self) -> Path:
         backup = self.folder.with_name(f"{self.folder.name}.bak")
         shutil.rmtree(backup, ignore_errors=True)
-        return self.folder.replace(backup)
+        try:
+            rename(self.folder, backup)
+        except OSError as error:
+            remedy = "close any program that has a file in it open"
+            raise RunError(f"{self.folder}: cannot be moved ({error.strerror}); {remedy}") from None
+        return backup
 
     def remove(self) -> None:
-        if self.folder.is_dir():
+        with suppress(OSError):  # one that has to stay does no harm
             (self.folder / STATE_FILE).unlink(missing_ok=True)  # first, so that no half is left
             shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _describe(self, file: h5py.File, case: str, time: float) -> None:
+        stamp(file)
+        journals, versions = json.dumps(self._journals), json.dumps(self.versions)
+        file.attrs.update(pedem_checkpoint=FORMAT, case=case, time=time, journals=journals)
+        file.attrs.update(versions=versions, registered_rules=self._rules)
 
     def _open(self) -> h5py.File:
         try:
             file = open_file(self.folder / STATE_FILE)
-        except NewerFormat:
+        except (NewerFormat, Unreachable):
             raise
         except InputError:
             raise self._damaged() from None
@@ -115,9 +134,8 @@ class Checkpoint:
             for name, rows in pieces:
                 np.save(journal, np.array(name))
                 np.save(journal, rows)
-            journal.flush()
-            os.fsync(journal.fileno())
             end = journal.tell()
+        sync(path)
         self._journals[self._own] = end, _crc(path, size, end, crc)
 
     def _replay(self, journals: Mapping[str, tuple[int, int]]) -> Iterator[Piece]:

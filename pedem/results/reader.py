@@ -1,5 +1,6 @@
 """Opening pedem's files, with a clear word for those that are something else."""
 
+import errno
 import os
 from pathlib import Path
 
@@ -8,9 +9,15 @@ import numpy as np
 from h5py import h5, h5d, h5g, h5s, h5t
 
 from pedem.errors import InputError, NewerFormat
+from pedem.results.disk import open_hdf5
 from pedem.results.layout import FORMAT
 
 SUMMARY_FILE = "summary.h5"
+BUSY = (errno.EACCES, errno.EAGAIN, errno.EBUSY, errno.EMFILE, errno.ENOLCK, errno.ESTALE)
+
+
+class Unreachable(InputError):
+    """A file cannot be opened for now, which says nothing against its content."""
 
 
 def open_file(path: Path) -> h5py.File:
@@ -22,10 +29,11 @@ def open_file(path: Path) -> h5py.File:
             )
         path = path / SUMMARY_FILE
     try:
-        file = h5py.File(path, "r")
+        file = open_hdf5(path)
     except OSError as error:
         if error.errno:
-            raise InputError(f"{path}: cannot read it ({os.strerror(error.errno)})") from None
+            kind = Unreachable if error.errno in BUSY else InputError
+            raise kind(f"{path}: cannot read it ({os.strerror(error.errno)})") from None
         if h5py.is_hdf5(path) or not path.stat().st_size:
             raise InputError(f"{path}: is truncated or damaged; copy or solve it again") from None
         raise InputError(f"{path}: is not an HDF5 file; give a result of pedem (.h5)") from None

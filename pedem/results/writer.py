@@ -35,6 +35,10 @@ class ResultWriter:
         if len(versions) > 1:
             self._file.attrs["pedem_versions"] = " and ".join(versions)
 
+    def note_rules(self, digest: str) -> None:
+        if digest:
+            self._file.attrs["registered_rules"] = digest
+
     def note_orders(self, orders: Sequence[tuple[float, str]]) -> None:
         """What a program did to the run, and when."""
         group, (times, texts) = self._file.create_group("orders"), zip(*orders, strict=True)

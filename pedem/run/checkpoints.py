@@ -28,9 +28,9 @@ class Keeper(Protocol):
 
 
 class Checkpoints:
-    def __init__(self, result: Path, case: str, observer: Observer) -> None:
-        """`case` is the resolved text."""
-        self.stored, self._case, self._loop = Checkpoint(result), case, observer.loop
+    def __init__(self, result: Path, case: str, rules: str, observer: Observer) -> None:
+        """`case` is the resolved text, and `rules` the digest of its registered rules."""
+        self.stored, self._case, self._loop = Checkpoint(result, rules), case, observer.loop
         loop, crowd = observer.loop, observer.crowd
         self._keepers: dict[str, Keeper] = {
             "kernel": KernelKeeper(loop.kernel),  # first, as others ask it for the step

@@ -15,6 +15,7 @@ from pedem.run.interrupts import Interrupts
 from pedem.run.loop import Loop, Task
 from pedem.run.observer import Observer
 from pedem.run.recording import Recording
+from pedem.run.registered import rules_digest
 
 Progress = Callable[[float, float], None]
 
@@ -40,7 +41,7 @@ def solve(
     check_destination(path, trajectory_bytes(case), [Path(case.source)])
     loop = Loop(case, threads)
     warn_of_what_is_foreseen(loop.crowd)
-    notes = record(loop, path, resume=resume, progress=progress)
+    notes = record(loop, path, resume=resume, rules=rules_digest(case), progress=progress)
     if resume:
         remove_drafts(path.parent, {path.name})
     for note in notes:
@@ -48,18 +49,28 @@ def solve(
     return path
 
 
-def record(loop: Loop, path: Path, *, resume: bool, progress: Progress | None = None) -> list[str]:
-    """Run a new loop into a file, with checkpoints. Returns what the user should hear about it."""
+def record(
+    loop: Loop, path: Path, *, resume: bool, rules: str = "", progress: Progress | None = None
+) -> list[str]:
+    """Run a new loop into a file, with checkpoints. Returns what the user should hear about it.
+
+    `rules` is the digest of its registered rules.
+    """
     observer, text = Observer(loop), resolved_toml(loop.case)
-    checkpoints = Checkpoints(path, text, observer)
+    checkpoints = Checkpoints(path, text, rules, observer)
     if resume := resume and checkpoints.stored.exists():
         checkpoints.refuse_another_case()
+        if checkpoints.stored.is_of_other_rules():
+            message = "Starting afresh, as a registered rule has changed. The checkpoint is now %s."
+            log.warning(message, checkpoints.stored.set_aside())
+            resume = False
     elif checkpoints.stored.exists():
         message = "Starting afresh, though --resume would continue. The checkpoint is now %s."
         log.warning(message, checkpoints.stored.set_aside())
 
     with Interrupts() as interrupts:
         with Recording(observer, path, text) as recording:
+            recording.writer.note_rules(rules)
             if resume:
                 checkpoints.restore(recording.writer)
                 recording.writer.note_versions(checkpoints.stored.versions)
@@ -75,5 +86,5 @@ def record(loop: Loop, path: Path, *, resume: bool, progress: Progress | None = 
                     log.info("%s.", message)
                     raise Interrupted(message)
             notes = recording.finish()
-        checkpoints.stored.remove()
+        checkpoints.stored.remove()  # only now is the result safely on disk
     return notes

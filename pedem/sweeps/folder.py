@@ -13,7 +13,7 @@ from pedem.case.toml import read_toml
 from pedem.errors import InputError, NewerFormat
 from pedem.results.checkpoint import Checkpoint
 from pedem.results.publish import publishing
-from pedem.results.reader import open_file
+from pedem.results.reader import Unreachable, open_file
 from pedem.results.versions import version_of
 from pedem.sweeps.grid import Grid, Job, Run
 
@@ -40,13 +40,22 @@ def done_by(folder: Path, job: Job) -> str | None:
     try:
         with open_file(run_path(folder, job.run)) as file:
             stored, version = file.attrs["case"], version_of(file)
-    except NewerFormat:
+            rules = file.attrs.get("registered_rules", job.rules)
+    except (NewerFormat, Unreachable):
         raise
     except InputError:
+        return None
+    if rules != job.rules:
         return None
     # The folder's case is the same, but a file that the sweep varies may have been edited.
     names_files = any(isinstance(value, str | dict) for value in job.run.point.values())
     return None if names_files and run_differences(stored, resolved_toml(job.case)) else version
+
+
+def tells_its_rules(folder: Path, job: Job) -> bool:
+    """Of a run that is done. Those of earlier versions have no digest of their registered rules."""
+    with open_file(run_path(folder, job.run)) as file:
+        return "registered_rules" in file.attrs
 
 
 def why_not_done(folder: Path, run: Run, error: InputError) -> tuple[str, str]:
@@ -56,6 +65,8 @@ def why_not_done(folder: Path, run: Run, error: InputError) -> tuple[str, str]:
         return FAILED, failure_path(folder, run).read_text(
             encoding="utf-8", errors="replace"
         ).strip()
+    if isinstance(error, Unreachable):
+        return MISSING, str(error).removeprefix(f"{path}: ")
     if path.exists():
         return DAMAGED, str(error).removeprefix(f"{path}: ")
     with suppress(InputError):

@@ -16,6 +16,7 @@ from pedem.case.schema import Case
 from pedem.case.table import Fault, is_number
 from pedem.case.toml import inline
 from pedem.errors import InputError
+from pedem.run.registered import rules_digest
 
 
 class Run(NamedTuple):
@@ -65,6 +66,7 @@ class Job(NamedTuple):
 
     run: Run
     point_case: Case
+    rules: str  # the digest of its registered rules
 
     @property
     def case(self) -> Case:
@@ -73,7 +75,7 @@ class Job(NamedTuple):
 
 def jobs_of(case: Case, runs: Iterable[Run]) -> Iterator[Job]:
     """Raises InputError at a point that is no valid case."""
-    point, varied = None, case
+    point, varied, rules = None, case, ""
     for run in runs:
         if run.point is not point:
             point = run.point
@@ -81,7 +83,8 @@ def jobs_of(case: Case, runs: Iterable[Run]) -> Iterator[Job]:
                 varied = load_case(case, {"sweep": None} | point)
             except InputError as error:
                 raise InputError(f"{error} (in sweep.vary, at {inline(point)})") from None
-        yield Job(run, varied)
+            rules = rules_digest(varied)
+        yield Job(run, varied, rules)
 
 
 def _canonical(value: Any) -> Any:

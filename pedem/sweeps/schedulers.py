@@ -29,13 +29,14 @@ class Resources:
         memory: str | None,
         account: str | None,
         cpus: int,
+        scheduler: str = "slurm",
     ) -> "Resources":
         for option, word in ("partition", partition), ("account", account):
             if word is not None and not re.fullmatch(WORD, word):
                 raise InputError(
                     f"--{option} {word!r}: may hold only letters, digits and . , : @ + -"
                 )
-        return cls(partition, _seconds(time), _megabytes(memory), account, cpus)
+        return cls(partition, _seconds(time, scheduler), _megabytes(memory), account, cpus)
 
     @property
     def clock(self) -> str | None:
@@ -56,7 +57,8 @@ class Scheduler(NamedTuple):
     prefix: str
     place: str  # a shell expression for a task's place in its array, from 0
     directives: Callable[[str, Resources, Array | None], dict[str, object]]  # None is left out
-    submit: str  # a shell command, for {script}, {after} and {log}, that prints the job's id
+    submit: str  # a shell command, for {script}, {after} and {log}, that sends a job
+    job: str  # an extended regular expression for the line that it prints, with the id as group 1
     after: str  # its option to wait for the jobs {ids}
     between: str  # between two of those
 
@@ -129,7 +131,8 @@ SCHEDULERS = {
         "SLURM_ARRAY_TASK_ID",
         _slurm,
         # Slurm expands any % in the path of the log's folder too.
-        """sbatch --parsable --output="${{PWD//%/%%}}/{log}" {after}{script} | cut -d';' -f1""",
+        """sbatch --parsable --output="${{PWD//%/%%}}/{log}" {after}{script}""",
+        "([0-9]+(;[^ ]+)?)",  # with the cluster, if one was asked for
         '--dependency="afterany:{ids}"',
         ":",
     ),
@@ -138,6 +141,7 @@ SCHEDULERS = {
         "${PBS_ARRAY_INDEX:-0}",
         _pbs,
         "qsub {after}{script}",
+        r"([0-9]+(\[\])?(\.[^ ]+)?)",
         '-W "depend=afterany:{ids}"',
         ":",
     ),
@@ -145,7 +149,8 @@ SCHEDULERS = {
         "#$",
         "SGE_TASK_ID - 1",
         _sge,
-        "qsub -terse {after}{script} | cut -d. -f1",
+        "qsub -terse {after}{script}",
+        r"([0-9]+)(\.[0-9]+-[0-9:]+)?",
         '-hold_jid "{ids}"',
         ",",
     ),
@@ -153,22 +158,24 @@ SCHEDULERS = {
         "#BSUB",
         "LSB_JOBINDEX - 1",
         _lsf,
-        r"bsub {after}< {script} | sed -n 's/^Job <\([0-9]*\)>.*/\1/p'",
+        "bsub {after}< {script}",
+        "Job <([0-9]+)>.*",
         '-w "ended({ids})"',
         ") && ended(",
     ),
 }
 
 
-def _seconds(text: str | None) -> int | None:
-    """Slurm's ways of writing a time, and 90m or 2h."""
+def _seconds(text: str | None, scheduler: str) -> int | None:
+    """Slurm's ways of writing a time, and 90m or 2h. For LSF, 2:00 is two hours, as it is there."""
     if text is None:
         return None
     if short := re.fullmatch(r"(\d+) ?(s|m|min|h|d)", text.strip().lower()):
         seconds = int(short[1]) * {"s": 1, "m": 60, "h": 3600, "d": 86400}[short[2][0]]
     elif match := re.fullmatch(r"(?:(\d+)-)?(\d+(?::\d+){0,2})", text.strip()):
         parts = list(map(int, match[2].split(":")))
-        scales = (3600, 60, 1) if match[1] or len(parts) == 3 else (60, 1)
+        has_hours = match[1] or len(parts) == 3 or (len(parts), scheduler) == (2, "lsf")
+        scales = (3600, 60, 1) if has_hours else (60, 1)
         seconds = 86400 * int(match[1] or 0) + sum(map(int.__mul__, parts, scales))
     else:
         seconds = 0

@@ -1,5 +1,6 @@
 """A sweep as job arrays: scripts in a new folder DIR/jobs/N, and their submission to Slurm."""
 
+import os
 import re
 import shlex
 import shutil
@@ -22,6 +23,19 @@ from pedem.sweeps.sweeping import find_due, prepare
 
 MOST_TASKS = 100  # unless told
 ARRAY_LIMIT = 1000  # LSF's default, and within those of the others
+# Sites print greetings and notes around the id. A wrapper of sbatch may drop its --parsable.
+NOTE_JOB = r"""note_job() {
+    job=$(printf '%%s\n' "$said" | tr -d '\r' |
+        sed -E 's/^Submitted batch job ([0-9]+)/\1/; s/^([0-9]+) on cluster /\1;/' |
+        sed -n -E 's/^ *%s *$/\1/p' | tail -n 1)
+    if [ -z "$job" ]; then
+        echo "no job id is in its answer, so look in the queue before you submit again: $said" >&2
+        exit 1
+    fi
+    echo "$job" >> ids
+    case $job in *";"*) export SBATCH_CLUSTERS=${job#*;} ;; esac  # so the rest go there too
+    job=${job%%%%;*}
+}"""
 
 
 class Request(NamedTuple):
@@ -52,8 +66,9 @@ def write_scripts(case: Case, folder: Path, request: Request) -> Submission | No
     if not shares:
         return None
 
-    queued = _queued_jobs(folder) if request.scheduler == "slurm" else []
-    limit = request.array_limit or (request.scheduler == "slurm" and _slurm_limit()) or ARRAY_LIMIT
+    is_slurm, clusters = request.scheduler == "slurm", _clusters(request.extra)
+    queued = _queued_jobs(folder, clusters) if is_slurm else []
+    limit = request.array_limit or (is_slurm and _slurm_limit(clusters)) or ARRAY_LIMIT
     arrays = [shares[first : first + limit] for first in range(0, len(shares), limit)]
     jobs, sweep = _new_folder(folder / "jobs").absolute(), str(folder.absolute())
     pedem = shlex.join([sys.executable, "-m", "pedem"])
@@ -77,7 +92,7 @@ def write_scripts(case: Case, folder: Path, request: Request) -> Submission | No
     # Tasks read this copy, so that editing the case cannot change a job that is waiting.
     for file, text in (scripts | {"case.toml": portable_toml(case)}).items():
         with publishing(jobs / file) as draft:
-            draft.write_text(text, encoding="utf-8", errors="surrogateescape")
+            draft.write_text(text, encoding="utf-8", errors="surrogateescape", newline="\n")
     return Submission(jobs, scripts, len(due), len(shares))
 
 
@@ -93,7 +108,7 @@ def send(submission: Submission) -> list[str]:
     """Gives the ids of the jobs, the collecting one last."""
     script, listed = submission.folder / "submit.sh", submission.folder / "ids"
     done = subprocess.run(["bash", script], capture_output=True, text=True, errors="replace")
-    ids = listed.read_text().split() if listed.exists() else []
+    ids = [job for job, _ in _jobs_in(listed)] if listed.exists() else []
     if done.returncode:
         sent = f" Jobs {', '.join(ids)} were sent before that, and go on." if ids else ""
         raise RunError(
@@ -119,12 +134,11 @@ def _submit_script(request: Request, arrays: list[str], queued: list[str]) -> st
     def sending(script: str, after: list[str]) -> list[str]:
         option = scheduler.after.format(ids=scheduler.between.join(after)) + " " if after else ""
         job, log = script.removesuffix(".sh"), slurm_log(script in arrays)
-        return [
-            f"{job}=$({scheduler.submit.format(script=script, after=option, log=log)})",
-            f'echo "${job}" >> ids',
-        ]
+        command = scheduler.submit.format(script=script, after=option, log=log)
+        return [f"said=$({command})", "note_job", f"{job}=$job"]
 
     lines = ["#!/bin/bash", "set -euo pipefail", 'cd -- "$(dirname -- "$0")"']
+    lines += [NOTE_JOB % scheduler.job]
     lines += ["# Earlier jobs of this sweep are still queued, so these wait for them."] * bool(
         queued
     )
@@ -146,7 +160,14 @@ def _new_folder(parent: Path) -> Path:
     return parent / str(number)
 
 
-def _slurm(*command: str) -> str:
+def _clusters(extra: list[str]) -> str:
+    """Those that sbatch will be asked to send to; empty for the local one."""
+    asked = re.findall(r"(?<!\S)(?:--clusters?[= ]|-M) *([\w.,-]+)", "\n".join(extra))
+    return os.environ.get("SBATCH_CLUSTERS") or "".join(asked[-1:])
+
+
+def _slurm(clusters: str, program: str, *arguments: str) -> str:
+    command = [program, *[f"--clusters={clusters}"] * bool(clusters), *arguments]
     with suppress(OSError, subprocess.SubprocessError):
         return subprocess.run(
             command, capture_output=True, text=True, timeout=20, check=True
@@ -154,13 +175,21 @@ def _slurm(*command: str) -> str:
     return ""
 
 
-def _slurm_limit() -> int | None:
-    limits = re.findall(
-        r"(?:MaxArraySize\s*= |max_array_tasks=)(\d+)", _slurm("scontrol", "show", "config")
-    )
+def _slurm_limit(clusters: str) -> int | None:
+    said = "".join(_slurm(each, "scontrol", "show", "config") for each in clusters.split(","))
+    limits = re.findall(r"(?:MaxArraySize\s*= |max_array_tasks=)(\d+)", said)
     return min(map(int, limits), default=None)
 
 
-def _queued_jobs(folder: Path) -> list[str]:
-    ours = {job for path in folder.glob("jobs/*/ids") for job in path.read_text().split()}
-    return sorted(ours & set(_slurm("squeue", "--noheader", "--format=%F").split())) if ours else []
+def _jobs_in(path: Path) -> list[tuple[str, str]]:
+    """Each id in a file of them, with its cluster if that is told."""
+    return re.findall(r"(?m)^(\d+)(?:;(\S+))?$", path.read_text("utf-8", errors="replace"))
+
+
+def _queued_jobs(folder: Path, clusters: str) -> list[str]:
+    ours = [(job, at or clusters) for ids in folder.glob("jobs/*/ids") for job, at in _jobs_in(ids)]
+    queues = {
+        at: _slurm(at, "squeue", "--noheader", "--format=%F").split()
+        for at in {at for _, at in ours}
+    }
+    return sorted({job for job, at in ours if job in queues[at]})

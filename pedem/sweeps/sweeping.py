@@ -11,7 +11,7 @@ from pedem.case.checks import trajectory_bytes
 from pedem.case.load import CaseLike, load_peopled_case
 from pedem.case.schema import Case
 from pedem.errors import InputError, RunError, as_path
-from pedem.results.publish import check_destination, default_output, remove_drafts
+from pedem.results.publish import check_destination, default_output, remove_drafts, set_aside
 from pedem.results.reader import SUMMARY_FILE
 from pedem.results.versions import MIXED
 from pedem.run.cores import allocated_cores, usable_cores
@@ -19,7 +19,7 @@ from pedem.run.foresight import warn_of_what_is_foreseen
 from pedem.run.loop import Loop, choose_threads
 from pedem.run.solving import Progress
 from pedem.sweeps.collect import collect
-from pedem.sweeps.folder import done_by, keep_case, refuse_another_case, run_path
+from pedem.sweeps.folder import done_by, keep_case, refuse_another_case, run_path, tells_its_rules
 from pedem.sweeps.grid import Grid, Job, Run, jobs_of
 from pedem.sweeps.workers import Outcome, solve_here, solve_on, solve_on_pool
 from pedem.version import __version__
@@ -93,6 +93,10 @@ def find_due(folder: Path, case: Case, runs: list[Run], jobs: int | None = None)
     check_destination(run_path(folder, runs[0]) if runs else folder / SUMMARY_FILE, size)
     if len(due) < len(runs):
         log.info("%d of %d runs are done already.", len(runs) - len(due), len(runs))
+    reused = (job for job, version in zip(everything, solved_by, strict=True) if version)
+    if not all(tells_its_rules(folder, job) for job in reused if job.rules):
+        message = "%s: whether its older runs are of the registered rule as it is now %s"
+        log.warning(message, folder, "cannot be told; after an edit, sweep into a new folder.")
     if due and (others := sorted({each for each in solved_by if each} - {__version__})):
         message = "%s: holds runs of pedem %s, and the new ones will be of %s. %s"
         log.warning(message, folder, ", ".join(others), __version__, MIXED)
@@ -113,6 +117,12 @@ def prepare(folder: Path, case: Case, due: list[Job], threads: int = 0) -> dict[
         if threads and agents <= AGENTS_KEPT:
             ready[job.run.name] = loop
     keep_case(folder, case)
+    # At once, so that a sweep that is cut short cannot be collected with runs of both rules.
+    if stale := [path for job in due if job.rules and (path := run_path(folder, job.run)).exists()]:
+        message = "%s: %d runs are not of the registered rule as it is now, and are solved again."
+        log.warning(message, folder, len(stale))
+        for path in stale:
+            set_aside(path)
     return ready
 
 

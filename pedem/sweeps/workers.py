@@ -2,22 +2,23 @@
 
 import atexit
 import gc
-import os
-import signal
 import traceback
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import suppress
 from itertools import islice
+from multiprocessing import Pipe
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pedem.case.registry import REGISTERED
 from pedem.case.rule_table import RuleTable
 from pedem.errors import InputError, Interrupted, NewerFormat, RunError
 from pedem.results.checkpoint import Checkpoint
+from pedem.results.disk import discard
 from pedem.results.publish import remove_drafts
-from pedem.run.interrupts import stop_runs_on_sigterm, was_told_to_stop
+from pedem.results.reader import Unreachable
+from pedem.run.interrupts import sheltering, stop_runs_when_told, was_told_to_stop
 from pedem.run.loop import Loop
 from pedem.run.solving import record
 from pedem.sweeps.folder import failure_path, run_path
@@ -26,6 +27,7 @@ from pedem.sweeps.grid import Job
 QUEUED_PER_WORKER = 4
 QUEUED_ELSEWHERE = 10_000  # on a user's executor, whose size is not known
 GRACE = 20.0  # s for workers to checkpoint; Slurm kills a job 30 s after telling it to stop
+GLANCE = 0.5  # s; on Windows, Ctrl-C does not end a wait
 
 
 class Outcome(NamedTuple):
@@ -45,21 +47,25 @@ def solve_on_pool(folder: Path, due: Sequence[Job], workers: int) -> Iterator[Ou
     # loky's workers start afresh, but do not run the user's script again as multiprocessing's do.
     import loky
 
-    pool = loky.ProcessPoolExecutor(workers, initializer=_prepare_worker)
+    theirs, ours = Pipe(duplex=False)
+    with sheltering():  # loky's tracker of resources, which has to outlive the workers
+        pool = loky.ProcessPoolExecutor(workers, initializer=_prepare_worker, initargs=(theirs,))
     running: dict[Future[Outcome], Job] = {}
     try:
         yield from _keep_busy(pool, folder, due, QUEUED_PER_WORKER * workers, running)
     except BaseException:
         try:
-            for pid in list(pool._processes):
-                with suppress(OSError):
-                    os.kill(pid, signal.SIGTERM)
+            ours.close()
             wait([future for future in running if not future.cancelled()], GRACE)
         finally:
             pool.shutdown(kill_workers=True)
             remove_drafts(folder / "runs", {run_path(folder, job.run).name for job in due})
         raise
-    pool.shutdown()
+    else:
+        pool.shutdown()
+    finally:
+        ours.close()
+        theirs.close()
 
 
 def solve_on(executor: Executor, folder: Path, due: Sequence[Job]) -> Iterator[Outcome]:
@@ -80,7 +86,7 @@ def _keep_busy(
                 running[executor.submit(_solve, folder.absolute(), job, dict(REGISTERED), 1)] = job
             if not running:
                 return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            for future in wait(running, GLANCE, FIRST_COMPLETED).done:
                 yield _outcome(future, folder, running.pop(future))
     except (BrokenExecutor, Interrupted):
         remedy = "sweep again to continue, with fewer --jobs if memory ran out"
@@ -121,18 +127,18 @@ def _solve(
         where = traceback.extract_tb(error.__traceback__)[-1]
         place = f"{where.filename}, line {where.lineno}"
         return _fail(folder, job, f"{type(error).__name__}: {error} ({place})")
-    failure_path(folder, job.run).unlink(missing_ok=True)
+    discard(failure_path(folder, job.run))
     return Outcome(job.run.name, None, notes)
 
 
 def _record(job: Job, path: Path, threads: int, loop: Loop | None) -> list[str]:
     try:
-        return record(loop or Loop(job.case, threads), path, resume=True)
+        return record(loop or Loop(job.case, threads), path, resume=True, rules=job.rules)
     except InputError as error:  # the folder's case has been checked, so a fresh start is right
-        if isinstance(error, NewerFormat) or not Checkpoint(path).exists():
+        if isinstance(error, NewerFormat | Unreachable) or not Checkpoint(path).exists():
             raise
         Checkpoint(path).set_aside()
-        notes = record(Loop(job.case, threads), path, resume=False)
+        notes = record(Loop(job.case, threads), path, resume=False, rules=job.rules)
         return [f"started afresh, as {str(error).rpartition('; ')[0]}", *notes]
 
 
@@ -143,8 +149,7 @@ def _fail(folder: Path, job: Job, message: str) -> Outcome:
     return Outcome(job.run.name, message, [])
 
 
-def _prepare_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops the workers
-    stop_runs_on_sigterm()
+def _prepare_worker(line: Any) -> None:
+    stop_runs_when_told(line)
     gc.set_threshold(100_000)  # as in the command line
     atexit.register(gc.freeze)

@@ -59,3 +59,21 @@ def test_help_cases_and_post_processing_do_not_import_numba():
     )
     code = f"import sys, pedem.case.shipped, {modules}; {cases}; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize("setting", ["CPU_NAME", "CPU_FEATURES"])
+def test_code_for_another_cpu_has_another_folder(monkeypatch, setting):
+    before = cache._fingerprint()
+    monkeypatch.setattr(cache.numba.config, setting, "generic")
+    assert cache._fingerprint() != before
+
+
+@pytest.mark.parametrize("module", ["numba.core.caching", "numba.core.runtime"])
+def test_without_numbas_private_names_its_own_cache_serves(tmp_path, monkeypatch, module):
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(cache, "_quick_cache", cache._quick_cache.__wrapped__)
+    dispatcher = cache.numba.njit(lambda a: a + 1)
+    with monkeypatch.context() as later_numba:
+        later_numba.setitem(sys.modules, module, None)
+        cache.keep_on_disk(dispatcher)
+    assert dispatcher(1) == 2 and list(tmp_path.rglob("*.nbi"))

@@ -9,7 +9,7 @@ import pytest
 
 import pedem
 from pedem.sweeps.schedulers import Resources
-from pedem.sweeps.submitting import Request, write_scripts
+from pedem.sweeps.submitting import Request, send, write_scripts
 from tests.helpers import ROOT, command, listing
 
 ODD = """it's "a" $(touch pwned) `touch pwned` %j;\nfolder"""
@@ -70,6 +70,7 @@ def test_scripts_follow_the_manual_and_run_from_any_path(scheduler):
         line.partition(" ")[2] for line in lines[: lines.index("touch loaded")]
     }
 
+    printed = f"Welcome, 3 nodes are down\n{printed}\n2 jobs wait"
     for name in ("sbatch", "qsub", "bsub"):
         Path(name).write_text(f'#!/bin/sh\necho "$@" >> {Path.cwd()}/calls\necho "{printed}"')
         Path(name).chmod(0o755)
@@ -120,3 +121,41 @@ def test_a_wrong_option_writes_nothing(option):
 def test_without_slurm_it_says_so():
     done = command("submit", ROOT / "cases/square50.toml", env={"PATH": ""})
     assert (done.returncode, listing()) == (2, []) and "sbatch is not on" in done.stderr
+
+
+def test_lsf_has_hours_before_a_single_colon():
+    assert Resources.parse(None, "2:00", None, None, 1, "lsf").seconds == 7200
+    done = command(
+        "submit", ROOT / "cases/square50.toml", "--dry-run", "--scheduler=lsf", "--time=2:00"
+    )
+    assert "#BSUB -W 120\n" in done.stdout and "read as 2:00:00" in done.stderr
+
+
+def stand_in(monkeypatch, **programs):
+    for name, body in programs.items():
+        Path(name).write_text(f'#!/bin/sh\necho {name} "$@" >> {Path.cwd()}/calls\n{body}')
+        Path(name).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{Path.cwd()}:{os.defpath}")
+
+
+@pytest.mark.parametrize("answer", ["41;far", "Submitted batch job 41 on cluster far"])
+def test_a_site_that_greets_and_has_several_clusters(monkeypatch, answer):
+    stand_in(
+        monkeypatch,
+        sbatch=f'echo "900 hours; use them"; echo "{answer}"; echo "on $SBATCH_CLUSTERS" >> on',
+        squeue='case "$*" in *--clusters=far*) echo "CLUSTER: far"; echo 41;; esac',
+        scontrol='case "$*" in --clusters=far*) echo "MaxArraySize = 2";; esac',
+    )
+    request = Request("slurm", ASKED, None, None, None, ["--clusters=near,far"])
+    first = write_scripts(office(3), Path("out"), request)
+    assert send(first) == ["41"] * 3 and "--dependency=afterany:41:41 " in Path("calls").read_text()
+    assert (first.folder / "on").read_text().splitlines() == ["on ", "on far", "on far"]
+    second = write_scripts(office(3), Path("out"), request)
+    assert 'afterany:41" array1.sh' in second.scripts["submit.sh"]
+
+
+def test_an_answer_without_an_id_is_an_error(monkeypatch):
+    stand_in(monkeypatch, sbatch="echo 'Back at 5'", scontrol="")
+    submission = write_scripts(office(1), Path("out"), Request("slurm", ASKED, 1, None, 9, []))
+    with pytest.raises(pedem.RunError, match=r"no job id .* Back at 5"):
+        send(submission)
