@@ -7,7 +7,7 @@ class and its bases, and the functions and values that they name, short of insta
 import hashlib
 import sys
 import sysconfig
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property, partial
 from pathlib import PurePath
@@ -49,23 +49,24 @@ class _Walk:
         self._homes = homes
         self._seen: dict[int, Any] = {}  # kept, or their ids would be given out again
 
-    def words(self, thing: Any) -> Iterator[str]:
-        if isinstance(thing, PLAIN):
-            yield repr(thing)
-        elif isinstance(thing, np.ndarray) and not thing.dtype.hasobject:
-            yield hashlib.sha256(thing.tobytes()).hexdigest()
-        elif isinstance(thing, tuple) or id(thing) not in self._seen:
-            self._seen[id(thing)] = thing
-            yield getattr(thing, "__name__", "") if callable(thing) else type(thing).__name__
-            for part in self._parts(thing):
-                yield from self.words(part)
+    def words(self, start: Any) -> Iterator[str]:
+        waiting = [start]  # and no recursion, as a user's objects may form a long chain
+        while waiting:
+            if isinstance(thing := waiting.pop(), PLAIN):
+                yield repr(thing)
+            elif isinstance(thing, np.ndarray) and not thing.dtype.hasobject:
+                yield hashlib.sha256(thing.tobytes()).hexdigest()
+            elif isinstance(thing, tuple) or id(thing) not in self._seen:
+                self._seen[id(thing)] = thing
+                yield getattr(thing, "__name__", "") if callable(thing) else type(thing).__name__
+                waiting += self._parts(thing)
 
     def _parts(self, thing: Any) -> Iterator[Any]:
         if isinstance(thing, list | tuple):
             yield from thing
         elif isinstance(thing, set | frozenset):
             yield from sorted(map(repr, thing))
-        elif isinstance(thing, Mapping):
+        elif isinstance(thing, dict):
             yield from thing.items()
         elif isinstance(thing, CodeType):
             yield from (thing.co_code, thing.co_consts, thing.co_names)

@@ -19,6 +19,8 @@ PACE, TABLE, ARRAY, WORDS = 1.0, {"a": [2.0]}, np.array([3.0]), {"north", "south
 class Settings:
     gain: float = 4.0
 SETTINGS = Settings()
+for _ in range(2000):
+    SETTINGS = Settings(SETTINGS)
 @functools.cache
 def helper(by=5.0):
     return by / 6.0
