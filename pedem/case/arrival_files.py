@@ -1,14 +1,25 @@
 """A CSV with a row for each person who arrives, read into columns so that a Case stands alone."""
 
 import logging
-import math
 import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pedem.case.headers import SECONDS, TIME, X, Y, data_rows, length_unit, misaligned, word_of
+from pedem.case.headers import (
+    SECONDS,
+    TIME,
+    X,
+    Y,
+    data_rows,
+    length_unit,
+    lengths_in,
+    misaligned,
+    names_in,
+    notes_of,
+    word_of,
+)
 from pedem.case.plan_files import METRES
 from pedem.case.sheet import Sheet, read_unpacked
 from pedem.case.table import Fault
@@ -36,9 +47,12 @@ def read_arrivals(path: Path) -> dict[str, list[Any]]:
     try:
         sheet = Sheet(path, read_unpacked(path))
         header, names, below = _header(sheet)
-        rows, remarks = data_rows(sheet, below)
+        totals = all(header[role][0] for role in WORDS if role in header)
+        rows, remarks = data_rows(sheet, below, totals=totals)
         if fault := misaligned(sheet, rows, names):
-            raise Fault(f"{fault}; put a cell that holds a separator in quotes")
+            raise Fault(f"{fault}; put a cell that holds a separator in quotes, and - for a blank")
+        noted = " and ".join(sorted(lengths_in(notes_of(sheet, below))))
+        header |= {axis: (header[axis][0], header[axis][1] or noted) for axis in "xy"}
         columns = {role: _column(sheet, rows, role, *found) for role, found in header.items()}
     except OSError as error:
         raise Fault(f"cannot read it ({error.strerror}); give its path from the case's") from None
@@ -49,8 +63,12 @@ def read_arrivals(path: Path) -> dict[str, list[Any]]:
     for role in ("time", "x", "y"):
         for n in np.flatnonzero(~np.isfinite(columns[role]))[:1]:
             raise Fault(f"line {sheet.lines[rows[n]]} has no {role}; fill it in")
-    if name := sheet.doubtful(word for role in WORDS for word in columns.get(role, ())):
-        remarks.append(f"{name}, save the file as UTF-8")
+    if doubt := sheet.doubtful(word for role in WORDS for word in columns.get(role, ())):
+        remarks.append(f"{doubt}, save the file as UTF-8")
+    for column in (n for n, name in enumerate(names) if n and not name):
+        remarks += [f"left out column {column + 1}, which has no name"] * any(
+            sheet.text(rows, column)
+        )
     for remark in remarks:
         logging.getLogger("pedem").warning("%s: %s", path.name, remark)
     return columns
@@ -59,8 +77,8 @@ def read_arrivals(path: Path) -> dict[str, list[Any]]:
 def _header(sheet: Sheet) -> tuple[Header, list[str], int]:
     """The roles and cells of the first row that names time, x and y; and the first row of data."""
     most: Header = {}
-    for row, cells in enumerate(sheet.rows[:50]):
-        cells = cells[1:] if cells[0] == "#" and sheet.separator is None else cells
+    for row in range(min(len(sheet.rows), 50)):
+        cells = names_in(sheet, row, row + 1)
         found, unknown = _roles(cells)
         if {"time", "x", "y"} <= found.keys():
             if unknown:
@@ -68,7 +86,10 @@ def _header(sheet: Sheet) -> tuple[Header, list[str], int]:
                 names = ", ".join(unknown), ", ".join(NAMES)
                 logging.getLogger("pedem").warning(message, sheet.path.name, *names)
             below = sheet.rows[row + 1] if row + 1 < len(sheet.rows) else ["0"]
-            if any(re.search(r"\d", cell) for cell in below):
+            has_units = any(
+                "".join(below[n : n + 1]) for role, (n, _) in found.items() if role not in WORDS
+            )
+            if any(re.search(r"\d", cell) for cell in below) or not has_units:
                 return found, cells, row + 1
             units = {role: word_of(sheet.text([row + 1], n)[0]) for role, (n, _) in found.items()}
             found = {role: (n, unit or units[role]) for role, (n, unit) in found.items()}
@@ -106,8 +127,8 @@ def _scale(role: str, unit: str) -> float | None:
 
 def _column(sheet: Sheet, rows: list[int], role: str, column: int, unit: str) -> list[Any]:
     if role in WORDS:
-        return sheet.text(rows, column)
+        return ["" if cell == "-" else cell for cell in sheet.text(rows, column)]
     if not (scale := _scale(role, unit) if unit else 1.0):
         raise Fault(f'{role} is in "{unit}", which is not known; use metres and seconds')
     values = sheet.numbers(rows, column) * scale
-    return [round(value, 9) if math.isfinite(value) else math.nan for value in values.tolist()]
+    return [round(value, 9) for value in values.tolist()]

@@ -15,6 +15,8 @@ LENGTHS = {
     "ft": r"ft|feet",
 }
 SECONDS = {"": 1.0, "s": 1.0, "sec": 1.0, "seconds": 1.0, "秒": 1.0, "ms": 1e-3, "min": 60.0}
+LEAD_IN = r"(?i)^#* *(?:columns?|fields|format|header) *: *"
+FILE_NAMES = r"\b(?:project|file|file ?name|name|path|video)\s*[:=].*?(?=[,;] |$)"
 TOTALS = ("total", "sum", "mean", "average", "summe", "合計", "平均")
 
 
@@ -28,13 +30,38 @@ def word_of(name: str) -> str:
     return re.sub(r"[\W_]+", "_", name.lower()).strip("_")
 
 
-def data_rows(sheet: Sheet, below: int) -> tuple[list[int], list[str]]:
+def names_in(sheet: Sheet, row: int, first: int) -> list[str]:
+    """A row's cells, if it were the header of the data that start in another."""
+    cells, is_marked = sheet.rows[row], sheet.rows[row][0].startswith("#")
+    if sheet.separator is None and not is_marked and len(cells) == sheet.width(first):
+        return cells
+    if sheet.separator is None or (is_marked and sum(map(bool, cells)) == 1):
+        text = re.sub(LEAD_IN, "", " ".join(cells))
+        return re.findall(r"[^\s#(\[,;]+(?: ?[(\[][^)\]]*[)\]])?", text)
+    if cells[0] == "#" and len(cells) > sheet.width(first):
+        return cells[1:]
+    return [re.sub(LEAD_IN, "", cells[0]), *cells[1:]]
+
+
+def notes_of(sheet: Sheet, below: int) -> str:
+    """What is above the data and in comments, less the names of files, which tell nothing."""
+    rows = (cells for n, cells in enumerate(sheet.rows) if n < below or cells[0][:1] == "#")
+    return "\n".join(re.sub(FILE_NAMES, "", " ".join(cells).lower()) for cells in rows)
+
+
+def lengths_in(notes: str) -> set[str]:
+    """The units that they give for positions, as they spell them."""
+    starts = r"\bunits?[\s:=;,]+(?:in )?|(?:coordinates|positions) \(?in |\bx/"
+    return set(re.findall(rf"(?:{starts})({'|'.join(LENGTHS.values())})\b", notes))
+
+
+def data_rows(sheet: Sheet, below: int, *, totals: bool) -> tuple[list[int], list[str]]:
     """Those from one on; and a remark on any others but comments and the header again."""
     rows, others = [], []
     for row, cells in enumerate(sheet.rows[below:], start=below):
-        if not is_remark(sheet, row, below):
+        if not is_remark(sheet, row, below, totals=totals):
             rows.append(row)
-        elif not cells[0].startswith("#") and cells not in sheet.rows[:below]:
+        elif not is_comment(cells) and cells not in sheet.rows[:below]:
             others.append(row)
     return rows, [
         f"left out {len(others):,} line(s) that are totals or have one cell, the first being "
@@ -61,10 +88,18 @@ def misaligned(sheet: Sheet, rows: list[int], names: list[str]) -> str | None:
     return None
 
 
-def is_remark(sheet: Sheet, row: int, below: int) -> bool:
-    """A comment, a spreadsheet's total, or the header again where two files were joined."""
+def is_comment(cells: list[str]) -> bool:
+    """Unlike a spreadsheet's #DIV/0! or #N/A."""
+    return cells[0].startswith("#") and not re.fullmatch(r"#N/A|#[A-Z/0]+[!?]", cells[0])
+
+
+def is_remark(sheet: Sheet, row: int, below: int, *, totals: bool = True) -> bool:
+    """A comment, a spreadsheet's total, or the header again where two files were joined.
+
+    There are no `totals` where a row starts with a type, which may well be called "average".
+    """
     cells = sheet.rows[row]
-    if cells[0].startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]?", cells[0]):
+    if is_comment(cells):
         return True
-    is_total = next(filter(None, cells)).lower().rstrip(":") in TOTALS
+    is_total = totals and next(filter(None, cells)).lower().rstrip(":") in TOTALS
     return is_total or sum(map(bool, cells)) == 1 or cells in sheet.rows[max(below - 3, 0) : below]

@@ -9,7 +9,8 @@ import re
 import unicodedata
 import zlib
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,6 +27,7 @@ SEPARATORS = ("\t", ";", "|", ",")  # the comma last, as it may be a decimal mar
 BLANKS = ("", "-", "--", "na", "n/a", "#n/a", "nan", "-nan", "null", "none")
 GROUPED = r"[-+]?[1-9]\d{0,2}(?:%s\d{3})+"  # thousands
 SAMPLE = 200
+LINES_IN_A_CELL = 20
 PACKERS: dict[bytes, Callable[[bytes], bytes]] = {
     b"\x1f\x8b": gzip.decompress,
     b"BZh9": bz2.decompress,
@@ -68,7 +70,7 @@ class Sheet:
         self.path, self.separator = path, _separator(lines)
         self.rows: list[list[str]] = []
         self.lines: list[int] = []
-        for number, line in enumerate(lines, start=1):
+        for number, line in self._joined(lines):
             if any(cells := self._split(line)):
                 self.rows.append(cells)
                 self.lines.append(number)
@@ -85,6 +87,19 @@ class Sheet:
                 return f'is taken to be {GUESSES[self._encoding]} text; if "{word}" looks wrong'
         return None
 
+    def _joined(self, lines: list[str]) -> Iterator[tuple[int, str]]:
+        """By number. A line break within quotes, as in a spreadsheet's cell, becomes a space."""
+        left_open = re.compile(rf'(?:^|{re.escape(self.separator or " ")}) *"(?:[^"]|"")*$')
+        end = 0
+        for start, line in enumerate(lines):
+            if start < end:
+                continue
+            if line.count('"') % 2 and not line.startswith("#") and left_open.search(line):
+                following = range(start + 1, min(start + LINES_IN_A_CELL, len(lines)))
+                end = next((n for n in following if lines[n].count('"') % 2), start) + 1
+                line = " ".join(lines[start:end])
+            yield start + 1, line
+
     def _split(self, line: str) -> list[str]:
         if '"' not in line:
             return [cell.strip() for cell in line.split(self.separator)]
@@ -93,12 +108,18 @@ class Sheet:
         )
         return [cell.strip() for cell in next(cells)]
 
+    def width(self, row: int) -> int:
+        """Of a row, or beyond the end of the last."""
+        return len(self.rows[min(row, len(self.rows) - 1)]) if self.rows else 0
+
     def text(self, rows: list[int], column: int) -> list[str]:
         return [cells[column] if column < len(cells := self.rows[n]) else "" for n in rows]
 
     def numbers(self, rows: list[int], column: int, *, whole: bool = False) -> NDArray[np.float64]:
         """A column, with NaN for blanks."""
         cells = self.text(rows, column)
+        if self.separator != "," and not whole:
+            self._refuse_points_among_commas(cells, rows)
         if not (whole and re.search(r"\.\d{3}\b", " ".join(cells))):  # which may be thousands
             try:
                 return np.array([cell or "nan" for cell in cells], float)
@@ -117,6 +138,21 @@ class Sheet:
             )
         return np.array(plain, float)  # pandas' own parser is off in the last bit
 
+    def _refuse_points_among_commas(self, cells: list[str], rows: list[int]) -> None:
+        """Where the decimal mark is a comma, 1.500 may be fifteen hundred."""
+        pointed = (n for n, cell in enumerate(cells) if "." in cell and "," not in cell)
+        if (first := next(pointed, None)) is None:
+            return
+        if all(re.fullmatch(GROUPED % r"\.", cells[n]) for n in chain([first], pointed)) and any(
+            re.fullmatch(r"[-+]?[\d.]+,\d+", cell) for row in rows for cell in self.rows[row]
+        ):
+            raise self._two_ways(rows[first], cells[first])
+
+    def _two_ways(self, row: int, cell: str) -> InputError:
+        where = f"{self.path}: line {self.lines[row]}"
+        remedy = "save the file with decimal points and no thousands separators"
+        return InputError(f'{where}: "{cell}" can be read two ways; {remedy}')
+
     def _with_decimal_points(
         self, cells: "pd.Series[str]", rows: list[int], whole: bool
     ) -> "pd.Series[str]":
@@ -133,9 +169,7 @@ class Sheet:
         ):
             return cells.str.replace(",", "")
         if len(commas) and self.separator != ";" and commas.str.fullmatch(GROUPED % ",").all():
-            line, cell = self.lines[rows[commas.index[0]]], commas.iloc[0]
-            remedy = "save the file with decimal points and no thousands separators"
-            raise InputError(f'{self.path}: line {line}: "{cell}" can be read two ways; {remedy}')
+            raise self._two_ways(rows[commas.index[0]], commas.iloc[0])
         with_comma = cells.str.contains(",")
         return cells.mask(with_comma, cells.str.replace(".", "").str.replace(",", "."))
 
@@ -144,6 +178,7 @@ def _separator(lines: list[str]) -> str | None:
     """The one that cuts most lines into several cells, or None for white space."""
     filled = [re.sub(r'"[^"]*"', "0", line) for line in lines[:SAMPLE] + lines[-SAMPLE:]]
     data = [line for line in filled if re.search(r"\d", line) and not line.lstrip().startswith("#")]
+    names = [line for line in filled[:SAMPLE] if data and not re.search(r"\d|^\s*#", line)]
     filled = data or [line for line in filled if line.strip()]
     for separator in SEPARATORS:
         cuts = Counter(line.count(separator) >= 2 for line in filled)
@@ -152,6 +187,7 @@ def _separator(lines: list[str]) -> str | None:
             and bool(data)
             and all(re.search(r"\d +[-\d].*\d +[-\d]", line) for line in filled[-3:])
         )
-        if cuts[True] > cuts[False] and not spaced:
+        is_headed = cuts[True] > 0 and any(line.count(separator) >= 2 for line in names)
+        if cuts[True] + is_headed > cuts[False] and not spaced:
             return separator
     return None

@@ -5,7 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pedem.case.headers import SECONDS, TIME, X, Y, is_remark, length_unit, word_of
+from pedem.case.headers import (
+    SECONDS,
+    TIME,
+    X,
+    Y,
+    is_comment,
+    is_remark,
+    length_unit,
+    names_in,
+    word_of,
+)
 from pedem.case.sheet import Sheet
 from pedem.errors import InputError
 from pedem.tracks.hints import Hints
@@ -27,9 +37,8 @@ NAMES = {
 ENDS = {"end_time", "end_x", "end_y"}  # of a step, in a table with a row for each
 NUMBER = r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?"
 PROCESSOR = r"-PID\d+$"  # what Vadere adds to a name
-LEAD_IN = r"(?i)^#* *(?:columns?|fields|format|header) *: *"
 PROSE = r"(?i)[:=]|\b(?:and|are|at|by|for|from|in|is|of|the|with)\b(?![)\]])"
-NAME_THEM = "name the columns in order, such as --columns frame,id,x,y (with - to leave one out)"
+NAME_THEM = 'name the columns in order, such as --columns "frame,id,x,y" (- leaves one out)'
 
 Roles = dict[str, tuple[int, str]]  # for each: its column, and the unit in its name
 
@@ -47,7 +56,8 @@ class Layout(NamedTuple):
 
 def find_layout(sheet: Sheet, hints: Hints) -> Layout:
     first = next((n for n, cells in enumerate(sheet.rows) if _is_data(cells)), len(sheet.rows))
-    above = {row: _names(sheet, row, first) for row in reversed(range(first))}
+    first += _is_numbering(sheet, first)
+    above = {row: names_in(sheet, row, first) for row in reversed(range(first))}
     if hints.columns and hints.insists:
         return _as_named(sheet, hints, above, first)
     for row, names in above.items():
@@ -66,26 +76,14 @@ def find_layout(sheet: Sheet, hints: Hints) -> Layout:
 
 def _is_data(cells: list[str]) -> bool:
     numbers = sum(bool(re.fullmatch(NUMBER, cell.replace(" ", ""))) for cell in cells)
-    return (
-        numbers >= 3 and 2 * numbers >= sum(map(bool, cells)) - 2 and not cells[0].startswith("#")
-    )
+    return numbers >= 3 and 2 * numbers >= sum(map(bool, cells)) - 2 and not is_comment(cells)
 
 
-def _names(sheet: Sheet, row: int, first: int) -> list[str]:
-    """A row's cells, if it were the header."""
-    cells = sheet.rows[row]
-    if sheet.separator is None or (cells[0].startswith("#") and sum(map(bool, cells)) == 1):
-        text = re.sub(LEAD_IN, "", " ".join(cells))
-        if sheet.separator is None and cells[0][0] != "#" and len(cells) == _width(sheet, first):
-            return cells
-        return re.findall(r"[^\s#(\[,;]+(?: ?[(\[][^)\]]*[)\]])?", text)
-    if cells[0] == "#" and len(cells) > _width(sheet, first):
-        return cells[1:]
-    return [re.sub(LEAD_IN, "", cells[0]), *cells[1:]]
-
-
-def _width(sheet: Sheet, first: int) -> int:
-    return len(sheet.rows[min(first, len(sheet.rows) - 1)]) if sheet.rows else 0
+def _is_numbering(sheet: Sheet, row: int) -> bool:
+    """The header 0, 1, 2, 3 that pandas gives columns without names, above some fractions."""
+    cells = [cell for cells in sheet.rows[row : row + 1] for cell in cells if cell]
+    below = [cell for cells in sheet.rows[row + 1 : row + 2] for cell in cells]
+    return cells == [str(n) for n in range(max(len(cells), 4))] and "." in "".join(below)
 
 
 def _matches(role: str, names: list[str]) -> list[tuple[int, str]]:
@@ -125,14 +123,15 @@ def _headed(
     """`chosen` has the axes whose columns the user has named."""
     for axis in "xy":
         if axis not in chosen and len(_matches(axis, names)) > 1:
-            remedy = "keep one person to a row, or choose with --columns x=NUMBER,y=NUMBER"
+            remedy = 'keep one person to a row, or choose by number, as with --columns "x=3,y=4"'
             raise InputError(f"{sheet.path}: has two columns called {axis}; {remedy}")
     below = row + 1
     for n in range(below, first):  # between the names and the numbers: units, or a faulty first row
         cells = sheet.rows[n]
-        if not (any(re.search(r"\d", cell) for cell in cells) or re.search(PROSE, cells[0][1:])):
-            for role, (column, unit) in roles.items():
-                roles[role] = column, unit or re.sub(r"\W", "", _cell(sheet, n, column, first))
+        units = {role: _word_at(sheet, n, column, first) for role, (column, _) in roles.items()}
+        is_prose = is_comment(cells) and not (units["x"] and units["x"] == units["y"])
+        if not (is_prose or any(re.search(r"\d", cell) for cell in cells)):
+            roles = {role: (column, unit or units[role]) for role, (column, unit) in roles.items()}
             below = n + 1
     return Layout(roles, names, below)
 
@@ -140,18 +139,18 @@ def _headed(
 def _refuse_a_second_header(sheet: Sheet, roles: Roles, first: int) -> None:
     """In a comment, where files of different layouts were joined."""
     for row in (n for n in range(first, len(sheet.rows)) if sheet.rows[n][0].startswith("#")):
-        if not _lacking(other := _roles(_names(sheet, row, first))) and other != roles:
+        if not _lacking(other := _roles(names_in(sheet, row, first))) and other != roles:
             where = f"{sheet.path}: line {sheet.lines[row]}"
             raise InputError(f"{where} names other columns or units; split the file there")
 
 
-def _cell(sheet: Sheet, row: int, column: int, first: int) -> str:
-    return "".join(_names(sheet, row, first)[column : column + 1]).lower()
+def _word_at(sheet: Sheet, row: int, column: int, first: int) -> str:
+    return re.sub(r"\W", "", "".join(names_in(sheet, row, first)[column : column + 1]).lower())
 
 
 def _unknown_header(sheet: Sheet, above: dict[int, list[str]], first: int) -> int | None:
     """The row above the data that looks most like names of columns, and not like a title."""
-    width, found = _width(sheet, first), []
+    width, found = sheet.width(first), []
     for row, names in above.items():
         words = [name for name in names if name and not re.fullmatch(NUMBER, name)]
         known, is_prose = len(_roles(names)), re.search(PROSE, " ".join(names))
@@ -159,7 +158,7 @@ def _unknown_header(sheet: Sheet, above: dict[int, list[str]], first: int) -> in
             fits = not is_prose and (len(words) == width or (known >= 2 and len(words) >= 4))
         else:
             fits = known >= 2 or len(words) == width or (len(words) >= 3 and not is_prose)
-        if fits:
+        if fits or _is_numbering(sheet, row):
             found.append((known, len(words) == width, row))
     return max(found)[2] if found else None
 
@@ -170,7 +169,7 @@ def _refusal(sheet: Sheet, names: list[str], row: int) -> str:
     if re.search(r"(from|start|begin)_?x\b", words) and re.search(r"(to|end)_?x\b", words):
         return (
             f"has a row for each step, by its header ({quoted}); name the columns in the file's "
-            "order, such as --columns id,time,end_time,x,y,end_x,end_y"
+            'order, such as --columns "id,time,end_time,x,y,end_x,end_y"'
         )
     lacking = ", ".join(_lacking(_roles(names)))
     garbled = "" if sheet.is_certain or words.isascii() else "; if that is garbled, add --encoding"
@@ -203,7 +202,7 @@ def _as_named(sheet: Sheet, hints: Hints, above: dict[int, list[str]], first: in
     if lacking := _lacking(roles):
         raise InputError(f"{sheet.path}: --columns names no column for {', '.join(lacking)}")
     if header is None:
-        return Layout(roles, names, first)
+        return Layout(roles, names, _start(sheet, first))
     return _headed(sheet, roles, names, header, first, "".join(named.keys() & {"x", "y"}))
 
 
@@ -229,25 +228,35 @@ def _column_called(sheet: Sheet, given: str, names: list[str]) -> int:
 
 def _without_header(sheet: Sheet, first: int) -> Layout:
     """PeTrack's id and frame, or the frame and id of the ETH and UCY data sets."""
-    if sheet.separator not in (None, "\t") or _width(sheet, first) < 4:
+    if sheet.separator not in (None, "\t") or sheet.width(first) < 4:
         raise InputError(f"{sheet.path}: has no header; {NAME_THEM}")
-    rows = [n for n in range(first, len(sheet.rows)) if not is_remark(sheet, n, first)]
-    is_counted = bool(re.fullmatch(NUMBER, sheet.rows[first][0]))
+    below = _start(sheet, first)
+    rows = [n for n in range(below, len(sheet.rows)) if not is_remark(sheet, n, below)]
+    is_counted = any(re.fullmatch(NUMBER, cell) for cell in sheet.text(rows, 0))  # or else named
     one, two = (sheet.numbers(rows, column, whole=True) for column in (int(not is_counted), 1))
     if np.nansum(one % 1) or np.nansum(two % 1):
         why = "its first two columns are not the whole numbers of an id and a frame"
         raise InputError(f"{sheet.path}: has no header, and {why}; {NAME_THEM}")
 
     order = ["id", "frame", "x", "y"]
-    if _width(sheet, first) == 8 and not any(sheet.numbers(rows, n).any() for n in (3, 6)):
+    if sheet.width(first) == 8 and not any(sheet.numbers(rows, n).any() for n in (3, 6)):
         order.insert(3, "-")  # ETH's obsmat.txt: x, z and y with z at 0, and so the velocity
     x, y = (sheet.numbers(rows, order.index(axis)) for axis in "xy")
     swapped = ids_are_frames(one, two, x + 1j * y) if is_counted else False
     if swapped or (swapped is None and _counts_like_frames(one, two)):
         order[:2] = "frame", "id"
     doubt = ", though id and frame could be the other way round" * (swapped is None)
-    remark = f"has no header, and is read as {','.join(order)}{doubt}; --columns names its columns"
-    return Layout({role: (n, "") for n, role in enumerate(order) if role != "-"}, [], first, remark)
+    notes = f" (the {below} line(s) above are taken for notes)" * bool(below)
+    read_as = ",".join(order) + doubt
+    remark = f"has no header{notes}, and is read as {read_as}; --columns names its columns"
+    return Layout({role: (n, "") for n, role in enumerate(order) if role != "-"}, [], below, remark)
+
+
+def _start(sheet: Sheet, first: int) -> int:
+    """Without a header, the first rows of data may have too many blanks to look like any."""
+    while first and re.fullmatch(NUMBER, sheet.rows[first - 1][0]):
+        first -= 1
+    return first
 
 
 def _counts_like_frames(one: Floats, two: Floats) -> bool:

@@ -72,8 +72,8 @@ def read_motive(sheet: Sheet, hints: Hints) -> Columns:
     metres, told_up = METRES[unit or hints.unit or "m"], _told_up(sheet, hints)
     up, remark = (told_up, "") if told_up else _likely_up([metres * at for at in bodies.values()])
     remarks = [f"{remark}; --columns y=Y says that Z is up, and y=Z that Y is"] * bool(remark)
-    if name := sheet.doubtful(bodies):
-        remarks.append(f"{name}, add --encoding, such as cp1251, gbk or cp949")
+    if doubt := sheet.doubtful(bodies):
+        remarks.append(f"{doubt}, add --encoding, such as cp1251, gbk or cp949")
     x, y, z = np.hstack(list(bodies.values()))
     return Columns(
         id=np.repeat(list(bodies), len(rows)),
@@ -95,7 +95,7 @@ def _told_up(sheet: Sheet, hints: Hints) -> str | None:
     if hints.columns and hints.insists:
         raise InputError(
             f"{sheet.path}: is an export of Motive, of which only the floor's second axis can be "
-            "named: --columns y=Y if Z is up, or y=Z if Y is"
+            'named: --columns "y=Y" if Z is up, or "y=Z" if Y is'
         )
     return None
 

@@ -7,7 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pedem.case.headers import LENGTHS, SECONDS, data_rows, length_unit, misaligned, word_of
+from pedem.case.headers import (
+    LENGTHS,
+    SECONDS,
+    data_rows,
+    length_unit,
+    lengths_in,
+    misaligned,
+    notes_of,
+    word_of,
+)
 from pedem.case.sheet import Sheet
 from pedem.errors import InputError
 from pedem.tracks.hints import Hints
@@ -22,12 +31,12 @@ RATES = (  # the surest first
     rf"\bframe[ _-]?rate[ :=;,]*{RATE}|(?<![\w.-])fps *[:=] *{RATE}",
     rf"(?<![\w./\\-]){RATE} *fps(?![\w/\\-]|\.\w)",
 )
-FILE_NAMES = r"\b(?:project|file|file ?name|name|path|video)\s*[:=].*?(?=[,;] |$)"
 
 
 def read_table(sheet: Sheet, hints: Hints) -> Columns:
     layout = find_layout(sheet, hints)
-    roles, (rows, remarks) = layout.roles, data_rows(sheet, layout.below)
+    roles = layout.roles
+    rows, remarks = data_rows(sheet, layout.below, totals=roles.get("type", (1,))[0] > 0)
     remarks += filter(None, [layout.remark, misaligned(sheet, rows, layout.names)])
     numbers = {
         role: sheet.numbers(rows, column, whole=role == "frame")
@@ -38,7 +47,7 @@ def read_table(sheet: Sheet, hints: Hints) -> Columns:
         if (unit := roles[role][1] or roles["time"][1]) not in SECONDS:
             raise InputError(f'{sheet.path}: times are in "{unit}"; give them in s, ms or min')
         numbers[role] *= SECONDS[unit]
-    notes = _notes(sheet, layout)
+    notes = notes_of(sheet, layout.below)
     columns = Columns(
         id=_ids(sheet, rows, roles["id"][0], np.isfinite(numbers["x"])),
         x=numbers["x"],
@@ -51,19 +60,13 @@ def read_table(sheet: Sheet, hints: Hints) -> Columns:
         remarks=remarks,
     )
     words = [names for names in (columns.type, columns.id) if names is not None]
-    if name := sheet.doubtful(each for names in words for each in np.unique(names).astype(str)):
-        remarks.append(f"{name}, add --encoding, such as cp1251, gbk or cp949")
+    if doubt := sheet.doubtful(each for names in words for each in np.unique(names).astype(str)):
+        remarks.append(f"{doubt}, add --encoding, such as cp1251, gbk or cp949")
     _note_the_rest(sheet, layout, rows, columns)
     if "end_time" in roles:
         ends = numbers["end_time"], numbers["end_x"], numbers["end_y"]
         return sample_steps(sheet.path, columns, ends, hints.fps)
     return columns
-
-
-def _notes(sheet: Sheet, layout: Layout) -> str:
-    """What is above the data and in comments, less the names of files, which tell nothing."""
-    rows = (cells for n, cells in enumerate(sheet.rows) if n < layout.below or cells[0][:1] == "#")
-    return "\n".join(re.sub(FILE_NAMES, "", " ".join(cells).lower()) for cells in rows)
 
 
 def _rate(sheet: Sheet, notes: str, hints: Hints) -> float | None:
@@ -79,10 +82,7 @@ def _rate(sheet: Sheet, notes: str, hints: Hints) -> float | None:
 
 def _unit(sheet: Sheet, layout: Layout, notes: str) -> str | None:
     words = {unit for role, (_, unit) in layout.roles.items() if role[-1] in "xy"} - {""}
-    spelt = "|".join(LENGTHS.values())
-    words = words or set(
-        re.findall(rf"(?:\bunits?[\s:=;,]+(?:in )?|coordinates \(?in |\bx/)({spelt})\b", notes)
-    )
+    words = words or lengths_in(notes)
     units = {length_unit(word) for word in words}
     if None in units or len(units) > 1:
         named = " and ".join(sorted(words))

@@ -107,6 +107,18 @@ LAYOUTS = {
         {"unit": "m", "columns": {"id": 1, "x": "east", "y": "North"}},
         "",
     ),
+    "numbered": (
+        lambda r: table(",0,1,2,3\n", "9,{f},{i},{x},{y}", r),
+        METRES | {"columns": "-,frame,id,x,y"},
+        "",
+    ),
+    "with comments": (
+        lambda r: table(
+            "# id frame x y\n# - - m m\n# left camera, seen above\n", "{i} {f} {x} {y}", r
+        ),
+        {"fps": FPS},
+        "",
+    ),
     "bare csv": (
         lambda r: table("", "{t},7,{x},{y},{i}", r, 100),
         {"columns": "time,-,x/cm,y/cm,id"},
@@ -281,6 +293,7 @@ def test_a_code_page_is_named_as_a_guess_and_can_be_given(caplog, encoding, name
     [
         ("personNo stepStart stepEnd fromX fromY toX toY\n1 0.4 1.1 2 7 2 6.3", {}, "each step"),
         ("1 0.4 1.1 2.0 7.0 2.0 6.3", {}, "not the whole numbers of an id and a frame"),
+        ("0 1 2 3\n1 0 1.5 1", {}, 'in its header (line 1, "0 1 2 3")'),
         ("1,0,1,1", {}, "has no header; name the columns"),
         ("#id fr x/m y/m\n1 0 1 1\n#id fr x/cm y/cm\n2 0 1 1", {}, "line 3 names other columns"),
         ("1 0 1 1", {"columns": "id,frme,x,y"}, 'did you mean "frame"'),
@@ -336,3 +349,12 @@ def test_real_tracks_raise_no_doubt_and_are_known_with_the_frame_first(caplog, n
     lines = (f"{t * 400:.0f} {id} {x} {y}\n" for (t, id), x, y in rows.itertuples())
     found = read("".join(lines), unit="m", fps=400)
     assert found.agent.values.tolist() == sorted(set(rows.index.get_level_values("agent")))
+
+
+def test_without_a_header_a_faulty_first_row_is_not_skipped():
+    rest = table("", FRAME_FIRST, rows := walkers())
+    with pytest.raises(pedem.InputError, match='line 1, column 1: "#DIV/0!"'):
+        read("#DIV/0! 1 2 3\n" + rest, **METRES)
+    with pytest.raises(pedem.InputError, match='line 1, column 3: "lost"'):
+        read("1 999 lost lost\n" + rest, **METRES)
+    assert_holds(read("NaN 1 2 3\n" + rest, **METRES), rows)
