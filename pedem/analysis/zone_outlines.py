@@ -44,13 +44,15 @@ def measure_zones(
     method: Method,
     unit: str | None,
     fps: float | None,
+    columns: str | None = None,
+    encoding: str | None = None,
 ) -> list[Outlines]:
     """`distances` has the reaction distance of all the files, of each, or of none."""
     _check(method, distances, len(paths))
     found: dict[float | None, list[Samples]] = defaultdict(list)
     for n, path in enumerate(paths):
         for file in _files(path):
-            tracks = read_tracks(file, unit, fps, insists=len(paths) == 1)
+            tracks = read_tracks(file, unit, fps, columns, encoding, insists=len(paths) == 1)
             distance = distances[n % len(distances)] if distances else _told_distance(tracks)
             found[distance].append(grade_samples(tracks, vehicles, method))
     if None in found and len(found) > 1:
@@ -59,7 +61,7 @@ def measure_zones(
     if not any(len(each.samples.grade) for each in outlines):
         raise InputError(
             f"nobody walks within {method.range:g} m of a moving vehicle; check --vehicle and "
-            "--unit, or raise --range"
+            "--unit, or raise --range. Files of one trial are written A.csv+B.csv"
         )
     return outlines
 

@@ -76,7 +76,10 @@ def _vehicle_ids(tracks: Tracks, vehicles: Sequence[str]) -> NDArray[np.int64]:
         if not (word and matches.any()):
             known = [*filter(None, np.unique(people.type)), *people.name]
             listed = ", ".join(known[:12]) + ", ..." * (len(known) > 12)
-            raise InputError(f'{tracks.path}: has no vehicle "{vehicle}"; it has {listed}')
+            raise InputError(
+                f'{tracks.path}: has no vehicle "{vehicle}"; it has {listed}. Files of one trial '
+                "are written A.csv+B.csv"
+            )
         chosen |= matches
     return people.id[chosen]
 

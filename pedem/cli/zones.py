@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pedem.cli.options import Fps, Unit
+from pedem.cli.options import ColumnNames, Encoding, Fps, Unit
 
 if TYPE_CHECKING:
     from pedem.analysis.zone_outlines import Outlines
@@ -47,6 +47,8 @@ def zones(
     reach: Annotated[float, typer.Option("--range", metavar="M", help="Ignore those beyond.")] = 5,
     unit: Unit = None,
     fps: Fps = None,
+    columns: ColumnNames = None,
+    encoding: Encoding = None,
 ) -> None:
     """Measure the zones in which people react to a vehicle: a figure, a table and a zone file."""
     from pedem.analysis.zone_outlines import measure_zones
@@ -65,7 +67,9 @@ def zones(
         check_destination(path, inputs=[part for each in tracks for part in parts_of(each)])
 
     method = Method(speed_thresholds, turn_thresholds, steady_speed, smooth, reach)
-    outlines = measure_zones(tracks, vehicle, reaction_distance or [], method, unit, fps)
+    outlines = measure_zones(
+        tracks, vehicle, reaction_distance or [], method, unit, fps, columns, encoding
+    )
     notes = [
         "Zones measured by `pedem zones`. Points are metres ahead of the vehicle, and to its left.",
         ", ".join(

@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import pedem
 from pedem.analysis.zone_outlines import BEARINGS, measure_zones
 from pedem.analysis.zone_samples import Method
-from tests.helpers import command
+from tests.helpers import command, invoke
 
 FPS, CENTRE = 60, 0.4 - 0.3j  # of the zones: ahead of the scooter, and to its right
 AVOIDANCE, PRECURSOR = 1.5, 2.5  # their radii
@@ -133,3 +134,15 @@ def test_bad_input(points, options, words):
     done = command("zones", write(points[:, :2]), *options)
     assert done.returncode == 2 and words in done.stderr
     assert [path.name for path in Path().iterdir()] == ["t.csv"]
+
+
+def test_a_trial_in_two_files_with_named_columns_gives_the_zones_of_one(points):
+    for name, own in ("cart", points[:, :1]), ("walkers", points[:, 8::8]):
+        path = write(own, f"{name}.csv")
+        path.write_text(path.read_text().replace("x/m,y/m", "east/m,north/m"))
+    options = "--vehicle=cart", "--columns=x=east,y=north", "-o", "two"
+    with pytest.raises(pedem.InputError, match=r"A\.csv\+B\.csv"):
+        invoke("zones", "walkers.csv", "cart.csv", *options)
+    invoke("zones", "walkers.csv+cart.csv", *options)
+    invoke("zones", write(points[:, ::8]), "--vehicle=0", "-o", "one")
+    assert Path("two/zones.csv").read_text() == Path("one/zones.csv").read_text()
