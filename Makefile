@@ -26,6 +26,7 @@ papers: .venv/.base  ## rewrite the papers' tables and figures in docs/
 
 validate: test-slow .venv/.bench  ## the slow tests, docs/validation.md, the DEM's sensitivity
 	$(BIN)/python -m studies.walker
+	$(BIN)/python -m studies.replays
 	$(BIN)/python -m studies.buildings
 	$(BIN)/python -m studies.queues
 	$(BIN)/python -m studies.phone_dem

@@ -1,5 +1,8 @@
 """A pedem case run by JuPedSim's collision-free speed model at its defaults."""
 
+from pathlib import Path
+from typing import Any
+
 import jupedsim as jps
 import numpy as np
 import pandas as pd
@@ -9,7 +12,8 @@ import shapely
 import pedem
 from pedem.case.groups import arrival_times
 from pedem.case.schema import Case
-from pedem.case.shapes import shape_of
+from pedem.case.shapes import Shape, shape_of
+from pedem.crowd.arrivals import NUDGES
 
 STEP, STEPS_PER_FRAME = 0.01, 10
 DIAMETER = 0.41  # JuPedSim refuses bodies that start closer than its own diameter, 0.4 m
@@ -54,3 +58,51 @@ def run_jupedsim(case: Case) -> pedpy.TrajectoryData:
         simulation.iterate(STEPS_PER_FRAME)
     table = pd.DataFrame(rows, columns=["id", "frame", "x", "y"])
     return pedpy.TrajectoryData(data=table, frame_rate=1 / (STEP * STEPS_PER_FRAME))
+
+
+def replay_in_jupedsim(tables: dict[str, Any], path: Path) -> None:
+    """The tables of a replay, into a file of tracks. People enter at rest, once there is room."""
+    floor, places = shape_of(tables["space"]["area"]), tables["places"]
+    simulation = jps.Simulation(model=jps.CollisionFreeSpeedModel(), geometry=floor, dt=STEP)
+    inner, journeys, due = floor.buffer(-DIAMETER / 2), {}, []
+    for group in tables["groups"].values():
+        people = group["arrivals"]
+        for time, x, y, route in zip(
+            *(people[k] for k in ("time", "x", "y", "route")), strict=True
+        ):
+            if route not in journeys:
+                areas = [shape_of(places[name]["area"]) for name in route.split(" > ")]
+                journeys[route] = _journey(simulation, areas)
+            due.append((time, complex(x, y), journeys[route]))
+
+    rows = []
+    for frame in range(round(tables["time"]["duration"] / STEP / STEPS_PER_FRAME)):
+        for entry in [each for each in due if each[0] <= simulation.elapsed_time() + 1e-6]:
+            for spot in entry[1] + NUDGES @ [1, 1j]:
+                at = spot.real, spot.imag
+                if shapely.contains_xy(inner, *at) and not list(
+                    simulation.agents_in_range(at, DIAMETER)
+                ):
+                    simulation.add_agent(
+                        jps.CollisionFreeSpeedModelAgentParameters(position=at, **entry[2])
+                    )
+                    due.remove(entry)
+                    break
+        if not (simulation.agent_count() or due):
+            break
+        rows += [(agent.id, frame / 10, *agent.position) for agent in simulation.agents()]
+        simulation.iterate(STEPS_PER_FRAME)
+    pd.DataFrame(rows, columns=["id", "time (s)", "x (m)", "y (m)"]).to_csv(path, index=False)
+
+
+def _journey(simulation: Any, areas: list[Shape]) -> dict[str, int]:
+    """To one exit, or round several places."""
+    if len(areas) == 1:
+        stages = [simulation.add_exit_stage(areas[0].convex_hull)]
+    else:
+        stages = [simulation.add_waypoint_stage(area.centroid.coords[0], 0.6) for area in areas]
+    journey = jps.JourneyDescription(stages)
+    for stage, after in zip(stages, np.roll(stages, -1).tolist(), strict=True):
+        if stage != after:
+            journey.set_transition_for_stage(stage, jps.Transition.create_fixed_transition(after))
+    return {"stage_id": stages[0], "journey_id": simulation.add_journey(journey)}

@@ -140,3 +140,15 @@ def invoke(*arguments):
 def slow_except(values, *quick):
     """Parameters of which `make test` takes a few, and `make test-slow` the rest."""
     return [v if v in quick else pytest.param(v, marks=pytest.mark.slow) for v in values]
+
+
+def write_tracks(path, walks, plan, until=math.inf, fps=10):
+    """And plan.wkt. A walk is a function from time to x + iy, with its first and last time."""
+    lines = ["id,time (s),x (m),y (m)"]
+    for id, (at, first, last) in enumerate(walks):
+        times = np.arange(round(first * fps), int(min(last, until) * fps) + 1) / fps
+        lines += [
+            f"{id},{t},{z.real:.5f},{z.imag:.5f}" for t, z in zip(times, at(times), strict=True)
+        ]
+    Path(path).write_text("\n".join(lines))
+    Path("plan.wkt").write_text(plan.wkt)

@@ -7,7 +7,16 @@ from typing import Annotated
 
 import typer
 
-from pedem.cli.options import Fps, PlanFile, Settings, Unit, open_tracks, parse_settings
+from pedem.cli.options import (
+    ColumnNames,
+    Encoding,
+    Fps,
+    PlanFile,
+    Settings,
+    Unit,
+    open_tracks,
+    parse_settings,
+)
 from pedem.cli.progress import progress
 from pedem.errors import InputError
 
@@ -24,12 +33,14 @@ def replay(
     plan: PlanFile = None,
     unit: Unit = None,
     fps: Fps = None,
+    columns: ColumnNames = None,
+    encoding: Encoding = None,
 ) -> None:
     """Write a case in which the measured people enter when, where and as fast as they did."""
     from pedem.fitting.replay import write_replay
 
     _check_name(output := output or Path(f"{tracks.stem}.toml"))
-    [measured] = open_tracks([tracks], unit, fps, plan)
+    [measured] = open_tracks([tracks], unit, fps, plan, columns, encoding)
     written = " and ".join(map(str, write_replay(measured, output)))
     log.info("Wrote %s: %d people.", written, len(measured.people.id))
 
@@ -53,6 +64,8 @@ def compare(
     plan: PlanFile = None,
     unit: Unit = None,
     fps: Fps = None,
+    columns: ColumnNames = None,
+    encoding: Encoding = None,
 ) -> None:
     """Compare two sets of tracks, simulated or measured, figure by figure and in a picture."""
     from pedem.analysis.comparison import as_facts, as_text, measure_pair
@@ -60,7 +73,7 @@ def compare(
     from pedem.plots.figure import check_picture, save
 
     check_picture(picture := output or Path("results", f"{a.stem}_and_{b.stem}.png"), [a, b])
-    comparison = measure_pair(open_tracks([a, b], unit, fps, plan), line, area)
+    comparison = measure_pair(open_tracks([a, b], unit, fps, plan, columns, encoding), line, area)
     typer.echo(json.dumps(as_facts(comparison), indent=2) if as_json else as_text(comparison))
     log.info("Wrote %s.", save(plot_comparison(comparison), picture))
 
@@ -89,6 +102,8 @@ def calibrate(
     plan: PlanFile = None,
     unit: Unit = None,
     fps: Fps = None,
+    columns: ColumnNames = None,
+    encoding: Encoding = None,
 ) -> None:
     """Fit keys to measured runs, and write a case to use as a base. Run it again to resume."""
     from pedem.fitting.calibrate import calibrate, write_fit
@@ -103,10 +118,14 @@ def calibrate(
     check_destination(output, inputs=[base] if base else [])
     # An option takes one value, so further keys after --fit arrive among the files.
     fit += [word for word in tracks or () if is_key(word)]
-    measured = open_tracks([Path(w) for w in tracks or () if not is_key(w)], unit, fps, plan)
+    measured = open_tracks(
+        [Path(w) for w in tracks or () if not is_key(w)], unit, fps, plan, columns, encoding
+    )
     for run in read_list(runs) if runs else ():
         options = run.unit or unit, run.fps or fps, run.plan or plan
-        measured += read_all_tracks([run.file], *options, needs_frames=True)
+        measured += read_all_tracks(
+            [run.file], *options, needs_frames=True, columns=columns, encoding=encoding
+        )
     if not measured:
         raise InputError("give measured tracks to fit to, or a list of them with --runs")
 

@@ -74,7 +74,7 @@ def _note_exits(goals: Goals, walks: Sequence[Walk], floor: Shape) -> None:
     left = np.array([n for n in rest if not walks[n].is_cut_off] or rest, int)
     ends, count = np.array([walks[n].at[-1] for n in left], complex), 0
     points = shapely.points(ends.real, ends.imag)
-    for blob in polygons(overlap(shapely.union_all(shapely.buffer(points, SAME_EXIT, 3)), floor)):
+    for blob in polygons(overlap(shapely.union_all(shapely.buffer(points, SAME_EXIT)), floor)):
         for some in _split(np.flatnonzero(shapely.intersects(blob, points)), ends):
             count, hull = count + 1, shapely.multipoints(points[some]).convex_hull.buffer(RIM, 1)
             goals.places[f"exit{count}"] = {"area": overlap(hull, blob)}

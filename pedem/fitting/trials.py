@@ -69,4 +69,5 @@ def _job(trial: Trial) -> Job:
     except InputError as error:
         raise InputError(f"{error} (in the replay of {experiment.name})") from None
     identity = f"{__version__} {experiment.gauge.line} {trial.seed} {resolved_toml(case)}"
-    return Job(Run(hashlib.sha256(identity.encode()).hexdigest()[:20], trial.seed, {}, ()), case)
+    name = hashlib.sha256(identity.encode()).hexdigest()[:20]
+    return Job(Run(name, trial.seed, {}, ()), case, rules="")  # a command knows no registered ones

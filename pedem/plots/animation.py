@@ -68,7 +68,7 @@ def animate(
     with publishing(path, backup=False) as draft, tempfile.TemporaryFile() as errors:
         command = [imageio_ffmpeg.get_ffmpeg_exe(), *source.split(), *options, f"file:{draft}"]
         with (
-            suppress(BrokenPipeError),
+            suppress(OSError),
             subprocess.Popen(command, stdin=subprocess.PIPE, stderr=errors) as ffmpeg,
         ):
             assert ffmpeg.stdin is not None

@@ -20,7 +20,8 @@ from pedem.tracks.model import Tracks
 
 def plot_comparison(comparison: Comparison) -> Figure:
     (pair, gauge, measured), figure = comparison, Picture(figsize=(11, 8.5), layout="constrained")
-    above, below = map(figure.add_subfigure, figure.add_gridspec(2, 1, height_ratios=[3, 2]))
+    rows = figure.add_gridspec(2, 1, height_ratios=[3, 2])
+    above, below = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
     floors, (counts, errors) = above.subplots(1, 2), below.subplots(1, 2)
     x0, y0, x1, y1 = shapely.total_bounds([tracks.floor.buffer(0.2) for tracks in pair])
     for n, name in enumerate(map(plain, names_of([tracks.path for tracks in pair]))):
