@@ -9,7 +9,7 @@ from pedem.case.table import Fault
 from pedem.case.toml import inline, read_toml
 from pedem.errors import InputError
 
-REPLACED_WHOLE = ("sweep", "area", "arrivals")
+REPLACED_WHOLE = ("sweep", "area", "walls", "arrivals")
 
 
 def read_case_file(path: Path) -> dict[str, Any]:

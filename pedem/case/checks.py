@@ -15,7 +15,7 @@ from pedem.case.groups import (
 )
 from pedem.case.rule_checks import check_rules_suit_the_ground, check_tallies
 from pedem.case.schema import Case
-from pedem.case.space_checks import check_space
+from pedem.case.space_checks import check_room_to_start, check_space
 from pedem.case.table import Fault, suggest
 from pedem.case.timing import round_step, schedule, step_limit
 
@@ -28,6 +28,7 @@ def check(case: Case) -> None:
     for name in case.groups:
         type_counts(case, name)
     check_rules_suit_the_ground(case)
+    check_room_to_start(case)
     ground_of(case).check({name: group_size(case, name) for name in case.groups})
     check_tallies(case)
     _check_crowd(case)

@@ -107,6 +107,8 @@ class Floor(Ground):
                 remedy = (
                     f"is {side:g} m along {axis}; make it at least one body wide, {diameter:g} m"
                 )
+                if isinstance(case.space.area, str):
+                    remedy += ". If it is from a plan file in another unit, set space.unit"
                 raise Fault(remedy, ["space", "area"], case.space.area)
 
     def check(self, sizes: Mapping[str, int]) -> None:

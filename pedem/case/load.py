@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from pedem.case.overrides import override
 from pedem.case.phases import stages
 from pedem.case.plan_files import read_plan_files
 from pedem.case.python_values import plain
+from pedem.case.remarks import Remark, as_comments
 from pedem.case.schema import Case
 from pedem.case.table import Fault, Faults
 from pedem.case.timing import schedule
@@ -37,7 +38,9 @@ def load_case(case: CaseLike, overrides: Mapping[str, Any] | None = None) -> Cas
     if not isinstance(overrides, Mapping | None):
         raise InputError(f'overrides = {brief(overrides)}: give a dict, like {{"seed": 2}}')
     if isinstance(case, Case):
-        return _build(case._written, overrides, case.source, case._folder) if overrides else case
+        if not overrides:
+            return case
+        return _build(case._written, overrides, case.source, case._folder, case.remarks)
     if isinstance(case, Mapping):
         with faults_in(UNNAMED):
             tables = with_base(plain(case))
@@ -77,7 +80,7 @@ def resolved_toml(case: Case) -> str:
             if name in written:
                 period = {"period": round(plan.every(rule) * plan.step, 12)}
                 written[name] |= period | rule.model_dump(exclude_none=True)
-    return tomli_w.dumps(tables)
+    return as_comments(case.remarks) + tomli_w.dumps(tables)
 
 
 def resolved_again(text: str) -> str:
@@ -106,8 +109,13 @@ def faults_in(source: str) -> Iterator[None]:
 
 
 def _build(
-    tables: Mapping[str, Any], overrides: Mapping[str, Any], source: str, folder: Path
+    tables: Mapping[str, Any],
+    overrides: Mapping[str, Any],
+    source: str,
+    folder: Path,
+    said: Collection[Remark] = (),
 ) -> Case:
+    """What was `said` of a case is not said again for one that is derived from it."""
     with faults_in(source):
         written = override(tables, overrides)
         if not isinstance(named := written.pop("folder", "."), str):
@@ -115,7 +123,7 @@ def _build(
         folder /= named
         complete = plain(written)
         ground_in(complete).lay_out(complete)
-        read_plan_files(complete, folder)
+        remarks = read_plan_files(complete, folder, said)
         read_rule_files(complete, folder)
         read_arrival_files(complete, folder)
         case = Case.parse(complete)
@@ -123,4 +131,5 @@ def _build(
         if source != UNNAMED:
             refuse_if_empty(case)
     case._source, case._folder, case._written = source, folder, written
+    case._remarks = remarks
     return case

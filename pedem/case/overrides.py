@@ -71,9 +71,10 @@ def _assign(table: dict[str, Any], path: list[str], value: Any) -> None:
     *parents, last = path
     for name in parents:
         if not isinstance(table.setdefault(name, {}), dict):
-            if last not in KINDS and not (name == "area" and names_a_file(table[name])):
+            is_plan = name in ("area", "walls")
+            if last not in KINDS and not (is_plan and names_a_file(table[name])):
                 raise Fault(f"{name} is a value, and has no keys of its own", path, value)
-            table[name] = {"file": table[name]} if name == "area" else {}
+            table[name] = {"file": table[name]} if is_plan else {}
         table = table[name]
     if len(path) > 2 and parents[2:] != ["becomes"] and value is not None:
         drop_rivals(table, last)

@@ -1,19 +1,22 @@
 """Areas as geometry: from rectangles and WKT, checked and merged."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from pedem.case import limits
 from pedem.case.table import Fault
 
 Shape = Any  # a shapely geometry
 Area = tuple[float, float, float, float] | str  # a rectangle, or WKT
+Points = NDArray[np.float64]  # rows of x and y
 
+A_POLYGON = "POLYGON ((x y, x y, ...)), ending on the first point"
 SEAM = 1e-6  # m; parts closer than this are meant to touch
 
 
@@ -33,6 +36,16 @@ def polygons(shape: Shape) -> list[Shape]:
     return [polygon for part in getattr(shape, "geoms", ()) for polygon in polygons(part)]
 
 
+def lines_in(shape: Shape) -> list[Shape]:
+    return [part for part in parts_of(shape) if part.length and part.geom_type != "Polygon"]
+
+
+def as_lines(lines: Sequence[Points]) -> Any:
+    """An array of LineStrings."""
+    numbers = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+    return shapely.linestrings(np.concatenate(lines), indices=numbers) if lines else []
+
+
 def overlap(one: Shape, other: Shape) -> Shape:
     return shapely.MultiPolygon(polygons(one.intersection(other)))
 
@@ -47,21 +60,34 @@ def area_of(table: dict[str, Any]) -> Shape:
     return shape_of(table["area"] if isinstance(table["area"], str) else tuple(table["area"]))
 
 
-def parse_wkt(text: str) -> list[Shape]:
-    """The polygons of one geometry, or of several on lines of their own."""
+def wkt_parts(text: str, example: str = A_POLYGON) -> list[Shape]:
+    """The polygons, lines and points of one geometry, or of several on lines of their own."""
     text = re.sub(r"(?i)\bSRID=\d+;|(?m:^\s*#.*$)|[\"';\ufeff\x1a]", " ", text)
     found = []
     for piece in re.split(r"(?<=\))\s*\n(?=\s*[A-Za-z])", text.strip()):
         try:
             with np.errstate(invalid="ignore"):
-                found += polygons(shapely.force_2d(shapely.from_wkt(" ".join(piece.split()))))
+                found += parts_of(shapely.force_2d(shapely.from_wkt(" ".join(piece.split()))))
         except (shapely.errors.ShapelyError, NotImplementedError) as error:
             reason = str(error).partition(": ")[2].strip() or str(error)
-            remedy = "write POLYGON ((x y, x y, ...)), ending on the first point"
-            raise Fault(f"is not valid WKT ({reason}); {remedy}") from None
+            raise Fault(f"is not valid WKT ({reason}); write {example}") from None
+    return found
+
+
+def parts_of(shape: Shape) -> list[Shape]:
+    """Its polygons, lines and points, however deeply collected."""
+    if hasattr(shape, "geoms"):
+        return [part for each in shapely.get_parts(shape) for part in parts_of(each)]
+    return [] if shape.is_empty else [shape]
+
+
+def parse_wkt(text: str) -> list[Shape]:
+    """Its polygons."""
+    found = [part for part in wkt_parts(text) if part.geom_type == "Polygon"]
     if not found:
         raise Fault(
-            "holds no polygon; an area is a POLYGON, a MULTIPOLYGON or a collection of them"
+            "holds no polygon; an area is a POLYGON, a MULTIPOLYGON or a collection of them. "
+            "Lines that are walls go in `walls`"
         )
     return found
 
@@ -70,8 +96,8 @@ def merge(parts: Iterable[Shape]) -> Shape:
     """The union of polygons. Holes may overlap each other and their outline."""
     whole = []
     for part in parts:
-        shell, *holes = (fill(shapely.get_coordinates(ring)) for ring in shapely.get_rings(part))
-        whole.append(part if part.is_valid else shell.difference(shapely.union_all(holes)))
+        check_range(shapely.get_coordinates(part))
+        whole.append(part if part.is_valid else _mended(part))
     shape = whole[0] if len(whole) == 1 else shapely.union_all(whole)
     if len(whole) > 1:  # rounding leaves hairline cracks between rooms, which would be walls
         mitred = {"join_style": "mitre", "mitre_limit": 1e3}
@@ -82,12 +108,21 @@ def merge(parts: Iterable[Shape]) -> Shape:
     return shape
 
 
-def fill(outline: Any) -> Shape:
-    """The inside of an outline, which may touch itself but not cross itself."""
-    if not (np.abs(outline) <= limits.COORDINATE).all():
+def _mended(polygon: Shape) -> Shape:
+    shell, *holes = (fill(shapely.get_coordinates(ring)) for ring in shapely.get_rings(polygon))
+    return shell.difference(shapely.union_all(holes))
+
+
+def check_range(points: Points) -> None:
+    if not (np.abs(points) <= limits.COORDINATE).all():
         raise Fault(
             f"has a coordinate that is not a number within ±{limits.COORDINATE:g}; correct it"
         )
+
+
+def fill(outline: Any) -> Shape:
+    """The inside of an outline, which may touch itself but not cross itself."""
+    check_range(outline)
     polygon = shapely.Polygon(outline)
     if polygon.is_valid:
         return polygon

@@ -1,15 +1,20 @@
 """What must hold between the plan and what is put on it."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import shapely
 
 from pedem.case import limits
 from pedem.case.ground import ground_of
-from pedem.case.groups import crowd_size, own_routes
+from pedem.case.groups import crowd_size, own_routes, type_counts
 from pedem.case.phases import known_places
 from pedem.case.schema import Case
-from pedem.case.shapes import Shape, at, extent, overlap, shape_of
+from pedem.case.shapes import Points, Shape, at, extent, overlap, polygons, shape_of
+from pedem.case.spread import highest
 from pedem.case.table import Fault, suggest, under
+
+SHOVE = 1.5  # radii; a body that overlaps walls, as in a corner, gets this far out of them
 
 
 def check_space(case: Case) -> None:
@@ -30,6 +35,40 @@ def check_space(case: Case) -> None:
     for name in case.groups:
         with under("groups", name, "arrivals"):
             _check_arrivals(case, name, remedy)
+
+
+def check_room_to_start(case: Case) -> None:
+    """Those who are given a point to start from, and a route, must not be wedged in there."""
+    for name, group in case.groups.items():
+        if not (group.positions or group.arrivals) or not (group.route or own_routes(case, name)):
+            continue
+        given = np.transpose([group.arrivals.x, group.arrivals.y]) if group.arrivals else None
+        points = np.array(group.positions) if given is None else given
+        kinds = [case.types[kind] for kind, count in type_counts(case, name).items() if count]
+        width = max((highest(kind.diameter) for kind in kinds), default=0)
+        for x, y in _wedged(case, points, width / 2) if width else ():
+            remedy = (
+                f"a body {width:g} m wide cannot reach any place from {at(x, y)}, as it does not "
+                "fit between the walls there; widen the gap, or move or narrow the body"
+            )
+            raise Fault(remedy, ["groups", name, group.amount])
+
+
+def _wedged(case: Case, points: Points, radius: float) -> Iterator[Points]:
+    """Those with no room for a body near by, on their own side of every wall."""
+    plan, reach = shape_of(case.space.area), SHOVE * radius
+    for n in (n for n, axis in enumerate("xy") if axis in case.space.periodic):
+        ends = np.array(case.space.bounds[n::2])  # a seam is no wall
+        points = points[np.abs(points[:, [n]] - ends).min(axis=1) > reach + radius]
+    shapely.prepare(walls := plan.boundary)
+    spots = shapely.points(points)
+    if len(spots := spots[shapely.dwithin(walls, spots, 0.999 * radius)]):
+        shapely.prepare([plan, free := plan.buffer(-0.999 * radius)])
+        ways = shapely.shortest_line(free, spots)
+        for spot in spots[~(shapely.covers(plan, ways) & (shapely.length(ways) <= reach))]:
+            near = min(polygons(overlap(spot.buffer(reach), plan)), key=spot.distance)
+            if not free.intersects(near):
+                yield shapely.get_coordinates(spot)[0]
 
 
 def _shares_floor(plan: Shape, shape: Shape) -> bool:

@@ -13,6 +13,7 @@ from pedem.case.table import Fault
 DEFAULT_STEP = 0.01
 STEPS_PER_CONTACT = 10  # at least, when pedem chooses the step
 SAFETY = 0.7  # of the limit, when pedem chooses the step
+FINEST = 5  # times shorter than usual, at most, when pedem chooses a step to divide intervals
 TICK = 0.1  # s between updates of routes, sources and probes; also the default period of a rule
 SERIES_INTERVAL = 1.0
 
@@ -95,7 +96,30 @@ def _default_step(case: Case) -> float:
         mass = min(lowest(kind.mass) for kind in case.types.values())
         contact_time = math.pi * math.sqrt(0.5 * mass / case.contact.stiffness)
         longest = min(longest, contact_time / STEPS_PER_CONTACT)
-    return round_step(longest)
+    return _dividing_step(round_step(longest), _intervals(case))
+
+
+def _intervals(case: Case) -> list[float]:
+    """Those that must be whole numbers of steps."""
+    periods = (rule.period for stage in stages(case) for rule in stage.rules)
+    return [interval for interval in (case.output.interval, *periods) if interval]
+
+
+def _dividing_step(usual: float, intervals: list[float]) -> float:
+    """The usual step, or the next shorter that divides the intervals, and if it can the tick."""
+    if all(_divides(usual, interval) for interval in intervals):
+        return usual
+    shortest = min(intervals)
+    fewest = math.ceil(shortest / usual - 1e-9)
+    for wanted, finer in ([*intervals, TICK], 2), (intervals, FINEST):
+        for count in range(fewest, min(finer * fewest, fewest + 10_000) + 1):
+            if all(_divides(shortest / count, interval) for interval in wanted):
+                return shortest / count
+    return usual
+
+
+def _divides(step: float, seconds: float) -> bool:
+    return math.isclose(round(seconds / step) * step, seconds, rel_tol=1e-9)
 
 
 def round_step(longest: float) -> float:
@@ -106,9 +130,8 @@ def round_step(longest: float) -> float:
 
 
 def _in_steps(seconds: float, step: float, key: list[str]) -> int:
-    steps = round(seconds / step)
-    if not math.isclose(steps * step, seconds, rel_tol=1e-9):
+    if not _divides(step, seconds):
         below = max(math.floor(seconds / step), 1)
         nearest = f"{below * step:.10g} or {(below + 1) * step:.10g}"
         raise Fault(f"must be a multiple of time.step, {step:g} s; use {nearest}", key, seconds)
-    return steps
+    return round(seconds / step)

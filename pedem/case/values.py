@@ -37,7 +37,7 @@ def _area(value: Any) -> Area:
     return cast(Area, value)
 
 
-def _line(value: Any) -> Any:
+def check_line(value: Any) -> Any:
     if not _coordinates(value, 4) or list(value[:2]) == list(value[2:]):
         raise Fault(f"must be [x0, y0, x1, y1], two different points, each coordinate {COORDINATE}")
     return value
@@ -124,7 +124,10 @@ def _either(*choices: dict[str, Any]) -> WithJsonSchema:
 _NUMBER, _TEXT = {"type": "number"}, {"type": "string"}
 _FOUR, _PAIRS = _list_of(_NUMBER, 4), WithJsonSchema(_list_of(_list_of(_NUMBER, 2)))
 _PLAN_FILE = {"type": "object", "propertyNames": {"enum": ["file", "layer", "obstacles", "shape"]}}
+_WALL_FILE = {"type": "object", "propertyNames": {"enum": ["file", "layer"]}}
+_WALLS = _FOUR, _TEXT, _WALL_FILE
 
+Walls = Annotated[Any, _either(*_WALLS, _list_of({"anyOf": list(_WALLS)}))]  # checked when read
 AnyArea = Annotated[
     Area,
     PlainValidator(_area),
@@ -139,7 +142,9 @@ Heading = Annotated[  # None is "random"
         {"const": "random"}, _list_of(_NUMBER), DEGREES.__get_pydantic_json_schema__(None, None)
     ),
 ]
-Line = Annotated[tuple[float, float, float, float], BeforeValidator(_line), WithJsonSchema(_FOUR)]
+Line = Annotated[
+    tuple[float, float, float, float], BeforeValidator(check_line), WithJsonSchema(_FOUR)
+]
 Timetable = Annotated[tuple[tuple[float, int], ...], BeforeValidator(_timetable), _PAIRS]
 Route = Annotated[
     tuple[str | tuple[str, ...], ...],

@@ -30,7 +30,9 @@ def plot(
     kind: Annotated[str, typer.Argument(help=f"One of: {', '.join(KINDS)}.")],
     paths: Annotated[
         list[Path],
-        typer.Argument(metavar="PATH...", help="Results, tracks or sweeps; for plan, a case."),
+        typer.Argument(
+            metavar="PATH...", help="Results, tracks or sweeps; for plan, a case or a drawing."
+        ),
     ],
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help=".png, .svg or .pdf.")

@@ -30,10 +30,29 @@ log = logging.getLogger("pedem")
 
 
 def info(
-    result: Annotated[Path, typer.Argument(help="A result file, or a sweep's folder.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print one flat JSON object.")] = False,
+    result: Annotated[
+        Path, typer.Argument(help="A result, a sweep's folder, or a .dxf or .wkt plan.")
+    ],
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    unit: Annotated[
+        str | None, typer.Option(metavar="U", help="A plan's unit. Default: the likely one.")
+    ] = None,
 ) -> None:
-    """Print a result's summary. For a sweep, the means over all its runs."""
+    """Print a result's summary, a sweep's means, or a plan's layers, extent and likely unit."""
+    from pedem.case.survey import is_plan, survey
+    from pedem.cli.plans import plan_json, plan_text
+
+    if is_plan(result):
+        found = survey(result, unit)
+        typer.echo(plan_json(found) if as_json else plan_text(result, found))
+    elif unit:
+        raise InputError(f"--unit {unit}: is for a .dxf or .wkt plan; leave it out")
+    else:
+        _summary(result, as_json)
+
+
+def _summary(result: Path, as_json: bool) -> None:
+    from pedem.case.remarks import stored_in
     from pedem.results.layout import unit_of
     from pedem.results.reader import is_sweep, open_file, read_summary, read_sweep_means, read_units
     from pedem.results.versions import warning_on
@@ -44,6 +63,8 @@ def info(
         if is_sweep(file) and "evacuation_time" in file:
             summary |= _spread_of_evacuation(file["evacuation_time"][()], file["remaining"][()])
         units, mixed = read_units(file), file.attrs.get("pedem_versions")
+        for remark in stored_in(str(file.attrs.get("case", ""))):
+            log.warning("%s", remark)
         if "orders" in file:
             log.info("A program steered this run, so its case alone does not repeat it.")
     verdict = "" if "runs" in summary else verdict_on_run(summary)

@@ -85,7 +85,7 @@ def check(case: CaseFile, settings: Settings = None) -> None:
     """Validate a case and every point of its sweep, without running."""
     from pedem.case.groups import crowd_size
     from pedem.case.timing import schedule, step_limit
-    from pedem.run.foresight import warn_of_what_is_foreseen
+    from pedem.run.foresight import warn_as_a_run_would
     from pedem.run.loop import Loop
     from pedem.sweeps.grid import Grid, jobs_of
 
@@ -95,7 +95,7 @@ def check(case: CaseFile, settings: Settings = None) -> None:
         loaded,
         *(job.case for job in grid if loaded.sweep.vary and job.run.cell[-1] == 0),
     ]:
-        warn_of_what_is_foreseen(Loop(each, threads=1).crowd, said)
+        warn_as_a_run_would(Loop(each, threads=1), said)
     plan = schedule(loaded)
     typer.echo(
         f"{case} is valid: {crowd_size(loaded):,} agents, {plan.steps:,} steps of {plan.step:g} s "

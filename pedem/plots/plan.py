@@ -11,7 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from pedem.case.remarks import Remark
 from pedem.case.shapes import Shape, area_of, overlap, polygons
+from pedem.plots.drawing import mark_remarks
 from pedem.plots.figure import BESIDE, colour, plain
 from pedem.plots.floor import draw_floor, floor_panels, patch
 
@@ -29,6 +31,7 @@ def plot_plan(
     ways: Ways,
     title: str,
     ax: Axes | None = None,
+    remarks: Sequence[Remark] = (),
 ) -> Figure:
     figure, (axes,) = floor_panels([floor], 11, ax)
     draw_floor(axes, floor, has_walls=True, period=period)
@@ -64,6 +67,7 @@ def plot_plan(
             _label(axes, name, shape.envelope.buffer(1e-6), floor, style="italic")
     keys += [Patch(label="place", **PLACE)] * bool(places)  # type: ignore[arg-type]
     keys += [Line2D([], [], label="probe", **PROBE)] * bool(probes)
+    keys += mark_remarks(axes, remarks)
     if ax:
         ax.legend(handles=keys, **BESIDE)
     else:

@@ -6,11 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from pedem.case.groups import group_size, own_routes, type_counts
+from pedem.case.groups import due_after_the_end, group_size, own_routes, type_counts
+from pedem.case.schema import Case
 from pedem.case.shapes import Shape, overlap, polygons
 from pedem.crowd.crowd import Crowd
 from pedem.crowd.layouts import Layout, survey
 from pedem.crowd.routes import OUT, Route
+from pedem.run.loop import Loop
 from pedem.run.preview import Point, way_from
 
 INSIDE = 0.03  # m within an exit, which a probe's line may be without missing anyone
@@ -20,6 +22,23 @@ POCKET = 0.25  # m2 of a start area, less than which is not looked at
 def foresee(crowd: Crowd) -> list[str]:
     """Sentences for the user."""
     return [*_probes_in_exits(crowd), *dict.fromkeys(_dead_ends(crowd))]
+
+
+def notes_on_the_start(loop: Loop) -> list[str]:
+    """Sentences that a run ends with, though they are known from its start."""
+    notes = []
+    if overlaps := len(loop.collisions.touching()):
+        notes.append(f"{overlaps} pair(s) of agents overlap at the start, and count as collisions")
+    if loop.kernel.wall_load():
+        notes.append("some agents overlap a wall at the start, and are thrown off it")
+    if loop.case.time.warmup >= loop.case.time.duration:
+        notes.append("time.warmup covers the whole run, so the figures after it are NaN")
+    return notes
+
+
+def notes_on_latecomers(case: Case) -> list[str]:
+    due = {name: due_after_the_end(case, name) for name in case.groups}
+    return [f"{n} of groups.{name} are due after the run's end" for name, n in due.items() if n]
 
 
 def _probes_in_exits(crowd: Crowd) -> Iterator[str]:
@@ -127,7 +146,16 @@ def _sentence(crowd: Crowd, group: str, point: Point, goals: list[int]) -> str:
 
 def warn_of_what_is_foreseen(crowd: Crowd, said: set[str] | None = None) -> None:
     """`said` keeps the points of a sweep from repeating each other."""
-    said = set() if said is None else said
-    for sentence in (each for each in foresee(crowd) if each not in said):
+    _warn(crowd.case, foresee(crowd), set() if said is None else said)
+
+
+def warn_as_a_run_would(loop: Loop, said: set[str]) -> None:
+    """For `check`: all that a run says and that does not depend on how it goes."""
+    sentences = [*foresee(loop.crowd), *notes_on_the_start(loop), *notes_on_latecomers(loop.case)]
+    _warn(loop.case, sentences, said)
+
+
+def _warn(case: Case, sentences: list[str], said: set[str]) -> None:
+    for sentence in (each for each in sentences if each not in said):
         said.add(sentence)
-        logging.getLogger("pedem").warning("%s: %s", crowd.case.source, sentence)
+        logging.getLogger("pedem").warning("%s: %s", case.source, sentence)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pedem.case.groups import collisions_name, due_after_the_end
+from pedem.case.groups import collisions_name
 from pedem.case.shapes import at
 from pedem.crowd.agents import NOWHERE, REMOVED
 from pedem.kernel.frames import fill_frame, order_by_id
@@ -16,6 +16,7 @@ from pedem.kernel.jit import bound
 from pedem.kernel.keeping import Kept
 from pedem.kernel.state import Records, joined
 from pedem.results.layout import TRAJECTORY
+from pedem.run.foresight import notes_on_latecomers
 from pedem.run.loop import Loop, Task
 from pedem.run.probes import AreaProbe, LineProbe, Moves
 from pedem.run.stalls import Stalls
@@ -110,10 +111,7 @@ class Observer(Kept):
                 sentences.append(
                     f"groups.{source.name} has a backlog of {backlog} who found no room to enter"
                 )
-        for name in self.case.groups:
-            if later := due_after_the_end(self.case, name):
-                sentences.append(f"{later} of groups.{name} are due after the run's end")
-        return sentences
+        return sentences + notes_on_latecomers(self.case)
 
     def counts(self) -> dict[str, int]:
         crowd, inside = self.crowd, self.kernel.count

@@ -7,6 +7,7 @@ from typing import Any, Self
 from pedem.results.drafts import creating
 from pedem.results.publish import publishing
 from pedem.results.writer import ResultWriter
+from pedem.run.foresight import notes_on_the_start
 from pedem.run.loop import Task
 from pedem.run.observer import Observer
 
@@ -19,7 +20,7 @@ class Recording:
     def __init__(self, observer: Observer, path: Path, case: str) -> None:
         """`case` is the resolved text."""
         self._observer, self._loop, self.path, self._case = observer, observer.loop, path, case
-        self._notes = self._notes_on_the_start()
+        self._notes = notes_on_the_start(self._loop)
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
@@ -63,15 +64,3 @@ class Recording:
     def _sample(self) -> None:
         self.writer.add_sample(self._observer.sample())
         self.hand_over_events()
-
-    def _notes_on_the_start(self) -> list[str]:
-        loop, notes = self._loop, []
-        if overlaps := len(loop.collisions.touching()):
-            notes.append(
-                f"{overlaps} pair(s) of agents overlap at the start, and count as collisions"
-            )
-        if loop.kernel.wall_load():
-            notes.append("some agents overlap a wall at the start, and are thrown off it")
-        if loop.case.time.warmup >= loop.case.time.duration:
-            notes.append("time.warmup covers the whole run, so the figures after it are NaN")
-        return notes

@@ -18,6 +18,7 @@ from pydantic import (
 from pedem.case import limits
 from pedem.case.catalogue import other_grounds
 from pedem.case.display import case_html, case_text
+from pedem.case.remarks import Remark
 from pedem.case.schema.people import AMOUNTS, AgentType, Contact, Group, VirtualSpring
 from pedem.case.schema.space import Place, Probe, Space
 from pedem.case.table import Fault, Names, Range, Table, under
@@ -35,7 +36,8 @@ class Time(Table):
     """The run ends sooner once everyone has left and nobody is due."""
     step: Annotated[float, Range(1e-9, 10, "s")] | None = None
     """By default 0.01, or less so that it is stable and a contact lasts ten steps: 0.005 for the
-    default walker.
+    default walker. It is shortened further if it must be to divide `output.interval` and the
+    rules' periods.
     """
     warmup: Annotated[float, SECONDS] = 0.0
     """Travel times, speeds, rates and probes in the summary leave this out."""
@@ -116,6 +118,7 @@ class Case(Table):
     _source: str = PrivateAttr("case")  # the file, for messages and default output names
     _folder: Path = PrivateAttr(Path())  # where its plan files are
     _written: Mapping[str, Any] = PrivateAttr({})  # its tables as given, for deriving other cases
+    _remarks: tuple[Remark, ...] = PrivateAttr(())  # from reading its plans
 
     @model_validator(mode="before")
     @classmethod
@@ -139,6 +142,11 @@ class Case(Table):
     @property
     def source(self) -> str:
         return self._source
+
+    @property
+    def remarks(self) -> tuple[Remark, ...]:
+        """What was left out of its plans, mended or assumed."""
+        return self._remarks
 
     def __repr__(self) -> str:
         return case_text(self.source, self.model_dump(exclude_none=True))

@@ -17,12 +17,24 @@ from pedem.case.table import Fault, Range, Table, as_list, one_or_more
 from pedem.case.values import (
     AnyArea,
     Line,
+    Walls,
 )
 
 
-class Space(Table):
+class FloorPlan(Table):
+    """Loading a case takes the walls out of the area, and keeps that alone."""
+
     area: AnyArea
     """The floor."""
+    walls: Walls | None = None
+    """Lines that are walls: WKT, `[x0, y0, x1, y1]`, a plan file, `{ file, layer }`, or a list of
+    these.
+    """
+    wall_thickness: Annotated[float, Range(0.001, 5, "m")] | None = None
+    """Of a wall that is drawn as a single line. By default 0.1."""
+
+
+class Space(FloorPlan):
     periodic: Annotated[
         tuple[Literal["x", "y"], ...], BeforeValidator(as_list), one_or_more({"enum": ["x", "y"]})
     ] = ()

@@ -1,0 +1,124 @@
+"""The unit that a drawing declares, and the one that its contents suggest."""
+
+import math
+from contextlib import suppress
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from pedem.case.dxf.drawing import Drawing, Item
+from pedem.case.dxf.sketches import Unusable, sketch
+from pedem.case.shapes import Points
+
+METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "in": 0.0254, "ft": 0.3048}
+WORDS = {"in": "inches", "ft": "feet", "m": "metres"} | {
+    f"{prefix[0]}m": f"{prefix}metres" for prefix in ("milli", "centi", "kilo")
+}
+# By $INSUNITS, from 1.
+NAMES = (
+    *("in", "ft", "miles", "mm", "cm", "m", "km", "microinches", "mils", "yards", "angstroms"),
+    *("nanometres", "microns", "decimetres", "decametres", "hectometres", "gigametres"),
+    *("astronomical units", "light years", "parsecs"),
+    *("US survey feet", "US survey inches", "US survey yards", "US survey miles"),
+)
+SURVEY_FOOT = 1200 / 3937  # m
+NOT_IN_EZDXF = {8: 2.54e-8, 9: 2.54e-5} | {
+    code: feet * SURVEY_FOOT for code, feet in {21: 1, 22: 1 / 12, 23: 3, 24: 5280}.items()
+}
+# In metres: the least, the usual and the most.
+PLAN_SIZES, DOOR_WIDTHS = (2.0, 30.0, 2000.0), (0.55, 0.85, 1.3)
+FEWEST_DOORS = 3
+
+
+class Unit(NamedTuple):
+    name: str
+    metres: float
+    evidence: str = ""
+
+    @classmethod
+    def called(cls, name: str) -> "Unit":
+        return cls(name, METRES[name])
+
+    @property
+    def word(self) -> str:
+        return WORDS.get(self.name, self.name)
+
+
+def declared_unit(drawing: Drawing) -> Unit | None:
+    from ezdxf.units import METER_FACTOR
+
+    if not 0 < (code := drawing.declared_unit) <= len(NAMES):
+        return None
+    return Unit(NAMES[code - 1], NOT_IN_EZDXF.get(code) or 1 / METER_FACTOR[code])
+
+
+def likely_unit(declared: Unit | None, size: float, door: float | None = None) -> Unit:
+    """From a plan's longer side and its doors' usual width, both as numbers in the file."""
+    stated = declared or Unit.called("m")
+    units = [stated, *map(Unit.called, ("m", "cm", "mm", "in", "ft"))]
+    fitting = [unit for unit in units if PLAN_SIZES[0] <= size * unit.metres <= PLAN_SIZES[2]]
+    if door and (
+        both := [u for u in fitting if DOOR_WIDTHS[0] <= door * u.metres <= DOOR_WIDTHS[2]]
+    ):
+        return both[0]._replace(evidence=f"its doors are then {door * both[0].metres:.2f} m wide")
+    if stated in fitting or not fitting:
+        return stated._replace(evidence=f"it is then {size * stated.metres:.4g} m across")
+    best = min(fitting, key=lambda unit: abs(math.log(size * unit.metres / PLAN_SIZES[1])))
+    others = " or ".join(unit.word for unit in fitting if unit != best)
+    evidence = (
+        f"it is then {size * best.metres:.4g} m across"
+        + f", though {others} could be" * bool(others)
+    )
+    return best._replace(evidence=evidence)
+
+
+def scale_of(drawing: Drawing, unit: str | None) -> float:
+    """What a case multiplies its numbers by."""
+    return METRES[unit] if unit else (declared_unit(drawing) or Unit.called("m")).metres
+
+
+def doubt_on_unit(drawing: Drawing, metres_across: float) -> str:
+    """Why a drawing that was read as it declares, and came out so large, seems misread."""
+    declared, scale = declared_unit(drawing), scale_of(drawing, None)
+    likely = likely_unit(declared, metres_across / scale, door_width(drawing))
+    return (
+        f"declares {declared.word if declared else 'no known unit'}, and so is {metres_across:.4g} "
+        f"m across, but seems to be in {likely.word}: {likely.evidence}. "
+        f'Set space.unit = "{likely.name}", or whichever is right'
+    ) * (likely.metres != scale)
+
+
+def rough_points(items: list[Item]) -> Points:
+    """Some points of each entity that shows, as numbers in the file."""
+    points = [np.empty((0, 2))]
+    for item in (item for item in items if not item.trouble):
+        with suppress(Unusable):
+            drawn = sketch(item, 1.0, sag=math.inf)
+            points += [*drawn.lines, *map(shapely.get_coordinates, drawn.fills)]
+    return np.concatenate(points)
+
+
+@lru_cache(maxsize=2)
+def door_width(drawing: Drawing) -> float | None:
+    """A door is drawn as a quarter circle, with a leaf that starts at its centre."""
+    widths: list[float] = []
+    for items in drawing.items.values():
+        arcs = [rough_points([item]) for item in items if _is_quarter(item)]
+        if swings := [(arc[0], arc[len(arc) // 2], arc[-1]) for arc in arcs if len(arc)]:
+            from scipy.spatial import KDTree
+
+            start, middle, end = np.transpose(swings, (1, 0, 2))
+            radius, chord = np.hypot(*(end - start).T) / math.sqrt(2), (start + end) / 2
+            inward = (chord - middle) / np.hypot(*(chord - middle).T)[:, None]
+            hinge = middle + radius[:, None] * inward
+            is_sound = np.isfinite(hinge).all(axis=1)
+            apart = KDTree(rough_points(items)).query(hinge[is_sound])[0]
+            widths += radius[is_sound][apart < 0.15 * radius[is_sound]].tolist()
+    return float(np.median(widths)) if len(widths) >= FEWEST_DOORS else None
+
+
+def _is_quarter(item: Item) -> bool:
+    arc = item.entity.dxf
+    return item.kind == "ARC" and abs((arc.end_angle - arc.start_angle) % 360 - 90) < 6
