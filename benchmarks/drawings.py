@@ -17,7 +17,7 @@ from studies.pages import write_table
 SIZES = (10_000, 100_000)
 ROOM = 4.0  # m
 # Two walls of a room, each as two faces, with a door in one: eight lines.
-FACES = [
+FACES: list[list[tuple[float, float]]] = [
     [(0.2, 4), (0.2, 0.2), (1, 0.2)],
     [(0, 4), (0, 0), (1, 0)],
     [(2, 0.2), (3, 0.2), (4, 0.2)],

@@ -25,6 +25,8 @@ LAYERS = {
     "probes": (),
 }
 OBSTACLES, WALLS = ("obstacles",), ("walls",)
+# Obstacles. More are united in a quicker way, which orders them unlike the plans of stored runs.
+MANY = 5000
 
 
 class WallFile(Table):
@@ -124,7 +126,8 @@ class _DrawingReader:
         obstacles = self._closed_shapes(
             source.obstacles, OBSTACLES * (role == "space"), "obstacles"
         )
-        return merge(polygons(shape.difference(shapely.union_all(obstacles))))
+        unite = shapely.union_all if len(obstacles) < MANY else shapely.disjoint_subset_union_all
+        return merge(polygons(shape.difference(unite(obstacles))))
 
     def walls(self) -> None:
         reading, selection = self._reading, self._select(self._source.layer, WALLS)

@@ -107,7 +107,7 @@ def _runs(segments: Segments, ahead: NDArray[np.float64]) -> NDArray[np.float64]
     lengths = np.bincount(run, segments.lengths).astype(float)
     is_open = (segments.start[is_first] != segments.end[is_last]).any(axis=1)
     lengths[run[is_first][is_open]] = lengths[run[is_last][is_open]] = np.inf
-    return lengths[run]
+    return np.asarray(lengths[run], float)
 
 
 def _are_cramped(cells: Any, width: float) -> NDArray[np.bool_]:

@@ -60,9 +60,10 @@ def _from_text(raw: bytes) -> tuple[Any, list[str]]:
         raise ValueError("it is cut short")
 
     try:  # the strict reader is the quicker
-        if not is_unicode:
-            encoding = dxf_stream_info(io.StringIO(raw[:start].decode("latin-1"))).encoding
-        text = raw.decode("utf-8" if is_unicode else encoding)
+        page = dxf_stream_info(io.StringIO(raw[:start].decode("latin-1"))).encoding
+        # Some programs write UTF-8 under the default code page. Other pages may only look like it.
+        is_unicode &= encoding != "utf-8" or page == "cp1252"
+        text = raw.decode("utf-8" if is_unicode else page)
         document, damage = ezdxf.read(io.StringIO(text)), []
     except Exception:
         document, audit = ezdxf.recover.read(io.BytesIO(raw), errors="replace")

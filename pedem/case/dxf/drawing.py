@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import shapely
 
 from pedem.case.dxf.document import open_document, without_collecting
@@ -141,9 +142,13 @@ def _matrix(insert: Any, outer: Any) -> Any:
 
     if outer is None:
         return insert.matrix44()
-    with suppress(InsertTransformationError, ZeroDivisionError):  # as ezdxf rounds it, if it can
-        return insert.copy().transform(outer).matrix44()
-    return insert.matrix44() @ outer
+    matrix = insert.matrix44() @ outer
+    # The plans of stored runs were rounded as ezdxf does it, which is right unless it must shear.
+    with suppress(InsertTransformationError, ZeroDivisionError):
+        rounded = insert.copy().transform(outer).matrix44()
+        if np.allclose(list(rounded), list(matrix), rtol=1e-12, atol=1e-9):
+            return rounded
+    return matrix
 
 
 def _clips(insert: Any, outer: Any) -> tuple[Clip, ...]:

@@ -120,11 +120,14 @@ def _in_place(entity: Any, matrix: Any) -> tuple[Any, Any]:
     kind = entity.dxftype()
     if matrix is None or kind in ("LINE", "MLINE", "MPOLYGON") or _widths(entity):
         return entity, matrix
-    try:
-        return entity.copy().transform(matrix), None
-    except NonUniformScalingError:
-        is_round = kind in ("ARC", "CIRCLE") and entity.dxf.radius
-        return (Ellipse.from_arc(entity).transform(matrix), None) if is_round else (entity, matrix)
+    x, y = matrix.ux, matrix.uy
+    is_square = math.isclose(x.magnitude, y.magnitude) and abs(x.dot(y)) < 1e-12 * x.dot(x)
+    if is_square or kind in ("ELLIPSE", "SPLINE"):
+        with suppress(NonUniformScalingError):
+            return entity.copy().transform(matrix), None
+    elif kind in ("ARC", "CIRCLE") and entity.dxf.radius:
+        return Ellipse.from_arc(entity).transform(matrix), None
+    return entity, matrix
 
 
 def _line(entity: Any, pen: Pen) -> Sketch:
@@ -144,15 +147,36 @@ def _polyline(entity: Any, pen: Pen) -> Sketch:
         if any(vertex.dxf.flags & SPLINE_FRAME for vertex in entity.vertices):
             entity = entity.copy()
             entity.vertices[:] = [v for v in entity.vertices if not v.dxf.flags & SPLINE_FRAME]
-    found, widths = _curve(entity, pen), _widths(entity)
+    found = _straight(entity, pen) or _curve(entity, pen)
+    widths = _widths(entity)
     return found._replace(bands=_bands(entity, widths, pen)) if widths and found.lines else found
+
+
+def _straight(entity: Any, pen: Pen) -> Sketch | None:
+    """The commonest polyline, several times faster than as a curve."""
+    from ezdxf.math import Vec3
+
+    if entity.dxftype() != "LWPOLYLINE" or entity.dxf.hasattr("extrusion") or len(entity) < 2:
+        return None
+    rows, z = _rows(entity), entity.dxf.elevation
+    if any(bulge for *_, bulge in rows):
+        return None
+    corners = [Vec3(x, y, z) for x, y, *_ in rows]
+    is_back = corners[0].isclose(corners[-1], rel_tol=1e-10, abs_tol=0)
+    corners += corners[:1] * (entity.closed and not is_back)
+    return Sketch([pen.place(corners)])
+
+
+def _rows(polyline: Any) -> list[Any]:
+    """Of each corner: x, y, the widths at the start and end of the side from it, and its bulge."""
+    return list(np.reshape(polyline.lwpoints.values, (-1, 5)).tolist())
 
 
 def _widths(entity: Any) -> set[float]:
     """All that a polyline has; none if it is a plain line."""
-    if entity.dxftype() == "LWPOLYLINE" and entity.has_width:
+    if entity.dxftype() == "LWPOLYLINE":
         width = entity.dxf.const_width
-        ends = [(width, width)] * len(entity) if width else entity.get_points("se")
+        ends = [(width, width) if width else row[2:4] for row in _rows(entity)]
     elif entity.dxftype() == "POLYLINE" and entity.is_2d_polyline:
         start, end = entity.dxf.default_start_width, entity.dxf.default_end_width
         ends = [(v.dxf.get("start_width", start), v.dxf.get("end_width", end)) for v in entity]
