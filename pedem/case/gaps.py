@@ -11,6 +11,7 @@ from pedem.case.remarks import CLOSED, Remark, where
 from pedem.case.shapes import Points, Shape
 
 HAIRLINE = 0.025  # m, at most
+OVERDRAWN = 0.01  # m; lines that stay this close are one line, drawn twice
 ROUNDING = 1e-5  # m; a gap below this is none
 GRID = 1e-6  # m; lines are cut where they meet on this grid, so that none just misses another
 
@@ -68,7 +69,11 @@ def bridges(lines: Any, solids: Sequence[Shape] = (), edges: Sequence[Shape] = (
     between = np.abs(along[other] - along[own[tip]]) - segments.lengths[np.maximum(other, own[tip])]
     is_same = segments.line[other] == segments.line[own[tip]]
     is_apart = ~is_same | (is_line[other] & (between > 3 * HAIRLINE))
-    tip, other = tip[is_apart], other[is_apart]
+    back = np.append(np.full(len(first), 1), np.full(len(last), -1)) * 4 * HAIRLINE
+    behind = shapely.line_interpolate_point(shapes[own], back)[tip]
+    is_long = is_line[own[tip]] & (segments.lengths[own[tip]] > 4 * HAIRLINE)
+    is_twin = is_long & shapely.dwithin(behind, shapes[other], OVERDRAWN)
+    tip, other = tip[is_apart & ~is_twin], other[is_apart & ~is_twin]
     spans = shapely.shortest_line(shapely.points(tips[tip]), shapes[other])
     # An end that has just crossed a line leaves no gap.
     widths = shapely.length(spans) * ~shapely.intersects(shapes[own[tip]], shapes[other])

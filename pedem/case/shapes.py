@@ -62,6 +62,7 @@ def area_of(table: dict[str, Any]) -> Shape:
 
 def wkt_parts(text: str, example: str = A_POLYGON) -> list[Shape]:
     """The polygons, lines and points of one geometry, or of several on lines of their own."""
+    text = text.replace("\r", "\n")
     text = re.sub(r"(?i)\bSRID=\d+;|(?m:^\s*#.*$)|[\"';\ufeff\x1a]", " ", text)
     found = []
     for piece in re.split(r"(?<=\))\s*\n(?=\s*[A-Za-z])", text.strip()):
@@ -102,7 +103,8 @@ def merge(parts: Iterable[Shape]) -> Shape:
     if len(whole) > 1:  # rounding leaves hairline cracks between rooms, which would be walls
         mitred = {"join_style": "mitre", "mitre_limit": 1e3}
         closed = shape.buffer(SEAM, **mitred).buffer(-SEAM, **mitred)
-        shape = closed if closed.length < shape.length - 1e-3 else shape
+        is_whole = abs(closed.area - shape.area) < 10 * SEAM * shape.length  # or GEOS lost a part
+        shape = closed if is_whole and closed.length < shape.length - 1e-3 else shape
     if not polygons(shape):
         raise Fault("leaves no area: its holes cover it; correct the drawing")
     return shape

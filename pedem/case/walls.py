@@ -12,7 +12,17 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from pedem.case.gaps import GRID, HAIRLINE, ROUNDING, Segments, bridges, chained, network, on_gaps
+from pedem.case.gaps import (
+    GRID,
+    HAIRLINE,
+    OVERDRAWN,
+    ROUNDING,
+    Segments,
+    bridges,
+    chained,
+    network,
+    on_gaps,
+)
 from pedem.case.outlines import CRAMPED
 from pedem.case.remarks import DOUBTFUL, LEFT_OUT, Remark, note, where
 from pedem.case.shapes import Shape, extent, polygons
@@ -43,17 +53,8 @@ def build_walls(
     spans = bridges(lines, solids, shapely.get_rings(polygons(floor)))
     pairs = _side_by_side(Segments.of(lines), max(double, AISLE))
     caps = shapely.linestrings(pairs.caps[pairs.width <= double].reshape(-1, 2, 2))
-
-    edges = network([*lines, *spans, *caps, *shapely.get_rings(shapely.get_parts(list(solids)))])
-    cells = shapely.get_parts(shapely.polygonize(edges))
-    cores = cells[_are_cramped(cells, max(CRAMPED, double))]
-    bodies = [*shapely.get_parts(shapely.coverage_union_all(cores)), *solids]
-    singles = edges[~_lie_on(edges, bodies)]
-    singles = chained(singles[_lie_on(singles, [*lines, *spans])])
-    thick = shapely.buffer(
-        singles, thickness / 2, cap_style="flat", join_style="mitre", mitre_limit=2
-    )
-    walls = shapely.disjoint_subset_union_all([*bodies, *thick])
+    bodies, filled, singles = _sort_out([*lines, *spans], caps, solids, max(CRAMPED, double))
+    walls = shapely.disjoint_subset_union_all([*bodies, *_thickened(singles, thickness)])
 
     rooms = polygons(shapely.difference(floor, walls, grid_size=GRID))
     rooms = [room for room in rooms if room.area > HAIRLINE * room.length]  # the rest are slivers
@@ -61,15 +62,31 @@ def build_walls(
         raise Fault("leave no floor; give lines, or the outlines of the walls themselves")
     left = shapely.MultiPolygon(rooms) if len(rooms) > 1 else rooms[0]
     remarks += [*on_gaps(spans), *_on_doubtful_pairs(pairs, double, left)]
-    if len(lines) and len(cores):
-        remarks.append(
-            note(
-                f"filled {shapely.area(cores).sum():.4g} m2 between double lines and within narrow "
-                f"outlines, and made {shapely.length(singles).sum():.4g} m of single lines "
-                f"{thickness:g} m thick. Every gap is open, a window's too"
-            )
-        )
-    return left, remarks
+    if len(rooms) > len(polygons(floor)):
+        spots = shapely.point_on_surface(sorted(rooms, key=shapely.area, reverse=True)[1:])
+        remarks.append(note(f"shut off {len(spots):,} part(s) of the floor, at {where(spots)}"))
+    text = (
+        f"filled {filled:.4g} m2 between double lines and within narrow outlines, and made "
+        f"{shapely.length(singles).sum():.4g} m of single lines {thickness:g} m thick. "
+        "Every gap is open, a window's too"
+    )
+    return left, remarks + [note(text)] * (filled > 0)
+
+
+def _sort_out(
+    lines: list[Shape], caps: Any, solids: Sequence[Shape], cramped: float
+) -> tuple[Any, float, Any]:
+    """All that is solid, the area of it that lines enclose, and the lines that are single."""
+    edges = network([*lines, *caps, *shapely.get_rings(shapely.get_parts(list(solids)))])
+    cells = shapely.get_parts(shapely.polygonize(edges))
+    is_solid = _are_met(shapely.point_on_surface(cells), solids, "intersects")
+    is_core = ~is_solid & _are_cramped(cells, cramped)
+    bodies = cells[is_solid | is_core]
+    free = edges[~_are_faces(edges, bodies)]
+    middles = shapely.line_interpolate_point(free, 0.5, normalized=True)
+    singles = chained(free[_are_met(middles, lines, "dwithin", ROUNDING)])
+    filled = float(shapely.area(cells[is_core]).sum())
+    return shapely.get_parts(shapely.coverage_union_all(bodies)), filled, singles
 
 
 def _side_by_side(segments: Segments, furthest: float) -> Pairs:
@@ -92,7 +109,7 @@ def _side_by_side(segments: Segments, furthest: float) -> Pairs:
     # The jambs of a narrow door face each other too, but are shorter than it is wide.
     runs = _runs(segments, ahead)
     are_jambs = (width > NO_DOOR) & (np.minimum(runs[a], runs[b]) < 0.999 * width)
-    kept = ~are_jambs & (length > ROUNDING) & (width > ROUNDING) & (width <= furthest)
+    kept = ~are_jambs & (length > ROUNDING) & (width > 3 * ROUNDING) & (width <= furthest)
 
     near = start[a] + common[..., None] * ahead[a]
     caps = np.stack([near, near + apart[..., None] * left[a]], axis=2).swapaxes(0, 1)
@@ -119,11 +136,35 @@ def _are_cramped(cells: Any, width: float) -> NDArray[np.bool_]:
     return np.asarray(is_cramped)
 
 
-def _lie_on(edges: Any, shapes: Sequence[Shape]) -> NDArray[np.bool_]:
-    middles = shapely.line_interpolate_point(edges, 0.5, normalized=True)
-    lies = np.zeros(len(edges), bool)
-    lies[shapely.STRtree(middles).query(np.array(shapes, object), "dwithin", ROUNDING)[1]] = True
-    return lies
+def _are_faces(edges: Any, bodies: Sequence[Shape]) -> NDArray[np.bool_]:
+    """Whether each has a body behind it. The hair within a line that is drawn twice is none."""
+    segments = Segments.of(edges)
+    along = segments.end - segments.start
+    aside = OVERDRAWN * along[:, ::-1] * [-1, 1] / segments.lengths[:, None]
+    middles = segments.start + along / 2
+    probes = shapely.points(np.vstack([middles + aside, middles - aside]))
+    is_backed = _are_met(probes, bodies, "intersects").reshape(2, -1).any(axis=0)
+    bare = np.bincount(segments.line, segments.lengths * ~is_backed, len(edges))
+    return (bare < HAIRLINE) & _are_met(edges, bodies, "covers")
+
+
+def _thickened(lines: Any, thickness: float) -> list[Shape]:
+    """A stub, where a line has overshot, gets no thicker than it is long."""
+    lengths = shapely.length(lines)
+    half = np.where(lengths < HAIRLINE, np.minimum(lengths, thickness), thickness) / 2
+    style: dict[str, Any] = {"cap_style": "flat", "join_style": "mitre", "mitre_limit": 2}
+    walls = shapely.buffer(lines, half, **style)
+    # Flat ends can cut into a line that bends close to them.
+    is_bare = shapely.length(shapely.difference(lines, walls)) > ROUNDING
+    pieces = Segments.of(lines[is_bare])
+    return [*walls, *shapely.buffer(pieces.shapes, half[is_bare][pieces.line], **style)]
+
+
+def _are_met(shapes: Any, by: Sequence[Shape], *how: Any) -> NDArray[np.bool_]:
+    """For each shape, whether a predicate holds from one of the others to it."""
+    is_met = np.zeros(len(shapes), bool)
+    is_met[shapely.STRtree(shapes).query(np.array(by, object), *how)[1]] = True
+    return is_met
 
 
 def _on_those_outside(floor: Shape, walls: list[Shape]) -> Iterator[Remark]:

@@ -298,6 +298,9 @@ def test_a_drawing_that_is_cut_short_or_damaged_is_never_read_in_part_unsaid(cap
     assert floor_of(area="late.dxf").area == pytest.approx(200 - math.pi, abs=0.03)
     assert "cut short, after its entities" in caplog.text
     assert "is damaged, and INSERT(#" in caplog.text
+    Path("comma.dxf").write_text(text.replace("\n 40\n1.0\n  0\nENDSEC", "\n 40\n1,5\n  0\nENDSEC"))
+    case_on(area="comma.dxf")
+    assert "has 1 damaged number(s)" in caplog.text
     Path("plan.dwg").write_bytes(b"AC1032\0\0")
     with pytest.raises(pedem.InputError, match="DWG drawing; save it as DXF"):
         case_on(area="plan.dwg")

@@ -9,7 +9,7 @@ import shapely
 import pedem
 from pedem.case.shapes import shape_of
 from tests.case.drawn import HALL, assert_alike, box, case_on, floor_of, hall, hall_without, on
-from tests.helpers import assert_same_data, example, shared, watch
+from tests.helpers import assert_same_data, example, shared, slow_except, watch
 
 PARTITION = "MULTILINESTRING ((10 0, 10 8), (10 8.9, 10 10))"
 BUILT = hall_without((9.95, 0, 10.05, 8), (9.95, 8.9, 10.05, 10))
@@ -28,10 +28,13 @@ ROOM = "POLYGON ((0 0, 20 0, 20 10, 0 10, 0 0))"
         np.array([[10, 0, 10, 8], [10, 8.9, 10, 10]]),
         [shapely.box(9.95, 0, 10.05, 8), shapely.box(9.95, 8.9, 10.05, 10)],
         [PARTITION, PARTITION, [10, 2, 10, 5]],
+        [PARTITION, [10.000003, 0, 10.000003, 8]],
     ],
 )
 def test_a_partition_in_many_spellings(walls, caplog):
-    Path("walls.wkt").write_text(PARTITION)
+    Path("walls.wkt").write_bytes(
+        b"# partition\rLINESTRING (10 0, 10 8)\rLINESTRING (10 8.9, 10 10)"
+    )
     assert_alike(floor_of(walls=walls), BUILT)
     assert not caplog.text
 
@@ -57,6 +60,15 @@ def test_double_lines_keep_their_faces_and_their_door(thick, has_jambs):
         walls += [[10, low, 10, high], [x, low, x, high]]
     walls += [[10, y, x, y] for y in (8, 8.9)] * has_jambs
     assert_alike(floor_of(walls=walls), hall_without((10, 0, x, 8), (10, 8.9, x, 10)))
+
+
+def test_a_line_that_is_drawn_twice_is_still_a_single_line(caplog):
+    assert_alike(floor_of(walls=[PARTITION, [10.002, 0, 10.002, 8]]), BUILT, within=0.003)
+    assert not caplog.text
+
+
+def test_a_solid_wall_of_next_to_no_thickness_is_kept():
+    assert len(floor_of(walls=shapely.box(10, 0, 10.0001, 10)).geoms) == 2
 
 
 def test_a_narrow_gap_between_jambs_stays_open():
@@ -103,6 +115,20 @@ def test_hairline_gaps_are_closed_and_reported(walls, place, caplog):
     assert len(floor_of(walls=walls, wall_thickness=0.002).geoms) == 2
     assert "hairline gap(s) of up to 10 mm" in caplog.text
     assert place in caplog.text or place.replace("(10,", "(10.01,") in caplog.text
+
+
+@pytest.mark.parametrize("seed", slow_except(range(300), *range(30)))
+def test_no_line_of_a_careless_scribble_is_ever_lost(seed):
+    random = np.random.default_rng(seed)
+    ends = random.uniform(0, 6, (random.integers(5, 40), 2, 2))
+    if seed % 2:  # square to the axes, often on top of each other, and a little off
+        ends = np.round(2 * ends) / 2
+        ends[::2, 1, 0], ends[1::2, 1, 1] = ends[::2, 0, 0], ends[1::2, 0, 1]
+        ends += random.normal(0, random.choice([1e-7, 1e-5, 1e-3, 0.01]), ends.shape)
+    lines = shapely.multilinestrings(shapely.linestrings(ends))
+    floor = floor_of(walls=lines, wall_thickness=random.choice([0.001, 0.1, 0.3]))
+    assert floor.is_valid
+    assert lines.intersection(floor.buffer(-1e-4)).length < 1e-3
 
 
 def test_walls_of_a_drawing_on_a_floor_in_metres(caplog):

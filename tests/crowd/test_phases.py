@@ -96,7 +96,10 @@ def test_a_flow_coefficient_is_for_each_metre_of_width():
         ({"phases.smoke.types.oter": {}}, 'did you mean "other"'),
         ({"phases.smoke.types.ar.mass": 3}, "changes only a type's rule"),
         ({"phases.smoke.types.ar.markers": []}, 'belongs to the rule "guided"'),
-        ({"phases.smoke.types.ar.period": 0.255}, "phases.smoke.types.ar.period = 0.255: must be"),
+        (
+            {"phases.smoke.types.ar.period": 0.2551},
+            "phases.smoke.types.ar.period = 0.2551: must be",
+        ),
         ({"phases.guidance.types.ar": {"rule": "sidestep"}}, "is for a [lattice]"),
         ({"phases.guidance.types.ar.markers": ["marker"]}, 'ar.markers = ["marker"]: no place'),
         ({"phases.smoke.types.ar.exits": []}, "must name the places that lead out"),

@@ -67,19 +67,26 @@ def _from_text(raw: bytes) -> tuple[Any, list[str]]:
         document, damage = ezdxf.read(io.StringIO(text)), []
     except Exception:
         document, audit = ezdxf.recover.read(io.BytesIO(raw), errors="replace")
-        damage = _deleted([fix.message for fix in audit.fixes])
+        repairs = [each.message for each in (*audit.fixes, *audit.errors)]
+        damage = [*_deleted(repairs), *_guessed(repairs)]
         damage += ["is cut short, after its entities"] * (b"\nEOF\n" not in raw[start:])
     if b"$INSUNITS" not in raw:  # then ezdxf may have filled in its own default
         document.units = 0
     return document, damage
 
 
-def _deleted(fixes: list[str]) -> list[str]:
+def _guessed(repairs: list[str]) -> list[str]:
+    """Of ezdxf's repairs, those that made up a number."""
+    numbers = [each for each in repairs if each.startswith("recovered invalid")]
+    return [f"has {len(numbers):,} damaged number(s), first: {each}" for each in numbers[:1]]
+
+
+def _deleted(repairs: list[str]) -> list[str]:
     """Of ezdxf's repairs, those that cost an entity."""
     kinds = r"\b(?:INSERT|SPLINE|ELLIPSE|HATCH|MPOLYGON|MESH|\w*LINE|ARC|CIRCLE)\(#\w+\)"
     lost = [
         found[0]
-        for fix in fixes
+        for fix in repairs
         if re.match("Delet|Remov", fix) and (found := re.search(kinds, fix))
     ]
     text = f"is damaged, and {listed(lost)} may be left out in whole or in part; export it again"
