@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 TRACKS, SPAN = {"unit", "fps", "plan", "columns", "encoding"}, {"start", "end"}
 # The options that each kind takes.
 KINDS = {
-    "plan": {"overrides"},
+    "plan": {"overrides", "unit"},
     "trajectories": TRACKS | SPAN,
     "snapshot": TRACKS | {"time", "colour"},
     **{kind: TRACKS | SPAN | {"cell"} for kind in ("density", "speed", "load", "collisions")},
@@ -67,7 +67,7 @@ def draw(
     from pedem.results.reader import names_a_sweep
 
     if kind == "plan":
-        return _plan(inputs, given.get("overrides"), ax)
+        return _plan(inputs, given.get("overrides"), given.get("unit"), ax)
     if kind == "sweep":
         from pedem.plots.sweeps import plot_sweeps
 
@@ -100,18 +100,26 @@ def draw(
 
 
 def _plan(
-    inputs: Sequence[Any], overrides: Mapping[str, Any] | None, ax: "Axes | None"
+    inputs: Sequence[Any], overrides: Mapping[str, Any] | None, unit: str | None, ax: "Axes | None"
 ) -> "Figure":
     import h5py
 
     from pedem.case.load import as_tables, load_case
     from pedem.case.shapes import shape_of
+    from pedem.case.survey import is_plan, survey
+    from pedem.plots.drawing import plot_drawing
     from pedem.plots.plan import plot_plan
     from pedem.tracks.read import read_tracks
 
     given, *more = inputs
     if more:
         raise InputError("`plot plan` draws one case at a time")
+    if isinstance(given, Path) and is_plan(given):
+        if overrides:
+            raise InputError(f"{given}: is a plan and not a case, so it has no keys to set")
+        return plot_drawing(survey(given, unit), given.name, ax)
+    if unit:
+        raise InputError(f"--unit {unit}: is for a .dxf or .wkt plan; a case has space.unit")
     if isinstance(given, Path) and given.is_file() and h5py.is_hdf5(given):
         tracks = read_tracks(given, needs_frames=False)
         if not tracks.case:
@@ -128,4 +136,5 @@ def _plan(
         logging.getLogger("pedem").warning(message, error)
         ways = {}
     period, title = [axis in case.space.periodic for axis in "xy"], Path(case.source).name
-    return plot_plan(as_tables(case), shape_of(case.space.area), period, ways, title, ax)
+    floor = shape_of(case.space.area)
+    return plot_plan(as_tables(case), floor, period, ways, title, ax, case.remarks)

@@ -3,10 +3,11 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import pedem
-from tests.case.drawn import box, hall, on
+from tests.case.drawn import box, case_on, hall, on
 from tests.helpers import invoke, shared
 
 
@@ -21,6 +22,11 @@ def document():
     space.add_xline((7000, 3000), (0, 1), **on("obstacles"))
     document.saveas("plan.dxf")
     return document
+
+
+def legend_of(figure):
+    legend = figure.axes[0].get_legend() or figure.legends[0]
+    return [text.get_text() for text in legend.get_texts()]
 
 
 def test_info_lists_layers_entities_extent_and_unit(document, capsys):
@@ -55,3 +61,24 @@ def test_info_on_wkt_and_on_bad_input(capsys):
     ):
         with pytest.raises(pedem.InputError, match=message):
             invoke("info", *words)
+
+
+def test_a_drawing_is_plotted_by_layer_in_metres(document):
+    figure = pedem.plot("plan", "plan.dxf")
+    assert set(legend_of(figure)) == {
+        *("walkablearea", "obstacles", r"Old \$ desks \$ (frozen)", "not usable")
+    }
+    assert figure.axes[0].get_xlim() == pytest.approx((0, 20), abs=0.5)
+    assert 'space.unit = "mm"' in figure.axes[0].get_title()
+    invoke("plot", "plan", "plan.dxf", "--unit", "cm")
+    assert Path("results/plan_plan.png").stat().st_size > 10_000
+
+
+def test_a_cases_picture_marks_what_was_left_out_and_closed(document):
+    figure = pedem.plot("plan", case_on(document, unit="mm", walls=[12, 0.01, 12, 5]))
+    assert {"left out", "gap closed"} < set(legend_of(figure))
+    axes = figure.axes[0]
+    crosses = [line.get_xydata().tolist() for line in axes.lines if line.get_marker() == "x"]
+    assert crosses == [[[9, 9], [7, 3]]]
+    (stray,) = (line for each in axes.collections for line in each.get_segments())
+    np.testing.assert_allclose(stray, [[5, 0], [5, 8]])
