@@ -79,8 +79,8 @@ def _check_switches(case: Case) -> None:
             if other not in others:
                 hint = suggest(other, sorted(others), "others") if others else "add one"
                 raise Fault(f"must name another type; {hint}", key, rate)
-            if (kind.diameter, kind.mass) != (case.types[other].diameter, case.types[other].mass):
-                remedy = "a change of type keeps the body; give both the same diameter and mass"
+            if (kind.sizes, kind.mass) != (case.types[other].sizes, case.types[other].mass):
+                remedy = "a change of type keeps the body; give both the same size and mass"
                 raise Fault(remedy, key, rate)
 
 

@@ -13,7 +13,14 @@ from pedem.case.toml import flatten, split_key
 
 NAMED_TABLES = ("types", "groups", "places", "phases", "probes")
 # A table holds one of each; but a rate keeps its count.
-RIVALS = (AMOUNTS, KINDS, ("route", "heading"), ("capacity", "flow_coefficient"))
+RIVALS = (
+    AMOUNTS,
+    KINDS,
+    ("route", "heading"),
+    ("capacity", "flow_coefficient"),
+    ("diameter", "width"),
+    ("diameter", "depth"),
+)
 
 
 def override(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:

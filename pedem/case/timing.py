@@ -75,8 +75,10 @@ def _spring_limits(case: Case, name: str, kind: AgentType) -> list[Limit]:
     view = highest(kind.virtual_spring.stiffness) if kind.virtual_spring else 0.0
     shaking = 6 * contact.stiffness / mass, 6 * view / mass
     rubbing = contact.tangential_ratio * contact.stiffness * (contact.friction > 0)
-    inertia = mass * lowest(kind.diameter) ** 2 / 8
-    spinning = 24 * rubbing / mass, highest(kind.anti_moment) / inertia
+    width, depth = map(lowest, kind.sizes)
+    inertia = mass * (width**2 + depth**2) / 16
+    rocking = contact.stiffness * (width - depth) ** 2 / inertia  # four pushes on the spine's ends
+    spinning = 24 * rubbing / mass + rocking, highest(kind.anti_moment) / inertia
     # Six dashpots damp a mode more than one damps a pair, by the ratio of the frequencies.
     modes = (shaking, math.sqrt(3), "virtual_spring.stiffness"), (spinning, 2.0, "anti_moment")
 

@@ -77,7 +77,9 @@ def draw_batch(case: Case, batch: Batch, people: Records, traits: Records) -> No
         people["type"][rows] = people["first_type"][rows] = list(case.types).index(type_name)
         kind, key = case.types[type_name], Key(case.seed, (*batch.key, type_name))
         people["mass"][rows] = _drawn(key, rows, "mass", kind.mass)
-        people["radius"][rows] = 0.5 * _drawn(key, rows, "diameter", kind.diameter)
+        # Both come from one stream, so that the broad are also deep.
+        width, depth = (_drawn(key, rows, "diameter", size) for size in kind.sizes)
+        people["radius"][rows], people["span"][rows] = (width + depth) / 4, (width - depth) / 2
         _draw_type(kind, traits, rows, key)
     people["speed"] = traits["speed"]
     if people.dtype == AGENT:

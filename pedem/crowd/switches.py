@@ -51,7 +51,7 @@ class Switches(Kept):
             self._remember(ids, agents["type"][ids], kernel.step)
             agents["type"][ids], traits = new, self._traits[new, agents["serial"][ids]]
             agents["speed"][ids] = traits["speed"]
-            kernel.set_traits(indices, agents["mass"][ids], traits)
+            kernel.set_traits(indices, agents[ids], traits)
         return ids
 
     def types_at(self, agents: Records, ids: Ints, steps: Ints) -> Ints:

@@ -22,6 +22,7 @@ CONTACT = record(
     first_step=np.int32,
     last_step=np.int32,
     slip=float,
+    slack=float,  # overlap that gives no force; see touches.eased
     x=float,  # the point and speed of first touch
     y=float,
     impact_speed=float,
@@ -71,7 +72,7 @@ def carry_over(pages: Pages, row: int, agent: int, partner: int, chains: tuple[i
     contact = pages.new[row]
     if old_row == NO_CONTACT:
         contact.agent, contact.partner, contact.first_step = agent, partner, pages.step
-        contact.slip = contact.peak_force = 0.0
+        contact.slip = contact.slack = contact.peak_force = 0.0
     else:
         pages.new[row] = pages.old[old_row]
         pages.old[old_row].carried = 1
@@ -122,6 +123,6 @@ def log_ended(contacts: Contacts, step: int) -> None:
     for part in range(contacts.start.shape[1]):
         for row in range(contacts.start[page, part], contacts.stop[page, part]):
             contact = contacts.pages[page, row]
-            if not contact.carried and contact.agent < contact.partner:
+            if not contact.carried and contact.agent < contact.partner and contact.peak_force:
                 contacts.ended[contacts.ended_count[0]] = contact
                 contacts.ended_count[0] += 1

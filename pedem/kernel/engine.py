@@ -5,7 +5,7 @@ import numpy as np
 
 from pedem.errors import RunError
 from pedem.kernel.contacts import NO_CONTACT, Contacts, most_rows
-from pedem.kernel.geometry import Box
+from pedem.kernel.geometry import Box, wrap_angle
 from pedem.kernel.grid import Cells, Grid
 from pedem.kernel.integrate import find_runaway, set_intent
 from pedem.kernel.jit import bound
@@ -30,7 +30,7 @@ AT_A_TIME = 2**14  # bodies that are set up, which bounds the memory for it
 
 
 class Kernel:
-    """Discs among walls. Add the first of them, then call `advance_to(0)` for their forces."""
+    """Bodies among walls. Add the first of them, then call `advance_to(0)` for their forces."""
 
     def __init__(self, box: Box, walls: Records, law: Law, threads: int) -> None:
         self.box, self.walls, self.law, self.threads = box, walls, law, threads
@@ -76,7 +76,7 @@ class Kernel:
     def add(self, ids: Ints, discs: Records, given: Records, speed: Floats) -> None:
         """Add bodies that face their heading and move at their intent.
 
-        `discs` have x, y, radius, mass and heading, and `given` the fields of traits.GIVEN.
+        `discs` have x, y, radius, span, mass and heading, and `given` the fields of traits.GIVEN.
         """
         first = self.count
         if first + len(ids) > self.capacity:
@@ -90,7 +90,7 @@ class Kernel:
         for done in range(0, len(ids), AT_A_TIME):
             some = slice(done, done + AT_A_TIME)
             indices = first + done + np.arange(len(ids[some]))
-            self.set_traits(indices, discs["mass"][some], given[some])
+            self.set_traits(indices, discs[some], given[some])
             self._set_intent(
                 self.bodies, indices, speed[some].copy(), discs["heading"][some].copy(), True
             )
@@ -98,9 +98,9 @@ class Kernel:
         if not is_zero(self.traits.passes_shut):
             self.let_pass(np.arange(first, self.count), False)
 
-    def set_traits(self, indices: Ints, mass: Floats, given: Records) -> None:
+    def set_traits(self, indices: Ints, people: Records, given: Records) -> None:
         """Any force from outside ends."""
-        values = work_out(given, mass, self.bodies.radius[indices], self.law)
+        values = work_out(given, people, self.law)
         if not is_shared(self.traits.passes_shut):
             values = values._replace(passes_shut=self.traits.passes_shut[indices])
         elif self.traits.passes_shut[0] == 1:
@@ -134,6 +134,12 @@ class Kernel:
     def set_intent(self, indices: Ints, speed: Floats, heading: Floats) -> int:
         """Gives the position of the first entry that is not finite, or a negative number."""
         return self._set_intent(self.bodies, indices, speed, heading, self.law.kinematic)
+
+    def set_facing(self, indices: Ints, facing: Floats) -> None:
+        """After `set_intent`: what bodies turn to, in place of their heading."""
+        self.bodies.intent_angle[indices] = facing = wrap_angle(facing)
+        if self.law.kinematic:
+            self.bodies.angle[indices] = facing
 
     def set_outside_forces(self, indices: Ints, x: Floats, y: Floats, torque: Floats) -> None:
         """They act from now until they are set again, or the bodies' traits are."""
@@ -178,11 +184,11 @@ class Kernel:
     def touching(self) -> Records:
         """The collisions that are going on."""
         rows = self._live_contacts()
-        return rows[rows["agent"] < rows["partner"]]
+        return rows[(rows["agent"] < rows["partner"]) & (rows["peak_force"] > 0)]
 
     def count_touching(self) -> int:
         rows = self._live_contacts()
-        return int(np.count_nonzero(rows["agent"] < rows["partner"]))
+        return int(np.count_nonzero((rows["agent"] < rows["partner"]) & (rows["peak_force"] > 0)))
 
     def wall_load(self) -> float:
         """The sum of the normal forces on all walls."""

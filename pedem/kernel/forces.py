@@ -7,13 +7,24 @@ it out, each for its own body.
 import numpy as np
 
 from pedem.kernel import laws
+from pedem.kernel.capsules import meet_capsule, meet_wall
 from pedem.kernel.contacts import NO_CONTACT, Contacts, Pages, carry_over, part_capacity
 from pedem.kernel.geometry import Box, direction, in_box
 from pedem.kernel.jit import inlined, phase
 from pedem.kernel.neighbours import BATCH, Near, Neighbours, sift
-from pedem.kernel.state import Bodies, Forces, Law, Tags, holds, part_of
-from pedem.kernel.touches import Line, Push, press, touch_body, touch_wall
-from pedem.kernel.traits import Traits, of
+from pedem.kernel.state import Bodies, Forces, Law, Records, Tags, holds, part_of, wide
+from pedem.kernel.touches import (
+    NO_BODY,
+    Line,
+    Push,
+    capsule_of,
+    eased,
+    press,
+    touch_body,
+    touch_capsule,
+    touch_wall,
+)
+from pedem.kernel.traits import Traits, is_zero, of
 from pedem.kernel.walls import Walls, is_clear, nearest_wall, next_wall, toward
 
 WALL_LOOKOUT = 4.0  # m beyond the body; with no wall that near, the next look can wait
@@ -38,6 +49,7 @@ def sum_forces(
     row = contacts.start[page, part] = int(np.int64(part) * part_capacity(contacts))
     end = row + part_capacity(contacts)
     pages = Pages(contacts.pages[1 - page], contacts.pages[page][:end], step)
+    all_discs = is_zero(traits.span)
     _prepare(bodies, forces, law, mine)
     if len(walls.now):
         row = _meet_walls(bodies, traits, tags, forces, box, walls, law, pages, row, mine)
@@ -56,7 +68,12 @@ def sum_forces(
                 _feel(traits, forces, i, line)
             if law.sighted and holds(mine, j):
                 _feel(traits, forces, j, Line(-line.nx, -line.ny, line.distance))
-            if line.distance < bodies.radius[i] + bodies.radius[j]:
+            if not all_discs and (of(traits.span, i) or of(traits.span, j)):
+                if line.distance < _outer(bodies, traits, i) + _outer(bodies, traits, j):
+                    row = _press_capsules(
+                        bodies, traits, tags, forces, box, law, pages, row, mine, near, k
+                    )
+            elif line.distance < bodies.radius[i] + bodies.radius[j]:
                 a, b, chains = tags.id[i], tags.id[j], (tags.contact[i], tags.contact[j])
                 contact = carry_over(pages, row, min(a, b), max(a, b), chains)
                 touch = touch_body(bodies, traits, i, j, line)
@@ -93,21 +110,91 @@ def _meet_walls(
 ) -> int:
     """Add the walls' forces, and remember their contacts from `row` on. Gives the next free row."""
     for i in mine:
-        if bodies.wall_gap[i] < bodies.radius[i]:
+        radius = _outer(bodies, traits, i)
+        if bodies.wall_gap[i] < radius:
             x, y = in_box(box, bodies.x[i], bodies.y[i])
-            radius, here = bodies.radius[i], (x, y, 0.0, 0.0)
+            here = x, y, 0.0, 0.0
             walls = all_walls.fixed if of(traits.passes_shut, i) else all_walls.now
             bodies.wall_gap[i] = nearest_wall(walls, x, y, radius + WALL_LOOKOUT)[2]
             wall = next_wall(walls, 0, here, radius) if bodies.wall_gap[i] < radius else len(walls)
             while wall < len(walls):
                 line = Line(*toward(walls[wall], x, y))
-                if line.distance < radius:
+                if of(traits.span, i):
+                    row = _press_on_wall(
+                        bodies, traits, tags, forces, box, law, pages, row, i, walls, wall
+                    )
+                elif line.distance < radius:
                     chains = tags.contact[i], NO_CONTACT
                     contact = carry_over(pages, row, tags.id[i], -1 - wall, chains)
                     touch = touch_wall(bodies, traits, i, line)
                     _bear(forces, i, press(box, law, pages.step, contact, touch), 1.0, touch.arm)
                     contact.older, row = i, row + 1
                 wall = next_wall(walls, wall + 1, here, radius)
+    return row
+
+
+@inlined
+def _outer(bodies: Bodies, traits: Traits, i: int) -> float:
+    """The furthest that a body's skin is from its centre."""
+    return float(bodies.radius[i] + 0.5 * abs(of(traits.span, i)))
+
+
+@phase
+def _press_capsules(
+    bodies: Bodies,
+    traits: Traits,
+    tags: Tags,
+    forces: Forces,
+    box: Box,
+    law: Law,
+    pages: Pages,
+    row: int,
+    mine: range,
+    near: Near,
+    k: int,
+) -> int:
+    i, j = wide(near.pairs[k].i), wide(near.pairs[k].j)
+    line = Line(near.nx[k], near.ny[k], near.distance[k])
+    me, other = capsule_of(bodies, traits, i), capsule_of(bodies, traits, j)
+    meeting = meet_capsule(me, other, line.nx * line.distance, line.ny * line.distance)
+    if meeting.weight:
+        a, b, chains = tags.id[i], tags.id[j], (tags.contact[i], tags.contact[j])
+        contact = carry_over(pages, row, min(a, b), max(a, b), chains)
+        touch, levers = touch_capsule(bodies, traits, i, j, line, meeting)
+        push = press(box, law, pages.step, contact, eased(law, pages.step, contact, touch))
+        if holds(mine, near.pairs[k].i):
+            _bear(forces, i, push, 1.0, touch.arm)
+            forces.torque[i] += levers.aside * push.normal
+            contact.older, row = i, row + 1
+        if holds(mine, near.pairs[k].j):
+            _bear(forces, j, push, -1.0, touch.other_arm)
+            forces.torque[j] -= levers.other_aside * push.normal
+    return row
+
+
+@phase
+def _press_on_wall(
+    bodies: Bodies,
+    traits: Traits,
+    tags: Tags,
+    forces: Forces,
+    box: Box,
+    law: Law,
+    pages: Pages,
+    row: int,
+    i: int,
+    walls: Records,
+    wall: int,
+) -> int:
+    x, y = in_box(box, bodies.x[i], bodies.y[i])
+    meeting = meet_wall(capsule_of(bodies, traits, i), walls[wall], x, y)
+    if meeting.weight:
+        contact = carry_over(pages, row, tags.id[i], -1 - wall, (tags.contact[i], NO_CONTACT))
+        touch, levers = touch_capsule(bodies, traits, i, NO_BODY, Line(0.0, 0.0, 0.0), meeting)
+        push = press(box, law, pages.step, contact, eased(law, pages.step, contact, touch))
+        _bear(forces, i, push, 1.0, touch.arm)
+        forces.torque[i] += levers.aside * push.normal
+        contact.older, row = i, row + 1
     return row
 
 

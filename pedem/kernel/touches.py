@@ -1,12 +1,17 @@
 """One contact, of a body with another or with a wall: its geometry, and the force in it."""
 
+import math
 from typing import NamedTuple
 
 from pedem.kernel import laws
+from pedem.kernel.capsules import Capsule, Meeting, capsule
 from pedem.kernel.geometry import Box, in_box
 from pedem.kernel.jit import inlined
 from pedem.kernel.state import Bodies, Law, Row
-from pedem.kernel.traits import Traits, of
+from pedem.kernel.traits import Traits, inertia, of
+
+NO_BODY = -1  # the other side is a wall
+JUMP = 0.005  # m; a contact that is deeper at once than its approach explains was there before
 
 
 class Line(NamedTuple):
@@ -39,7 +44,15 @@ class Push(NamedTuple):
     x: float
     y: float
     tangential: float
+    normal: float
     load: float
+
+
+class Levers(NamedTuple):
+    """How far along the tangent the contact point lies from each centre. On a disc, nothing."""
+
+    aside: float
+    other_aside: float
 
 
 @inlined
@@ -88,6 +101,65 @@ def touch_wall(bodies: Bodies, traits: Traits, i: int, line: Line) -> Touch:
 
 
 @inlined
+def capsule_of(bodies: Bodies, traits: Traits, i: int) -> Capsule:
+    return capsule(bodies.radius[i], of(traits.span, i), bodies.angle[i])
+
+
+@inlined
+def touch_capsule(
+    bodies: Bodies, traits: Traits, i: int, j: int, line: Line, meeting: Meeting
+) -> tuple[Touch, Levers]:
+    """`line` leads to the centre of body j, unless that is NO_BODY."""
+    length = math.sqrt(meeting.nx**2 + meeting.ny**2) + 1e-300
+    nx, ny = meeting.nx / length, meeting.ny / length
+    x, y = meeting.x / meeting.weight, meeting.y / meeting.weight
+    arm, aside, other_arm, other_aside = x * nx + y * ny, y * nx - x * ny, 0.0, 0.0
+    vx, vy, spin, other_spin = bodies.vx[i], bodies.vy[i], bodies.spin[i], 0.0
+    lightness = _lightness(bodies, traits, i, aside)
+    if j != NO_BODY:
+        other_arm = line.distance * (line.nx * nx + line.ny * ny) - arm
+        other_aside = aside - line.distance * (line.ny * nx - line.nx * ny)
+        vx, vy, other_spin = vx - bodies.vx[j], vy - bodies.vy[j], bodies.spin[j]
+        lightness += _lightness(bodies, traits, j, other_aside)
+    swing = other_spin * other_aside - spin * aside  # what the spins add to the approach
+    touch = Touch(
+        x=bodies.x[i] + x,
+        y=bodies.y[i] + y,
+        nx=nx,
+        ny=ny,
+        overlap=meeting.overlap,
+        arm=arm,
+        other_arm=other_arm,
+        mass=1.0 / lightness,
+        vx=vx + swing * nx,
+        vy=vy + swing * ny,
+        rim_speed=arm * spin + other_arm * other_spin,
+    )
+    return touch, Levers(aside, other_aside)
+
+
+@inlined
+def _lightness(bodies: Bodies, traits: Traits, i: int, aside: float) -> float:
+    """One over the mass that a push off the centre meets, as the body also turns away."""
+    mass = of(traits.mass, i)
+    return float(1.0 / mass + aside**2 / inertia(mass, bodies.radius[i], of(traits.span, i)))
+
+
+@inlined
+def eased(law: Law, step: int, contact: Row, touch: Touch) -> Touch:
+    """People are placed as discs, so shoulders may overlap from the start. Those are drawn in:
+    that overlap gives no force, and is given up as the bodies part.
+    """
+    if contact.first_step == step:
+        approach = max(touch.vx * touch.nx + touch.vy * touch.ny, 0.0) * law.step * (step > 0)
+        contact.slack = touch.overlap if touch.overlap > approach + JUMP * (step > 0) else 0.0
+    contact.slack = min(contact.slack, touch.overlap)
+    overlap = touch.overlap - contact.slack
+    x, y, nx, ny, _, arm, other_arm, mass, vx, vy, rim_speed = touch
+    return Touch(x, y, nx, ny, overlap, arm, other_arm, mass * (overlap > 0.0), vx, vy, rim_speed)
+
+
+@inlined
 def press(box: Box, law: Law, step: int, contact: Row, touch: Touch) -> Push:
     """The force in a contact. It brings the contact's memory up to date."""
     nx, ny = touch.nx, touch.ny
@@ -102,4 +174,4 @@ def press(box: Box, law: Law, step: int, contact: Row, touch: Touch) -> Push:
     tangential, contact.slip = laws.tangential_force(law, touch.mass, slip, slip_speed, normal)
     contact.force, contact.peak_force = max(normal, 0.0), max(contact.peak_force, normal)
     x, y = -normal * nx - tangential * ny, -normal * ny + tangential * nx
-    return Push(x, y, tangential, contact.force)
+    return Push(x, y, tangential, normal, contact.force)

@@ -5,7 +5,7 @@ only, and is never sorted. It gets an entry for each body as soon as two bodies 
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from pedem.kernel.geometry import direction
 from pedem.kernel.jit import inlined
 from pedem.kernel.state import ONE, TILE, Floats, Ints, Law, Records, record
 
-# What traits are worked out from, together with a body's mass and radius.
+# What traits are worked out from, together with a body's mass and shape.
 GIVEN = record(
     relaxation_time=float,
     anti_moment=float,
@@ -40,6 +40,7 @@ class Traits(NamedTuple):
     force_x: Floats  # these three are put on it from outside, and hold until they are set again
     force_y: Floats
     torque: Floats
+    span: Floats  # see capsules.py
     passes_shut: Floats  # 1 for a body that was in a place as it was shut, until it is clear
 
 
@@ -66,17 +67,28 @@ def within(tile: range, trait: Floats, i: int) -> float:
     return float(trait[i - tile.start * np.uint64(is_shared(trait))])
 
 
-def work_out(given: Records, mass: Floats, radius: Floats, law: Law) -> Traits:
-    inertia, nothing = 0.5 * mass * radius**2, np.zeros(len(mass))
+@inlined
+def inertia(mass: Any, radius: Any, span: Any) -> Any:
+    """Of an ellipse as wide and as deep as the body."""
+    return 0.5 * mass * (radius**2 + 0.25 * span**2)
+
+
+def work_out(given: Records, people: Records, law: Law) -> Traits:
+    """`people` have mass, radius and span."""
+    mass, span, nothing = people["mass"], people["span"], np.zeros(len(people))
+    moment = inertia(mass, people["radius"], span)
     if law.kinematic:  # with keep = push = 0, a kick lands exactly on the intent
         drive = turn = nothing, nothing
     else:
         drive = relaxation(1 / given["relaxation_time"], mass, law.step)
-        turn = relaxation(2.0 * np.sqrt(given["anti_moment"] / inertia), inertia, law.step)
+        turn = relaxation(2.0 * np.sqrt(given["anti_moment"] / moment), moment, law.step)
     # The margin keeps someone exactly on the edge of the view inside it, whatever the rounding.
     cosine = direction(given["view_half_angle"])[0] - 1e-12 if law.sighted else nothing
     spring = given["view_stiffness"], given["view_radius"], given["view_rest_length"]
-    return Traits(mass, given["anti_moment"], *drive, *turn, *spring, cosine, *[nothing] * 4)
+    outside = nothing, nothing, nothing
+    return Traits(
+        mass, given["anti_moment"], *drive, *turn, *spring, cosine, *outside, span, nothing
+    )
 
 
 def relaxation(rate: Floats, inertia: Floats, step: float) -> tuple[Floats, Floats]:

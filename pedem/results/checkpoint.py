@@ -163,7 +163,7 @@ def _from_format_2(state: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
 
     It has nothing of queues or of places that are shut. The run works those out again.
     """
-    traits = "force_x", "force_y", "torque", "passes_shut"
+    traits = "force_x", "force_y", "torque", "span", "passes_shut"
     state = state | {f"kernel/traits.{name}": np.zeros(1) for name in traits}
     state["crowd/is_awake"] = np.asarray(False)
     passers = [rows for name, rows in state.items() if name.endswith("/passers")]

@@ -25,6 +25,7 @@ class Intent:
     _: KW_ONLY
     speed: ArrayLike | None = None
     heading: ArrayLike | None = None  # radians; the body turns to it, also while it stands
+    facing: ArrayLike | None = None  # radians; what the body turns to instead
     force: ArrayLike | None = None  # rows of x and y, in N
     torque: ArrayLike | None = None  # N m, anticlockwise
     state: ArrayLike | None = None  # declared names, or their numbers

@@ -98,6 +98,14 @@ class Scene:
         return 2 * self._world.kernel.bodies.radius
 
     @cached_property
+    def width(self) -> Floats:
+        return np.asarray(self.diameter + self._field("span"))
+
+    @cached_property
+    def depth(self) -> Floats:
+        return np.asarray(self.diameter - self._field("span"))
+
+    @cached_property
     def position(self) -> Floats:
         """Rows of x and y in the case's coordinates, wrapped into the space."""
         bodies, box = self._world.kernel.bodies, self._world.kernel.box
@@ -120,7 +128,10 @@ class Scene:
     @cached_property
     def heading(self) -> Floats:
         """The direction that each has intended since its last decision."""
-        return self._world.kernel.bodies.intent_angle.copy()
+        bodies = self._world.kernel.bodies
+        vx, vy, angle = bodies.intent_vx, bodies.intent_vy, bodies.intent_angle
+        is_aslant = np.abs(vx * np.sin(angle) - vy * np.cos(angle)) > 1e-6  # it gave a facing
+        return np.where(is_aslant, np.arctan2(vy, vx), angle)
 
     @cached_property
     def wish(self) -> Floats:

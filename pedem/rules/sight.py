@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pedem.kernel.capsules import capsule
 from pedem.kernel.engine import Kernel
 from pedem.kernel.geometry import Box, in_box, nearest_image
 from pedem.kernel.grid import Cells, Grid, fold, locate, order_by_cell
@@ -21,6 +22,10 @@ PERSON = record(
     vx=float,
     vy=float,
     radius=float,
+    ux=float,  # these four: its shape, as a Capsule
+    uy=float,
+    half=float,
+    core=float,
     wish_x=float,  # zero for one who has not set off, or stands by choice
     wish_y=float,
     wish_speed=float,
@@ -90,6 +95,10 @@ def _fill(view: View, cells: Cells, bodies: Bodies, ids: Ints, agents: Records) 
         has_set_off = view.time + 1e-9 >= agent.start_time and agent.speed > 0.0
         has_set_off &= not agent.is_standing
         person.x, person.y, person.radius = bodies.x[i], bodies.y[i], bodies.radius[i]
+        person.ux, person.uy, person.half, person.core = 1.0, 0.0, 0.0, person.radius
+        if agent.span:
+            shape = capsule(person.radius, agent.span, bodies.angle[i])
+            person.ux, person.uy, person.half, person.core = shape
         person.vx, person.vy = bodies.vx[i], bodies.vy[i]
         person.wish_x, person.wish_y = agent.wish_x * has_set_off, agent.wish_y * has_set_off
         person.wish_speed = agent.wish_speed

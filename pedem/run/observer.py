@@ -77,6 +77,8 @@ class Observer(Kept):
         yield "type", np.array(list(case.types), object)[agents["first_type"]]
         yield "group", np.array(list(case.groups), object)[agents["group"]]
         yield "diameter", 2 * agents["radius"]
+        yield "width", np.round(2 * agents["radius"] + agents["span"], 12)
+        yield "depth", np.round(2 * agents["radius"] - agents["span"], 12)
         yield "mass", agents["mass"].copy()
         yield "desired_speed", agents["speed"].copy()
         yield from ((name, agents[name].copy()) for name in ("start_time", "exit_time"))

@@ -7,8 +7,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import (
     ConfigDict,
     Field,
+    SerializerFunctionWrapHandler,
     StrictBool,
     WithJsonSchema,
+    model_serializer,
     model_validator,
 )
 
@@ -31,6 +33,9 @@ from pedem.case.values import (
 )
 
 AMOUNTS = ("rate", "timetable", "arrivals", "count", "density", "positions")
+# The sizes are the means of men and women in ANSUR II. The anti-moment is an assumption.
+SHOULDERS = {"width": 0.48, "depth": 0.25, "anti_moment": 60.0}
+SLIMMEST = 3
 
 
 class Contact(Table):
@@ -77,7 +82,11 @@ class AgentType(Table):
     share: Annotated[float, Range(0, 1)] | None = None
     """Of each group. Types without one split the rest equally. Counts are rounded, not drawn."""
     diameter: Annotated[PerAgent, SpreadRange(0.001, 20, "m")] = 0.37
-    """Of the disc."""
+    """Makes the body a disc of this size."""
+    width: Annotated[PerAgent, SpreadRange(0.001, 20, "m")] | None = None
+    """In place of a diameter: across the shoulders. With only a depth given it is 0.48."""
+    depth: Annotated[PerAgent, SpreadRange(0.001, 20, "m")] | None = None
+    """From chest to back. With only a width given it is 0.25."""
     mass: Annotated[PerAgent, SpreadRange(0.001, 1e6, "kg")] = 70.0
     """Of the body."""
     speed: Annotated[PerAgent, SpreadRange(0, 100, "m/s")] = Field(
@@ -89,7 +98,7 @@ class AgentType(Table):
     relaxation_time: Annotated[PerAgent, SpreadRange(1e-6, math.inf, "s")] = 0.17
     """`inf`: no drive. One who is held up pushes with mass times intended speed over this."""
     anti_moment: Annotated[PerAgent, SpreadRange(0, 1e9, "N m")] = 1500.0
-    """For each radian off the intended heading."""
+    """For each radian off the intended facing. A body with shoulders has 60 by default."""
     virtual_spring: VirtualSpring | None = None
     """Without one, the type feels nobody until they touch."""
     becomes: Mapping[str, Annotated[float, Range(0, 1000, "1/s")]] = Field(default_factory=dict)
@@ -117,6 +126,33 @@ class AgentType(Table):
             )
         return super().remedy_for(key, known)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _complete_the_shoulders(cls, data: Any) -> Any:
+        if not (isinstance(data, Mapping) and data.keys() & {"width", "depth"}):
+            return data
+        if "diameter" in data:
+            remedy = "a body is a disc or has a width and a depth; leave out one or the other"
+            raise Fault(remedy, ["diameter"], data["diameter"])
+        return SHOULDERS | dict(data)
+
+    @model_validator(mode="after")
+    def _stands_in_a_disc(self) -> Self:
+        """A body with shoulders is placed and routed as a disc, of its mean size."""
+        if self.width is not None and self.depth is not None:
+            for end in (lowest, highest):
+                if not 1 / SLIMMEST <= end(self.width) / end(self.depth) <= SLIMMEST:
+                    sizes = f"{end(self.width):g} m wide and {end(self.depth):g} m deep"
+                    raise Fault(
+                        f"has bodies {sizes}; neither may be over {SLIMMEST} times the other"
+                    )
+            vars(self)["diameter"] = (highest(self.width) + highest(self.depth)) / 2
+        return self
+
+    @model_serializer(mode="wrap")
+    def _has_one_shape(self, dump: SerializerFunctionWrapHandler) -> Any:
+        return {k: v for k, v in dump(self).items() if k != "diameter" or self.width is None}
+
     @model_validator(mode="after")
     def _rule_takes_its_parameters(self) -> Self:
         self.make_rule()
@@ -126,6 +162,11 @@ class AgentType(Table):
         return find_rule(self.rule).parse(self.model_extra or {})
 
     @property
+    def sizes(self) -> tuple[PerAgent, PerAgent]:
+        """Width and depth."""
+        return self.width or self.diameter, self.depth or self.diameter
+
+    @property
     def top_speed(self) -> float:
         return highest(self.speed) * self.speed_factor
 
@@ -133,7 +174,7 @@ class AgentType(Table):
     def reach(self) -> float:
         """The furthest that an agent of this type feels another of its size."""
         view = highest(self.virtual_spring.radius) if self.virtual_spring else 0.0
-        return max(view, highest(self.diameter))
+        return max(view, *map(highest, self.sizes))
 
 
 class Group(Table):

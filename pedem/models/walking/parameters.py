@@ -22,6 +22,8 @@ class Walking(Rule):
     """How far one looks."""
     keep_right: Annotated[float, Range(-10, 10)] = 0.5
     """Negative keeps left."""
+    urgency: Annotated[float, Range(0, 1)] = 0.0
+    """From calm, 0, to competitive, 1: at full speed into whoever is in the way."""
 
     def declare(self, case: Case) -> Declaration:
         return Declaration(sight=self.sight)
@@ -37,7 +39,8 @@ class Walking(Rule):
         `wish` has a row of vx and vy for each of `scene.mine`, in place of their own wish.
         `ignoring` is true for each row of the scene that they should not see.
         """
-        from pedem.models.walking.decision import Manner, steer
+        from pedem.models.walking.decision import steer
+        from pedem.models.walking.manner import Manner
 
-        manner = Manner(float(self.time_gap), float(self.sight), float(self.keep_right))
+        manner = Manner(*map(float, (self.time_gap, self.sight, self.keep_right, self.urgency)))
         return steer(scene, manner, scene.view(self.sight, wish=wish, ignoring=ignoring))

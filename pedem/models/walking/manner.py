@@ -1,0 +1,40 @@
+"""The numbers that make up a way of walking."""
+
+from typing import NamedTuple
+
+
+class Manner(NamedTuple):
+    """The keys of `Walking`, and the constants that were calibrated together with them."""
+
+    time_gap: float
+    sight: float
+    keep_right: float
+    urgency: float
+    # The gap.
+    margin: float = 0.06  # m kept clear when standing
+    breadth: float = 0.08  # 1: someone aslant holds one up like someone straight ahead
+    creep: float = 0.4  # m/s that one keeps, against those who should give way
+    shove: float = 0.7  # m/s; the same, when they are oncoming
+    courtesy: float = 0.25  # m kept clear of someone oncoming who has the right of way
+    retreat: float = 3.0  # 1/s at which margin and courtesy are restored
+    # Walls, and people who stand.
+    wall_time_gap: float = 0.3  # s
+    brush: float = 0.2  # m/s at which a body may still close on one that it touches
+    shy_distance: float = 0.7  # m from the centre, within which one veers from a wall
+    shyness: float = 0.5  # the tangent of that veer, at the wall
+    # The throng in the lane ahead.
+    lane_length: float = 3.0  # m
+    lane_half_width: float = 0.55  # m
+    anticipation: float = 2.5  # s
+    oncoming_weight: float = 0.35
+    easy_throng: float = 0.77  # the most that slows nobody
+    # Oncoming people, counted by how near and how straight ahead they are.
+    wariness: float = 0.2  # of the speed, lost for each
+    most_oncoming: float = 1.5
+    # The score.
+    berth: float = 2.4  # summed radii within which a miss is a threat
+    foresight: float = 8.0  # s
+    caution: float = 0.35
+    directness: float = 0.6
+    steadiness: float = 1.0
+    pace_offset: float = 0.7  # m/s added to the throng's speed, as the scale of speeds in the score

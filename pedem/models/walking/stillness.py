@@ -1,0 +1,60 @@
+"""Not moving: holding one's ground by choice, and backing off when one is wedged."""
+
+import math
+from typing import NamedTuple
+
+from pedem.kernel.jit import inlined
+from pedem.kernel.state import Bodies, Floats
+from pedem.models.walking.manner import Manner
+
+STOPPING = 0.2  # s that one carries on, on coming to a stand
+RETURNING = 1.5  # s in which one who stands gets back to their spot
+AT_EASE, CARRIED_OFF = 0.05, 1.0  # m from it, between which they do
+WEDGED = 0.15  # of the intended speed
+PATIENCE = 0.8  # s of being wedged, on average; and of backing off
+
+
+class Memory(NamedTuple):
+    """By id."""
+
+    last_moving: Floats
+    spot_x: Floats
+    spot_y: Floats
+
+
+@inlined
+def note_spot(memory: Memory, bodies: Bodies, i: int, id: int) -> None:
+    memory.spot_x[id] = bodies.x[i] + STOPPING * bodies.vx[i]
+    memory.spot_y[id] = bodies.y[i] + STOPPING * bodies.vy[i]
+
+
+@inlined
+def hold_ground(memory: Memory, bodies: Bodies, i: int, id: int) -> tuple[float, float]:
+    """The velocity of one who stands. They give a little to those who squeeze past."""
+    dx, dy = memory.spot_x[id] - bodies.x[i], memory.spot_y[id] - bodies.y[i]
+    off = math.sqrt(dx * dx + dy * dy)
+    if off > CARRIED_OFF or memory.spot_x[id] == memory.spot_y[id] == 0.0:
+        note_spot(memory, bodies, i, id)
+    elif off > AT_EASE:
+        return dx / RETURNING, dy / RETURNING
+    return 0.0, 0.0
+
+
+@inlined
+def is_wedged(bodies: Bodies, i: int) -> bool:
+    tried = bodies.intent_vx[i] ** 2 + bodies.intent_vy[i] ** 2
+    return bool(bodies.vx[i] ** 2 + bodies.vy[i] ** 2 < WEDGED**2 * (tried - 0.01))
+
+
+@inlined
+def back_off(
+    last_moving: Floats, id: int, time: float, is_stuck: bool, manner: Manner, vx: float, vy: float
+) -> tuple[float, float]:
+    """One who has pushed in vain for a while steps back at random, and then tries again."""
+    key = (id * 7919 + int(10.0 * last_moving[id])) % 65536
+    waited = time - last_moving[id] - PATIENCE * (0.5 + key * 0.6180339887 % 1.0)
+    if waited > PATIENCE or (waited < 0.0 and not is_stuck):
+        last_moving[id] = time
+    elif waited >= 0.0:
+        return -manner.creep, manner.creep * (key * 0.7548776662 % 1.0 * 2.0 - 1.0)
+    return vx, vy
