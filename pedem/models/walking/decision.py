@@ -95,9 +95,8 @@ def _steer(
             course, seen = course_of(me, manner, walls), view.seen[: look(view, row, me.radius)]
             choice = _choose(view, me, course, walls, seen, manner, fan, courses)
             is_stuck = choice.is_touching and is_wedged(bodies, i)
-            vx, vy = back_off(
-                memory.last_moving, id, view.time, is_stuck, manner, choice.vx, choice.vy
-            )
+            vx, vy = _poised(manner, choice, relative(course, bodies.intent_vx[i], bodies.intent_vy[i]))
+            vx, vy = back_off(memory.last_moving, id, view.time, is_stuck, manner, vx, vy)
             speed = min(math.sqrt(vx * vx + vy * vy), me.wish_speed)
             vx, vy = (vx, vy) if speed > 0.01 else (1.0, 0.0)
             heading = _bearing(course, vx, vy)
@@ -107,6 +106,13 @@ def _steer(
             speed = math.sqrt(vx * vx + vy * vy)
             heading = math.atan2(vy, vx) if speed else facing
         walkers.speed[n], walkers.heading[n], walkers.facing[n] = speed, heading, facing
+
+
+@inlined
+def _poised(manner: Manner, choice: Choice, last: tuple[float, float]) -> tuple[float, float]:
+    """One veers and speeds up over a few decisions, but brakes at once."""
+    vx = choice.vx + manner.poise * min(last[0] - choice.vx, 0.0)
+    return vx, choice.vy + manner.poise * (last[1] - choice.vy)
 
 
 @inlined
@@ -153,7 +159,8 @@ def _choose(
             limit_closing(fan, other.gap_x, other.gap_y, closing)
             block_by_disc(fan, other.nx, other.ny, other.distance, other.radii + manner.margin)
         note_course(courses, n, manner, other)
-        room = narrowed(room, other, person, course)
+        if me.half and other.gap < STEP:
+            room = narrowed(room, manner, other, person, course)
         weight, back = weight_in_throng(manner, other, my_vx), step_back(manner, other)
         throng, foremost = throng + weight, max(foremost, weight)
         # From someone going one's own way one steps aside only, or a packed crowd would reverse.
@@ -169,7 +176,7 @@ def _choose(
     # One person ahead is no throng: the gap sees to them. Walls narrow the lane that it fills.
     half = manner.lane_half_width
     floor = (min(walls.left, half) + min(walls.right, half)) / (2.0 * half)
-    ease = manner.easy_throng * floor / (throng - foremost + 1e-9)
+    ease = manner.easy_throng * (1.0 - manner.narrowing * (1.0 - floor)) / (throng - foremost + 1e-9)
     oncoming = min(oncoming, manner.most_oncoming)
     pace = speed * min(ease, 1.0 - manner.wariness * oncoming)
     pace += manner.urgency * (speed - pace)

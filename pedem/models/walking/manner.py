@@ -17,6 +17,8 @@ class Manner(NamedTuple):
     shove: float = 0.7  # m/s; the same, when they are oncoming
     courtesy: float = 0.25  # m kept clear of someone oncoming who has the right of way
     retreat: float = 3.0  # 1/s at which margin and courtesy are restored
+    overlap: float = 0.15  # m by which shoulders may be staggered with those going one's own way
+    poise: float = 0.4  # the share of the last intent that is kept, unless one brakes
     # Walls, and people who stand.
     wall_time_gap: float = 0.3  # s
     brush: float = 0.2  # m/s at which a body may still close on one that it touches
@@ -28,12 +30,14 @@ class Manner(NamedTuple):
     anticipation: float = 2.5  # s
     oncoming_weight: float = 0.35
     easy_throng: float = 0.77  # the most that slows nobody
+    narrowing: float = 1.0  # 1: a lane that walls cut in half is twice as full
     # Oncoming people, counted by how near and how straight ahead they are.
     wariness: float = 0.2  # of the speed, lost for each
     most_oncoming: float = 1.5
     # The score.
     berth: float = 2.4  # summed radii within which a miss is a threat
     foresight: float = 8.0  # s
+    gentle: float = 0.3  # m/s of relative speed, at which a threat counts half
     caution: float = 0.35
     directness: float = 0.6
     steadiness: float = 1.0

@@ -109,16 +109,19 @@ def note_course(courses: Courses, n: int, manner: Manner, other: Other) -> None:
 
 @inlined
 def threat(others: Courses, count: int, manner: Manner, my_vx: float, my_vy: float) -> float:
-    """From 0 to 1. It grows as the closest approach, if both keep going, gets nearer and sooner."""
+    """From 0 to 1. It grows as the closest approach, if both keep going, gets nearer, sooner and
+    faster.
+    """
     per_foresight, worst = 1.0 / manner.foresight, 0.0
     for n in range(-(-count // LANES) * LANES):
         vx, vy = my_vx - others.vx[n], my_vy - others.vy[n]
         closing = others.distance[n] * (others.nx[n] * vx + others.ny[n] * vy)
-        time = closing / (vx * vx + vy * vy + 1e-9)
+        squared = vx * vx + vy * vy + 1e-9
+        time = closing / squared
         miss_squared = others.distance[n] ** 2 - closing * time
         nearness = max(1.0 - miss_squared * others.per_berth_squared[n], 0.0)
         soonness = max(1.0 - time * per_foresight, 0.0) if time > 0.0 else 0.0
-        others.threat[n] = nearness * soonness
+        others.threat[n] = nearness * soonness * squared / (squared + manner.gentle**2)
     for n in range(count):
         worst = max(worst, others.threat[n])
     return worst

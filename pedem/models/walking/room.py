@@ -74,14 +74,16 @@ def mind_the_walls(
 
 
 @inlined
-def narrowed(room: Room, other: Other, person: Row, course: Course) -> Room:
-    """By someone whom the agent is about to pass."""
-    if not ((other.oncoming or other.stands) and other.distance * other.nx < other.radii + STEP):
+def narrowed(room: Room, manner: Manner, other: Other, person: Row, course: Course) -> Room:
+    """By someone whom the agent is beside, or is about to pass."""
+    passes = other.oncoming > 0.0 or other.stands
+    if other.distance * other.nx > other.radii + passes * STEP:
         return room
     aside = other.distance * other.ny
     edge = abs(aside) - extent(shape_of(person), -course[1], course[0])
     if edge < 0.0:
         return room
+    edge += 0.0 if passes else manner.overlap
     return (
         Room(min(room.left, edge), room.right)
         if aside > 0.0
@@ -91,7 +93,7 @@ def narrowed(room: Room, other: Other, person: Row, course: Course) -> Room:
 
 @inlined
 def facing_to_fit(me: Row, angle: float, onward: float, width: float, keep_right: float) -> float:
-    """`angle` is the present facing, and `width` that of the gap. One goes on turning the same way."""
+    """`angle` is the present facing, and `width` the gap's. One goes on turning the same way."""
     cos = (0.5 * width / EASY_GAP - me.core) / me.half
     if cos >= 1.0:
         return onward
