@@ -126,9 +126,14 @@ def snapshot(axes: Axes, case: Case, time: float, title: str, *, by_load: bool =
         simulation.step(20)
     state, agents = simulation.state, simulation.agents
     plot_polygon(shape_of(case.space.area), axes, add_points=False, fc="0.96", ec="0.2", lw=0.8)
-    size, where = agents["diameter"][state["id"]], simulation.positions
+    depth, width = (agents[name][state["id"]] for name in ("depth", "width"))
     bodies = EllipseCollection(
-        size, size, 0, units="xy", offsets=where, offset_transform=axes.transData
+        depth,
+        width,
+        state["angle"],
+        units="xy",
+        offsets=simulation.positions,
+        offset_transform=axes.transData,
     )
     if by_load:
         bodies.set(array=state["load"] / 1000, cmap="viridis")

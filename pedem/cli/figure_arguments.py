@@ -97,6 +97,12 @@ def _from_simulation(kind: str, simulation: "Simulation", options: Mapping[str, 
         rows=rows,
         frames=np.array([bool(time)], int),
         first_row=np.array([0, len(rows)]),
-        people=People(ids, ids.astype(str), agents["type"].astype(str), agents["diameter"]),
+        people=People(
+            ids,
+            ids.astype(str),
+            agents["type"].astype(str),
+            agents["diameter"],
+            agents["width"] - agents["diameter"],
+        ),
         plan=simulation.case.space.wkt,
     )

@@ -25,7 +25,8 @@ class Meeting(NamedTuple):
     """Where a capsule overlaps something.
 
     Two flat sides meet along a stretch, and their deepest point would leap from end to end. So
-    normal and point are sums over a few places, each weighted by its overlap.
+    normal and point are sums over a few places, weighted so that the deepest counts for nearly all
+    unless another is about as deep.
     """
 
     overlap: float  # the deepest
@@ -105,11 +106,12 @@ def meet_wall(me: Capsule, wall: Row, x: float, y: float) -> Meeting:
 def _with(
     old: Meeting, overlap: float, nx: float, ny: float, point: tuple[float, float]
 ) -> Meeting:
+    weight = overlap**8
     return Meeting(
         max(old.overlap, overlap),
-        old.weight + overlap,
-        old.nx + overlap * nx,
-        old.ny + overlap * ny,
-        old.x + overlap * point[0],
-        old.y + overlap * point[1],
+        old.weight + weight,
+        old.nx + weight * nx,
+        old.ny + weight * ny,
+        old.x + weight * point[0],
+        old.y + weight * point[1],
     )

@@ -1,4 +1,4 @@
-"""People on a floor: as discs at an instant, and as the lines that they walk."""
+"""People on a floor: as bodies at an instant, and as the lines that they walk."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -65,11 +65,10 @@ class Discs:
             colours = self._colours[self._labels.of(rows, self._tracks.times[index])]
         is_large = len(rows) and np.median(diameter) > 3 * self._least
         shown = np.maximum(diameter, self._least)
-        self.bodies.set(
-            offsets=at, widths=shown, heights=shown, angles=0 * shown, facecolor=colours
-        )
-        self.bodies.set(edgecolor="0.25", linewidth=0.3 * bool(is_large))
-        nose = 0.5 * diameter * np.exp(1j * facing(rows))
+        span, angle = self._tracks.spans(rows), np.degrees(np.nan_to_num(facing(rows)))
+        self.bodies.set(offsets=at, widths=shown - span, heights=shown + span, angles=angle)
+        self.bodies.set(facecolor=colours, edgecolor="0.25", linewidth=0.3 * bool(is_large))
+        nose = 0.5 * (diameter - span) * np.exp(1j * facing(rows))
         tips = at + np.column_stack([nose.real, nose.imag])
         self.noses.set_segments(list(np.stack([at, tips], axis=1)) if is_large else [])
         return rows

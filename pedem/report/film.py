@@ -70,6 +70,7 @@ def pack(tracks: Tracks, megabytes: float) -> tuple[dict[str, Any], str]:
         ).decode(),
         "names": tracks.people.name[people].tolist(),
         "diameters": tracks.diameters({"id": tracks.people.id[people]}).round(2).tolist(),
+        "spans": tracks.spans({"id": tracks.people.id[people]}).round(3).tolist(),
         "colourings": _colourings(tracks, labels),
     }
     kept = [f"one frame in {stride}"] * (stride > 1) + [f"one person in {sparse}"] * (sparse > 1)

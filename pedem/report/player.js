@@ -113,6 +113,15 @@
     return stamps.get(key);
   }
 
+  // A body with shoulders is a thick line with round ends, out to (dx, dy) on either side.
+  function drawCapsule(x, y, [dx, dy], radius, colour) {
+    pen.beginPath();
+    pen.moveTo(x - dx, y - dy);
+    pen.lineTo(x + dx, y + dy);
+    [pen.lineWidth, pen.lineCap, pen.strokeStyle] = [2 * radius - Math.hypot(dx, dy), "round", colour];
+    pen.stroke();
+  }
+
   function drawPeople() {
     const by = element("colour").value;
     const { colours, top } = film.colourings[by];
@@ -128,12 +137,17 @@
         specks[shade].push([x, y, Math.round(1.8 * radius)]);
         continue;
       }
-      const disc = stamp(colours[shade], radius);
-      pen.drawImage(disc, Math.round(x - disc.width / 2), Math.round(y - disc.width / 2));
+      const angle = (rows.angle[row] * 2 * Math.PI) / 240;
+      const [cos, sin, span] = [Math.cos(angle), -Math.sin(angle), film.spans[rows.person[row]] * view.scale];
+      if (span) {
+        drawCapsule(x, y, span > 0 ? [-sin * span, cos * span] : [cos * span, sin * span], radius, colours[shade]);
+      } else {
+        const disc = stamp(colours[shade], radius);
+        pen.drawImage(disc, Math.round(x - disc.width / 2), Math.round(y - disc.width / 2));
+      }
       if (radius > 4 * devicePixelRatio && rows.angle[row] !== NO_ANGLE) {
-        const angle = (rows.angle[row] * 2 * Math.PI) / 240;
         noses.moveTo(x, y);
-        noses.lineTo(x + radius * Math.cos(angle), y - radius * Math.sin(angle));
+        noses.lineTo(x + radius * cos, y + radius * sin);
       }
     }
     specks.forEach((some, shade) => {

@@ -115,7 +115,7 @@ def _people(columns: Columns, kept: Ints) -> tuple[People, Ints]:
     ids = names.astype(np.int64) if names.dtype.kind in "iuf" else np.arange(1, len(names) + 1)
     names = ids.astype(str) if names.dtype.kind in "iuf" else names.astype(str)
     kinds = np.full(len(ids), "") if columns.type is None else columns.type[kept][first]
-    return People(ids, names, kinds, np.full(len(ids), np.nan)), ids[person]
+    return People(ids, names, kinds, np.full(len(ids), np.nan), np.zeros(len(ids))), ids[person]
 
 
 def _rate_in_columns(columns: Columns, ids: Ints, kept: Ints) -> float | None:

@@ -36,6 +36,7 @@ class People(NamedTuple):
     name: NDArray[np.str_]  # as the file calls them
     type: NDArray[np.str_]
     diameter: Floats
+    span: Floats  # half of width less depth; 0 for a disc, and where it is not known
 
 
 @dataclass
@@ -115,6 +116,9 @@ class Tracks:
 
     def diameters(self, rows: Any) -> Floats:
         return np.asarray(np.nan_to_num(self.people.diameter[self.person(rows)], nan=DIAMETER))
+
+    def spans(self, rows: Any) -> Floats:
+        return self.people.span[self.person(rows)]
 
     def pieces(self, rows: Rows, stride: int = 1) -> list[Rows]:
         """Each person's rows in order, cut at gaps and periodic seams."""

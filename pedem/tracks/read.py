@@ -158,13 +158,14 @@ def _read_result(path: Path) -> Tracks:
     laid_out = copy.deepcopy(case)
     ground_in(case).lay_out(laid_out)
     periodic = laid_out["space"].get("periodic", [])
+    diameter, width = agents["diameter"][()], agents.get("width", agents["diameter"])[()]
     return Tracks(
         path=path,
         fps=float(rows.attrs["fps"]),
         rows=rows,
         frames=np.arange(len(file["frames/time"])),
         first_row=np.append(file["frames/first_row"][()], len(rows)),
-        people=People(ids, ids.astype(str), kinds, agents["diameter"][()]),
+        people=People(ids, ids.astype(str), kinds, diameter, np.round(width - diameter, 9)),
         plan=plan,
         period=((x1 - x0) * ("x" in periodic), (y1 - y0) * ("y" in periodic)),
         case=case,

@@ -95,7 +95,9 @@ def _steer(
             course, seen = course_of(me, manner, walls), view.seen[: look(view, row, me.radius)]
             choice = _choose(view, me, course, walls, seen, manner, fan, courses)
             is_stuck = choice.is_touching and is_wedged(bodies, i)
-            vx, vy = _poised(manner, choice, relative(course, bodies.intent_vx[i], bodies.intent_vy[i]))
+            vx, vy = _poised(
+                manner, choice, relative(course, bodies.intent_vx[i], bodies.intent_vy[i])
+            )
             vx, vy = back_off(memory.last_moving, id, view.time, is_stuck, manner, vx, vy)
             speed = min(math.sqrt(vx * vx + vy * vy), me.wish_speed)
             vx, vy = (vx, vy) if speed > 0.01 else (1.0, 0.0)
@@ -176,7 +178,9 @@ def _choose(
     # One person ahead is no throng: the gap sees to them. Walls narrow the lane that it fills.
     half = manner.lane_half_width
     floor = (min(walls.left, half) + min(walls.right, half)) / (2.0 * half)
-    ease = manner.easy_throng * (1.0 - manner.narrowing * (1.0 - floor)) / (throng - foremost + 1e-9)
+    ease = (
+        manner.easy_throng * (1.0 - manner.narrowing * (1.0 - floor)) / (throng - foremost + 1e-9)
+    )
     oncoming = min(oncoming, manner.most_oncoming)
     pace = speed * min(ease, 1.0 - manner.wariness * oncoming)
     pace += manner.urgency * (speed - pace)
