@@ -14,6 +14,7 @@ class Model(NamedTuple):
     ground: Any = None  # a subclass of Ground, if its rules run on a kind of space of its own
     # By rule and parameter: what reads the file that the parameter may name.
     files: Mapping[tuple[str, str], Callable[[Path], Any]] = {}
+    former: Mapping[str, Any] = {}  # by parameter: a default that a released version had
 
 
 _packages: list[str] = []

@@ -88,7 +88,7 @@ class Floor(Ground):
         factor = max([1, *(place.speed_factor for place in self.case.places.values())])
         if not (speed := self.top_speed(kind)):
             return None
-        travel = 0.5 * min(map(lowest, kind.sizes)) / (speed * factor)
+        travel = 0.25 * sum(map(lowest, kind.sizes)) / (speed * factor)
         return Limit(travel, f"types.{name}.speed (a radius a step)")
 
     def check_size(self) -> None:

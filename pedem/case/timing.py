@@ -78,7 +78,7 @@ def _spring_limits(case: Case, name: str, kind: AgentType) -> list[Limit]:
     width, depth = map(lowest, kind.sizes)
     inertia = mass * (width**2 + depth**2) / 16
     rocking = contact.stiffness * (width - depth) ** 2 / inertia  # four pushes on the spine's ends
-    spinning = 24 * rubbing / mass + rocking, highest(kind.anti_moment) / inertia
+    spinning = max(24 * rubbing / mass, rocking), highest(kind.anti_moment) / inertia
     # Six dashpots damp a mode more than one damps a pair, by the ratio of the frequencies.
     modes = (shaking, math.sqrt(3), "virtual_spring.stiffness"), (spinning, 2.0, "anti_moment")
 

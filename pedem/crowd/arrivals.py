@@ -75,7 +75,10 @@ def _fill_in(case: Case, name: str, people: Records, traits: Records, routes: Ro
         for column in ("x", "y", "vx", "vy", "speed")
     )
     people["x"], people["y"] = x - routes.plan.origin[0], y - routes.plan.origin[1]
-    people["speed"] = traits["speed"] = np.where(np.isnan(speed), people["speed"], speed)
+    # Nobody enters faster than they want to walk, so far as their type's speeds allow.
+    top = np.array([kind.top_speed for kind in case.types.values()])[people["type"]]
+    drawn = np.minimum(np.fmax(people["speed"], np.sqrt(vx * vx + vy * vy)), top)
+    people["speed"] = traits["speed"] = np.where(np.isnan(speed), drawn, speed)
     if group.heading is None:
         people["heading"] = np.where(np.hypot(vx, vy) > 0, np.arctan2(vy, vx), people["heading"])
         start_wishing(people)

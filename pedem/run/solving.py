@@ -2,12 +2,15 @@
 
 import logging
 import os
+import tomllib
 from collections.abc import Callable
 from pathlib import Path
 
 from pedem.case.checks import trajectory_bytes
+from pedem.case.former import as_begun
 from pedem.case.load import CaseLike, load_peopled_case, resolved_toml
 from pedem.errors import Interrupted, as_path
+from pedem.results.checkpoint import Checkpoint
 from pedem.results.publish import check_destination, default_output, remove_drafts
 from pedem.run.checkpoints import Checkpoints
 from pedem.run.foresight import warn_of_what_is_foreseen
@@ -39,6 +42,8 @@ def solve(
     case = load_peopled_case(case)
     path = default_output(case.source, ".h5") if output is None else as_path("output", output)
     check_destination(path, trajectory_bytes(case), [Path(case.source)])
+    if resume and Checkpoint(path).exists():
+        case = as_begun(case, tomllib.loads(Checkpoint(path).describe()[0]))
     loop = Loop(case, threads)
     warn_of_what_is_foreseen(loop.crowd)
     notes = record(loop, path, resume=resume, rules=rules_digest(case), progress=progress)

@@ -7,6 +7,7 @@ from typing import Any
 import tomli_w
 
 from pedem.case.differences import differences, run_differences
+from pedem.case.former import as_begun
 from pedem.case.load import as_tables, load_case, resolved_toml
 from pedem.case.schema import Case
 from pedem.case.toml import read_toml
@@ -90,14 +91,19 @@ def read_grid(folder: Path) -> tuple[Grid, dict[str, Any]]:
     return grid, tables
 
 
+def continued(folder: Path, case: Case) -> Case:
+    """A sweep that an earlier version began keeps its bodies."""
+    return as_begun(case, read_toml(folder / CASE_FILE)) if _has_work(folder) else case
+
+
+def _has_work(folder: Path) -> bool:
+    kinds = "runs/*.h5", "runs/*.checkpoint", "jobs/*/ids"
+    return (folder / CASE_FILE).exists() and any(any(folder.glob(each)) for each in kinds)
+
+
 def refuse_another_case(folder: Path, case: Case) -> None:
     """Runs are reused by name, so all in one folder must come from one case."""
-    has_work = any(
-        any(folder.glob(each)) for each in ("runs/*.h5", "runs/*.checkpoint", "jobs/*/ids")
-    )
-    if not (has_work and (folder / CASE_FILE).exists()):
-        return
-    if (folder / CASE_FILE).read_bytes() != _text(case):
+    if _has_work(folder) and (folder / CASE_FILE).read_bytes() != _text(case):
         there = load_case(folder / CASE_FILE)
         free = ["sweep", *(key for key in case.sweep.vary if key in there.sweep.vary)]
         if found := differences(as_tables(there), as_tables(case), free):

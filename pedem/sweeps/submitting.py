@@ -17,6 +17,7 @@ from pedem.case.load import portable_toml
 from pedem.case.schema import Case
 from pedem.errors import InputError, RunError
 from pedem.results.publish import publishing
+from pedem.sweeps.folder import continued
 from pedem.sweeps.grid import Grid
 from pedem.sweeps.schedulers import SCHEDULERS, Array, Resources, slurm_log
 from pedem.sweeps.sweeping import find_due, prepare
@@ -58,6 +59,7 @@ def write_scripts(case: Case, folder: Path, request: Request) -> Submission | No
     """For the shares that have a run to do; None if there is none."""
     if request.scheduler == "slurm" and "\\" in str(folder.absolute()):
         raise InputError(f"{folder.absolute()}: Slurm cannot write logs to a path with a backslash")
+    case = continued(folder, case)
     runs = list(Grid.of(case).runs())
     prepare(folder, case, left := find_due(folder, case, runs))
     due = {job.run.name for job in left}

@@ -19,7 +19,14 @@ from pedem.run.foresight import warn_of_what_is_foreseen
 from pedem.run.loop import Loop, choose_threads
 from pedem.run.solving import Progress
 from pedem.sweeps.collect import collect
-from pedem.sweeps.folder import done_by, keep_case, refuse_another_case, run_path, tells_its_rules
+from pedem.sweeps.folder import (
+    continued,
+    done_by,
+    keep_case,
+    refuse_another_case,
+    run_path,
+    tells_its_rules,
+)
 from pedem.sweeps.grid import Grid, Job, Run, jobs_of
 from pedem.sweeps.workers import Outcome, solve_here, solve_on, solve_on_pool
 from pedem.version import __version__
@@ -53,6 +60,7 @@ def sweep(
             "executor: give a concurrent.futures.Executor, such as a Dask client's get_executor(), "
             "and no jobs beside it"
         )
+    case = continued(folder, case)
     runs = list(Grid.of(case).runs())
     due = find_due(folder, case, runs, jobs)
     if executor:
@@ -71,6 +79,7 @@ def sweep_share(
     case: Case, folder: Path, task: int, tasks: int, jobs: int | None, progress: Progress | None
 ) -> int:
     """Solve every `tasks`-th run from the `task`-th on, and collect nothing. Gives their number."""
+    case = continued(folder, case)
     runs = list(islice(Grid.of(case).runs(), task, None, tasks))
     due = find_due(folder, case, runs, jobs)
     outcomes = _solve(folder, case, due, jobs or (None if allocated_cores() else 1))

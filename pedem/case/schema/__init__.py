@@ -16,6 +16,7 @@ from pydantic import (
 )
 
 from pedem.case import limits
+from pedem.case.bodies import with_default_bodies
 from pedem.case.catalogue import other_grounds
 from pedem.case.display import case_html, case_text
 from pedem.case.remarks import Remark
@@ -123,7 +124,10 @@ class Case(Table):
     @model_validator(mode="before")
     @classmethod
     def _everyone_walks_by_default(cls, data: Any) -> Any:
-        return data if data.get("types", {}) != {} else {**data, "types": {"walker": {}}}
+        types = data["types"] if data.get("types", {}) != {} else {"walker": {}}
+        if isinstance(types, Mapping) and data.get("motion") != "kinematic":
+            types = with_default_bodies(types)
+        return {**data, "types": types}
 
     @model_validator(mode="before")
     @classmethod

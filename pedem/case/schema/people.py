@@ -14,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 
+from pedem.case.bodies import DIAMETER, SHOULDERS
 from pedem.case.catalogue import built_in_rules, default_rule
 from pedem.case.registry import find_rule
 from pedem.case.rule_table import RuleTable
@@ -33,9 +34,7 @@ from pedem.case.values import (
 )
 
 AMOUNTS = ("rate", "timetable", "arrivals", "count", "density", "positions")
-# The sizes are the means of men and women in ANSUR II. The anti-moment is an assumption.
-SHOULDERS = {"width": 0.48, "depth": 0.25, "anti_moment": 60.0}
-SLIMMEST = 3
+SLIMMEST = 3  # width over depth, or depth over width
 
 
 class Contact(Table):
@@ -81,12 +80,14 @@ class AgentType(Table):
 
     share: Annotated[float, Range(0, 1)] | None = None
     """Of each group. Types without one split the rest equally. Counts are rounded, not drawn."""
-    diameter: Annotated[PerAgent, SpreadRange(0.001, 20, "m")] = 0.37
-    """Makes the body a disc of this size."""
+    diameter: Annotated[PerAgent, SpreadRange(0.001, 20, "m")] = DIAMETER
+    """Makes the body a disc of this size. With no size given, the default walker has shoulders, and
+    other rules have this disc.
+    """
     width: Annotated[PerAgent, SpreadRange(0.001, 20, "m")] | None = None
-    """In place of a diameter: across the shoulders. With only a depth given it is 0.48."""
+    """In place of a diameter: across the shoulders. The default is 0.48."""
     depth: Annotated[PerAgent, SpreadRange(0.001, 20, "m")] | None = None
-    """From chest to back. With only a width given it is 0.25."""
+    """From chest to back. The default is 0.25."""
     mass: Annotated[PerAgent, SpreadRange(0.001, 1e6, "kg")] = 70.0
     """Of the body."""
     speed: Annotated[PerAgent, SpreadRange(0, 100, "m/s")] = Field(

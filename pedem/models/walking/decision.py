@@ -19,6 +19,7 @@ from pedem.models.walking.others import (
     Courses,
     keep_the_gap,
     note_course,
+    pace_in_file,
     regard,
     relative,
     step_back,
@@ -27,12 +28,14 @@ from pedem.models.walking.others import (
 )
 from pedem.models.walking.room import (
     STEP,
+    TWO_ABREAST,
     Room,
     course_of,
     facing_to_fit,
     mind_the_walls,
     narrowed,
     room_between_walls,
+    tightness_of,
 )
 from pedem.models.walking.stillness import Memory, back_off, hold_ground, is_wedged, note_spot
 from pedem.rules.base import Intent
@@ -149,7 +152,10 @@ def _choose(
     speed, room, (my_vx, my_vy) = me.wish_speed, walls, relative(course, me.vx, me.vy)
     open_fan(fan, speed)
     throng = foremost = oncoming = back_x = back_y = 0.0
-    is_touching = False
+    is_touching, in_file, tightness = False, math.inf, tightness_of(walls.left + walls.right)
+    if tightness:  # and not only for a step, as in a door
+        ahead = room_between_walls(view, me, STEP, TWO_ABREAST)
+        tightness = min(tightness, tightness_of(ahead.left + ahead.right))
     for n in range(len(seen)):
         person = view.people[seen[n]]
         other = regard(view, me, course, person)
@@ -160,6 +166,8 @@ def _choose(
             closing = max(other.gap - manner.margin, 0.0) / manner.time_gap + manner.brush
             limit_closing(fan, other.gap_x, other.gap_y, closing)
             block_by_disc(fan, other.nx, other.ny, other.distance, other.radii + manner.margin)
+        if tightness and person.wall_gap < 0.5 * TWO_ABREAST:
+            in_file = min(in_file, pace_in_file(manner, other, my_vx, tightness))
         note_course(courses, n, manner, other)
         if me.half and other.gap < STEP:
             room = narrowed(room, manner, other, person, course)
@@ -182,7 +190,7 @@ def _choose(
         manner.easy_throng * (1.0 - manner.narrowing * (1.0 - floor)) / (throng - foremost + 1e-9)
     )
     oncoming = min(oncoming, manner.most_oncoming)
-    pace = speed * min(ease, 1.0 - manner.wariness * oncoming)
+    pace = min(speed * min(ease, 1.0 - manner.wariness * oncoming), max(in_file, 0.0))
     pace += manner.urgency * (speed - pace)
     rightward = manner.keep_right * oncoming
     per_speed = 1.0 / min(speed, pace + manner.pace_offset)

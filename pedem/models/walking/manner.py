@@ -13,10 +13,11 @@ class Manner(NamedTuple):
     # The gap.
     margin: float = 0.06  # m kept clear when standing
     breadth: float = 0.08  # 1: someone aslant holds one up like someone straight ahead
-    creep: float = 0.4  # m/s that one keeps, against those who should give way
+    creep: float = 0.4  # m/s at which one still closes on those who should give way
     shove: float = 0.7  # m/s; the same, when they are oncoming
     courtesy: float = 0.25  # m kept clear of someone oncoming who has the right of way
     retreat: float = 3.0  # 1/s at which margin and courtesy are restored
+    file_gap: float = 1.05  # s; the time gap in a passage that has room for one
     overlap: float = 0.15  # m by which shoulders may be staggered with those going one's own way
     poise: float = 0.4  # the share of the last intent that is kept, unless one brakes
     # Walls, and people who stand.

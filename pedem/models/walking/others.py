@@ -93,11 +93,21 @@ def keep_the_gap(fan: Fan, manner: Manner, other: Other, speed: float) -> None:
         return
     straight_on = max(gap, 0.0) / manner.time_gap + 1e-6
     slowest = 0.0 if other.leads else manner.shove if other.oncoming else manner.creep
-    slowest += manner.urgency * max(speed - slowest, 0.0)
+    slowest += manner.urgency * speed
     for k in range(len(fan.speed)):
         cos = max(other.gap_x * fan.cos[k] + other.gap_y * fan.sin[k], 1e-9)
         share = cos * (manner.breadth + (1.0 - manner.breadth) * (cos * cos) * (cos * cos))
-        fan.speed[k] = min(fan.speed[k], max(straight_on / share, slowest))
+        fan.speed[k] = min(fan.speed[k], max(straight_on / share, slowest / cos))
+
+
+@inlined
+def pace_in_file(manner: Manner, other: Other, my_vx: float, tightness: float) -> float:
+    """Where nobody can step beside the one ahead, each leaves room for a whole stride."""
+    if other.oncoming or other.stands or not other.leads or other.nx < 0.7:
+        return math.inf
+    return (other.gap + max(other.vx - my_vx, 0.0) * manner.file_gap) / (
+        tightness * manner.file_gap
+    )
 
 
 @inlined

@@ -15,6 +15,8 @@ from pedem.rules.sight import View
 
 STEP = 0.6  # m ahead, at which the room is judged too
 ROOMY = 10.0  # m; as good as no wall
+SINGLE_FILE, TWO_ABREAST = 0.65, 1.0  # m
+SWING = 0.6  # rad by which the facing that one wants leads the body, so shoulders turn gently
 EASY_GAP = 1.3  # shoulder widths, below which people turn (Warren and Whang, second-hand)
 
 
@@ -42,6 +44,12 @@ def room_between_walls(view: View, me: Row, ahead: float, reach: float) -> Room:
                 right = min(right, -distance / aside)
             wall = next_wall(view.walls, wall + 1, (x, y, 0.0, 0.0), reach)
     return Room(left, right)
+
+
+@inlined
+def tightness_of(width: float) -> float:
+    """From 0 in a passage with room for two, to 1 in one with room for one."""
+    return min(max((TWO_ABREAST - width) / (TWO_ABREAST - SINGLE_FILE), 0.0), 1.0)
 
 
 @inlined
@@ -94,10 +102,7 @@ def narrowed(room: Room, manner: Manner, other: Other, person: Row, course: Cour
 @inlined
 def facing_to_fit(me: Row, angle: float, onward: float, width: float, keep_right: float) -> float:
     """`angle` is the present facing, and `width` the gap's. One goes on turning the same way."""
-    cos = (0.5 * width / EASY_GAP - me.core) / me.half
-    if cos >= 1.0:
-        return onward
+    cos = min(max((0.5 * width / EASY_GAP - me.core) / me.half, 0.1), 1.0)
     turned = wrap_angle(angle - onward)
-    return onward + math.copysign(
-        math.acos(max(cos, 0.1)), turned if abs(turned) > 0.3 else keep_right
-    )
+    wanted = math.copysign(math.acos(cos), turned if abs(turned) > 0.3 else keep_right)
+    return angle + min(max(wanted - turned, -SWING), SWING)

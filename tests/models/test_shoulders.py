@@ -1,0 +1,132 @@
+"""The default walker among people who stand, wide bodies and narrow gaps."""
+
+import numpy as np
+import pytest
+import shapely
+from shapely import box
+
+import pedem
+from tests.helpers import run, slow_except
+
+SEEDS = slow_except(range(20), 0, 3)
+CHAIR = {"diameter": 0.7, "mass": 110, "speed": 0.7}
+
+
+def corridor(length, width, groups, **tables):
+    places = {"e": {"area": [length - 1, 0, length, width]}, "w": {"area": [0, 0, 0.5, width]}}
+    groups = {name: {"route": ["e"]} | group for name, group in groups.items()}
+    return {"space": {"area": [0, 0, length, width]}, "places": places, "groups": groups} | tables
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_late_starter_in_a_row_is_not_pushed_along(seed):
+    groups = {
+        "late": {"positions": [[3, 0.225]], "start": 60},
+        "early": {"positions": [[1, 0.225], [1.6, 0.225], [2.2, 0.225]]},
+    }
+    simulation = pedem.Simulation(corridor(10, 0.45, groups, seed=seed))
+    simulation.step(seconds=59)
+    assert simulation.positions[0, 0] == pytest.approx(3, abs=0.35)
+    simulation.run()
+    assert 64 < simulation.summary()["evacuation_time"] < 85
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("body", [{}, {"diameter": 0.37}], ids=["shoulders", "discs"])
+def test_a_walker_steps_round_someone_who_stands_at_a_wall(seed, body):
+    groups = {
+        "stands": {"positions": [[6, 0.19]], "start": 99},
+        "walks": {"positions": [[5.6, 0.185]]},
+    }
+    types = {"w": {"speed": 1.34} | body}
+    agents = run(corridor(20, 3, groups, seed=seed, types=types, time={"duration": 20})).agents
+    assert agents["exit_time"][1] == pytest.approx(11, abs=1)
+    assert agents["last_x"][0] == pytest.approx(6, abs=0.1)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_wheelchair_gets_through_a_counterflow(seed):
+    groups = {
+        "c": {"types": "chair", "positions": [[7, 0.6]]},
+        "a": {"types": "p", "area": [1, 0, 6.4, 1.2], "count": 10},
+        "b": {"types": "p", "area": [13, 0, 19, 1.2], "count": 10, "route": ["w"]},
+    }
+    case = corridor(20, 1.2, groups, seed=seed, types={"p": {}, "chair": CHAIR})
+    assert run(case).summary()["evacuation_time"] < 55
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_wide_body_does_not_plug_an_exit_that_it_cannot_pass(seed):
+    case = {
+        "seed": seed,
+        "space": {"area": box(0, 0, 10, 10) | box(10, 2, 12, 2.7) | box(-2, 7, 0, 8.2)},
+        "types": {"p": {"share": 0.9}, "chair": {"diameter": 0.8}},
+        "places": {"s": {"area": [11.5, 2, 12, 2.7]}, "n": {"area": [-2, 7, -1.5, 8.2]}},
+        "groups": {"a": {"area": [0, 0, 10, 10], "count": 60, "route": [["s", "n"]]}},
+    }
+    assert run(case).summary()["evacuation_time"] < 40
+
+
+def turn_in_a_gap(widths):
+    """The most, in degrees, in a gap of so many shoulder widths."""
+    half = 0.48 * widths / 2
+    case = corridor(12, 4, {"one": {"positions": [[1, 2]]}}, types={"w": {"speed": 1.3}})
+    case["space"]["area"] = box(0, 0, 6, 4) | box(6, 2 - half, 6.5, 2 + half) | box(6.5, 0, 12, 4)
+    simulation, most = pedem.Simulation(case), 0
+    while len(simulation.ids) and simulation.time < 15:
+        most = max(most, abs(simulation.state["angle"][0]))
+        simulation.step(10)
+    assert not len(simulation.ids)
+    return most
+
+
+def test_shoulders_turn_below_1_3_widths_and_the_more_the_narrower():
+    wide, barely, tight, narrow = map(turn_in_a_gap, (1.35, 1.2, 1.0, 0.85))
+    assert wide < 3 and 10 < barely < tight < narrow < 90
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_theatre_with_rows_of_45_cm_empties(seed):
+    rows = [box(0, 0.9 * n, 6, 0.9 * n + 0.45) for n in range(6)]
+    seats = [[0.4 + 0.55 * k, 0.9 * n + 0.225] for n in range(6) for k in range(10)]
+    case = {
+        "seed": seed,
+        "space": {"area": shapely.union_all([*rows, box(6, -3, 7.2, 5)])},
+        "places": {"out": {"area": [6, -3, 7.2, -2.5]}},
+        "groups": {"a": {"positions": seats, "start": {"uniform": [0, 10]}, "route": ["out"]}},
+    }
+    summary = run(case).summary()
+    assert summary["evacuation_time"] < 70 and summary["load_time_max"] < 0.5
+
+
+def test_urgency_packs_and_loads_a_queue():
+    def at_a_door(urgency, seed):
+        case = {
+            "seed": seed,
+            "space": {"area": box(0, 0, 8, 8) | box(8, 3.5, 10, 4.5)},
+            "types": {"walker": {"urgency": urgency}},
+            "places": {"out": {"area": [9.5, 3.5, 10, 4.5]}},
+            "groups": {"a": {"area": [0, 0, 8, 8], "count": 80, "route": ["out"]}},
+            "probes": {"queue": {"area": [6.5, 3, 8, 5]}},
+        }
+        summary = run(case).summary()
+        assert summary["remaining"] == 0
+        return summary["density_queue"], summary["load_peak"]
+
+    calm, urgent = (np.mean([at_a_door(u, seed) for seed in range(3)], axis=0) for u in (0, 0.7))
+    assert (urgent > 1.2 * calm).all()
+
+
+def test_the_default_walker_has_shoulders_and_others_are_discs():
+    types = {
+        "walker": {},
+        "disc": {"diameter": 0.4},
+        "straight": {"rule": "straight"},
+        "changes": {"becomes": {"straight": 0.1}},
+    }
+    groups = {name: {"count": 1, "types": name} for name in types}
+    agents = pedem.Simulation(
+        {"space": {"area": [0, 0, 5, 5]}, "types": types, "groups": groups}
+    ).agents
+    assert agents["width"].tolist() == [0.48, 0.4, 0.37, 0.37]
+    assert agents["depth"].tolist() == [0.25, 0.4, 0.37, 0.37]
