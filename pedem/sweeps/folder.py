@@ -49,7 +49,7 @@ def done_by(folder: Path, job: Job) -> str | None:
     if rules != job.rules:
         return None
     # The folder's case is the same, but a file that the sweep varies may have been edited.
-    names_files = any(isinstance(value, str | dict) for value in job.run.point.values())
+    names_files = any(isinstance(value, str | dict | list) for value in job.run.point.values())
     return None if names_files and run_differences(stored, resolved_toml(job.case)) else version
 
 
