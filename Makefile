@@ -36,6 +36,7 @@ bench: .venv/.bench  ## rewrite docs/performance.md; run nothing else meanwhile
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.waits
 	$(BIN)/python -m benchmarks.ways
+	$(BIN)/python -m benchmarks.drawings
 
 bench-long: .venv/.bench  ## 10,000 runs, and a result of 2 GB
 	$(BIN)/python -m benchmarks.sweeps

@@ -11,7 +11,7 @@ from pedem.case.schema import Case
 
 
 def as_begun(case: Case, stored: Mapping[str, Any]) -> Case:
-    """The case, with the former defaults that the `stored` tables have for keys that it leaves out."""
+    """The case, with the former defaults that the `stored` tables have for keys that it lacks."""
     former = {"diameter": DIAMETER} | {k: v for m in models() for k, v in m.former.items()}
     overrides = {}
     for name, kind in case.types.items():

@@ -32,6 +32,7 @@ SLOWEST = 0.15  # m/s; one stands rather than walk slower
 ASIDE = 0.7  # m/s
 LANE = 0.15  # m kept beside someone who passes
 DOOR_LANE = 2.5  # m in front of a door that is kept free for those who come out
+LANES_EDGE = 0.35  # m beside that lane, in which one stands rather than walk into it
 COURTESY = 45.0  # s for which one lets others out, at most
 
 
@@ -144,8 +145,11 @@ def _wait_among_others(
         aside_x = aside_y = 0.0  # someone else waits there
     if agent.mode != STAYING:
         wish[2] = min(wish[2], room / TIME_GAP) if room > SLOWEST * TIME_GAP else 0.0
-        if aside_x == aside_y == 0.0:
-            aside_x, aside_y = _beside_the_door(agent, map)
+        x, y, beyond = _beside_the_door(agent, map)
+        if beyond < 0.0 and aside_x == aside_y == 0.0:
+            aside_x, aside_y = x, y
+        elif beyond < LANES_EDGE and x * wish[0] + y * wish[1] < 0.0:
+            wish[2] = 0.0
     length = math.sqrt(aside_x**2 + aside_y**2)
     if length > 1e-9 and not (agent.mode == STAYING and map.places[agent.goal].has_servers):
         x, y, step = aside_x / length, aside_y / length, agent.radius + 0.1
@@ -178,17 +182,19 @@ def _out_of_the_way(agent: Row, other: Row, dx: float, dy: float) -> tuple[float
 
 
 @inlined
-def _beside_the_door(agent: Row, map: Map) -> tuple[float, float]:
-    """Out of the lane in front of a door that is shut, or that one lets others out of."""
+def _beside_the_door(agent: Row, map: Map) -> tuple[float, float, float]:
+    """The way out of the lane in front of a door that is shut, or that one lets others out of; and
+    how far out of it one is.
+    """
     for number in range(len(map.places) if agent.is_cut_off or agent.door else 0):
         door = map.places[number]
         if door.lets_out and (number == agent.door - 1 or not door.is_open):
             left = (agent.y - door.y) * door.across_x - (agent.x - door.x) * door.across_y
-            is_in_lane = abs(left) < door.half_width + agent.radius
-            if is_in_lane and 0.0 < _ahead_of(agent, door) < door.half_depth + DOOR_LANE:
+            beyond = abs(left) - door.half_width - agent.radius
+            if beyond < LANES_EDGE and 0.0 < _ahead_of(agent, door) < door.half_depth + DOOR_LANE:
                 side = math.copysign(1.0, left)
-                return -side * door.across_y, side * door.across_x
-    return 0.0, 0.0
+                return -side * door.across_y, side * door.across_x, beyond
+    return 0.0, 0.0, math.inf
 
 
 @inlined

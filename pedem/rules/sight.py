@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pedem.crowd.agents import QUEUING
 from pedem.kernel.capsules import capsule
 from pedem.kernel.engine import Kernel
 from pedem.kernel.geometry import Box, in_box, nearest_image
@@ -31,6 +32,8 @@ PERSON = record(
     wish_speed=float,
     wall_gap=float,
     goal=np.int64,  # the place it is bound for, or -1
+    is_queuing=np.bool_,
+    is_broad=np.bool_,  # wider than deep
     rank=float,  # the lower has the right of way
 )
 
@@ -103,6 +106,7 @@ def _fill(view: View, cells: Cells, bodies: Bodies, ids: Ints, agents: Records) 
         person.wish_x, person.wish_y = agent.wish_x * has_set_off, agent.wish_y * has_set_off
         person.wish_speed = agent.wish_speed
         person.goal, person.rank = agent.goal, agent.distance_left + 1e-12 * ids[i]
+        person.is_queuing, person.is_broad = agent.mode == QUEUING, agent.span > 0.0
         if agent.precedence:
             person.rank += agent.precedence + 1e-9 * ids[i]
         person.wall_gap = bodies.wall_gap[i]

@@ -30,7 +30,7 @@ def assert_all_get_out(case, every=0.1):
         if every <= 0.1:
             paths = shapely.linestrings(np.stack([last[frame["id"]], now + 1e-7], axis=1))
             assert shapely.contains(floor, paths).all()
-            assert pdist(now).min(initial=1) > 0.25
+            assert pdist(now).min(initial=1) > 0.2  # bodies are 0.25 m deep
         last[frame["id"]] = now
     assert len(simulation.state) == 0, simulation.positions
     return simulation

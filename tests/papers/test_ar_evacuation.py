@@ -7,14 +7,20 @@ from tests.helpers import run, shipped, slow_except
 
 
 @cache
-def solved(name, share, following=True):
-    changes = {"types.ar.share": share, "phases.smoke.types.other.following": following}
+def solved(name, share, following=True, seed=0):
+    changes = {
+        "seed": seed,
+        "types.ar.share": share,
+        "phases.smoke.types.other.following": following,
+    }
     return run(shipped(name, changes | {"time.step": 0.05, "time.duration": 250}))
 
 
 @pytest.mark.parametrize("name", slow_except(["ar_exit1", "ar_exit3"], "ar_exit3"))
 def test_evacuees_rise_with_a_large_first_step_and_others_gain(name):
-    none, some, most = (solved(name, share).summary() for share in (0, 0.2, 0.8))
+    some, most = (solved(name, share).summary() for share in (0.2, 0.8))
+    herds = [solved(name, 0, seed=seed).summary() for seed in range(4)]  # one may find the exit
+    none = {key: np.mean([each[key] for each in herds]) for key in ("evacuated", "evacuated_other")}
     assert 2 * none["evacuated"] < some["evacuated"] <= most["evacuated"]
     assert some["evacuated_other"] > 1.5 * none["evacuated_other"]
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from pedem.kernel.jit import bound, compiled, inlined
 from pedem.kernel.state import Bodies, Floats, Indices, Ints, Row
-from pedem.models.walking.fan import LOOK_AHEAD, Fan, block_by_disc, limit_closing, open_fan
+from pedem.models.walking.fan import LOOK_AHEAD, Fan, open_fan
 from pedem.models.walking.manner import Manner
 from pedem.models.walking.others import (
     LANES,
@@ -23,6 +23,7 @@ from pedem.models.walking.others import (
     regard,
     relative,
     step_back,
+    step_round,
     threat,
     weight_in_throng,
 )
@@ -42,6 +43,8 @@ from pedem.rules.base import Intent
 from pedem.rules.scene import Scene
 from pedem.rules.sight import View, look
 
+MOST_ONCOMING = 1.5  # people who draw one to the right, counted by how near and ahead they are
+GLANCE = 0.3  # m behind one, within which others are not walked into, and else ignored
 IN_THE_WAY = 2.0  # off the score of a direction in which someone stands right before one
 
 
@@ -54,11 +57,16 @@ class Walkers(NamedTuple):
     facing: Floats
 
 
-class Choice(NamedTuple):
-    vx: float  # relative to the course
-    vy: float
-    is_touching: bool
+class Survey(NamedTuple):
+    """What those in sight add up to."""
+
+    count: int  # of those who are not behind
+    pace: float  # the most, in any direction
+    oncoming: float
+    back_x: float  # the velocity at which one makes room
+    back_y: float
     room: Room
+    is_touching: bool
 
 
 def steer(scene: Scene, manner: Manner, view: View) -> Intent:
@@ -95,17 +103,19 @@ def _steer(
         if me.wish_speed > 0.0:
             note_spot(memory, bodies, i, id)
             walls = room_between_walls(view, me, 0.0, manner.shy_distance)
-            course, seen = course_of(me, manner, walls), view.seen[: look(view, row, me.radius)]
-            choice = _choose(view, me, course, walls, seen, manner, fan, courses)
-            is_stuck = choice.is_touching and is_wedged(bodies, i)
-            vx, vy = _poised(
-                manner, choice, relative(course, bodies.intent_vx[i], bodies.intent_vy[i])
-            )
-            vx, vy = back_off(memory.last_moving, id, view.time, is_stuck, manner, vx, vy)
+            course = course_of(me, manner, walls)
+            seen = view.seen[: look(view, row, me.radius + GLANCE)]
+            survey = _survey(view, me, course, walls, seen, manner, fan, courses)
+            vx, vy = _choose(me, course, survey, manner, fan, courses)
+            if me.half:  # one steps aside or back without turning round
+                onward = _bearing(course, max(vx, 0.0) + 0.5, vy)
+                facing = facing_to_fit(view, me, facing, onward, survey.room, manner)
+            is_stuck = survey.is_touching and is_wedged(bodies, i)
+            vx, vy = back_off(memory.last_moving, id, view.time, is_stuck, vx, vy)
             speed = min(math.sqrt(vx * vx + vy * vy), me.wish_speed)
             vx, vy = (vx, vy) if speed > 0.01 else (1.0, 0.0)
             heading = _bearing(course, vx, vy)
-            facing = _face(view, me, facing, course, choice, manner) if me.half else heading
+            facing = facing if me.half else heading
         else:
             vx, vy = hold_ground(memory, bodies, i, id)
             speed = math.sqrt(vx * vx + vy * vy)
@@ -114,32 +124,12 @@ def _steer(
 
 
 @inlined
-def _poised(manner: Manner, choice: Choice, last: tuple[float, float]) -> tuple[float, float]:
-    """One veers and speeds up over a few decisions, but brakes at once."""
-    vx = choice.vx + manner.poise * min(last[0] - choice.vx, 0.0)
-    return vx, choice.vy + manner.poise * (last[1] - choice.vy)
-
-
-@inlined
 def _bearing(course: Course, x: float, y: float) -> float:
     return math.atan2(x * course[1] + y * course[0], x * course[0] - y * course[1])
 
 
 @inlined
-def _face(
-    view: View, me: Row, angle: float, course: Course, choice: Choice, manner: Manner
-) -> float:
-    """One steps aside or back without turning round; and in a gap one leads with a shoulder."""
-    onward = _bearing(course, max(choice.vx, 0.0) + 0.5, choice.vy)
-    if abs(me.ux * math.cos(angle) + me.uy * math.sin(angle)) > 0.5:  # deeper than it is wide
-        return onward
-    ahead = room_between_walls(view, me, STEP, 2.0 * (me.core + me.half))
-    width = min(ahead.left + ahead.right, choice.room.left + choice.room.right)
-    return facing_to_fit(me, angle, onward, width, -manner.keep_right)
-
-
-@inlined
-def _choose(
+def _survey(
     view: View,
     me: Row,
     course: Course,
@@ -148,55 +138,60 @@ def _choose(
     manner: Manner,
     fan: Fan,
     courses: Courses,
-) -> Choice:
-    speed, room, (my_vx, my_vy) = me.wish_speed, walls, relative(course, me.vx, me.vy)
-    open_fan(fan, speed)
+) -> Survey:
+    """Go through those in sight, and narrow the fan by them and by the walls."""
+    open_fan(fan, me.wish_speed)
+    my_vx, tightness = relative(course, me.vx, me.vy)[0], tightness_of(view, me, walls)
     throng = foremost = oncoming = back_x = back_y = 0.0
-    is_touching, in_file, tightness = False, math.inf, tightness_of(walls.left + walls.right)
-    if tightness:  # and not only for a step, as in a door
-        ahead = room_between_walls(view, me, STEP, TWO_ABREAST)
-        tightness = min(tightness, tightness_of(ahead.left + ahead.right))
+    count, in_file, room, is_touching = 0, math.inf, walls, False
     for n in range(len(seen)):
         person = view.people[seen[n]]
         other = regard(view, me, course, person)
         is_touching |= other.gap < 0.001
-        if not other.stands:
-            keep_the_gap(fan, manner, other, speed)
-        elif other.gap < LOOK_AHEAD:
-            closing = max(other.gap - manner.margin, 0.0) / manner.time_gap + manner.brush
-            limit_closing(fan, other.gap_x, other.gap_y, closing)
-            block_by_disc(fan, other.nx, other.ny, other.distance, other.radii + manner.margin)
+        if other.stands:
+            step_round(fan, manner, me, other)
+        else:
+            keep_the_gap(fan, manner, other, me.wish_speed)
+        if other.distance * other.nx < -me.radius:
+            continue
+        note_course(courses, count, manner, other)
+        count += 1
         if tightness and person.wall_gap < 0.5 * TWO_ABREAST:
             in_file = min(in_file, pace_in_file(manner, other, my_vx, tightness))
-        note_course(courses, n, manner, other)
         if me.half and other.gap < STEP:
             room = narrowed(room, manner, other, person, course)
         weight, back = weight_in_throng(manner, other, my_vx), step_back(manner, other)
         throng, foremost = throng + weight, max(foremost, weight)
-        # From someone going one's own way one steps aside only, or a packed crowd would reverse.
-        back_x, back_y = (
-            back_x - back * other.gap_x * (other.oncoming > 0.0),
-            back_y - back * other.ny,
-        )
-        if other.oncoming:
+        back_y -= back * other.ny
+        if other.oncoming:  # from others one steps aside only, or a packed crowd would reverse
+            back_x -= back * other.gap_x
             oncoming += other.oncoming * max(other.nx, 0.0) * (1.0 - other.distance / manner.sight)
-    is_blocked = fan.free[0] < LOOK_AHEAD
-    mind_the_walls(fan, manner, view, me, course, is_blocked)
+    mind_the_walls(fan, manner, view, me, course, fan.free[0] < LOOK_AHEAD)
+    # One person ahead is no throng: the gap sees to them.
+    pace = max(min(_ease(manner, throng - foremost, walls) * me.wish_speed, in_file), 0.0)
+    pace += manner.urgency * (me.wish_speed - pace)
+    return Survey(count, pace, min(oncoming, MOST_ONCOMING), back_x, back_y, room, is_touching)
 
-    # One person ahead is no throng: the gap sees to them. Walls narrow the lane that it fills.
+
+@inlined
+def _ease(manner: Manner, throng: float, walls: Room) -> float:
+    """The share of one's speed that a throng leaves. Walls narrow the lane that it fills."""
     half = manner.lane_half_width
-    floor = (min(walls.left, half) + min(walls.right, half)) / (2.0 * half)
-    ease = (
-        manner.easy_throng * (1.0 - manner.narrowing * (1.0 - floor)) / (throng - foremost + 1e-9)
-    )
-    oncoming = min(oncoming, manner.most_oncoming)
-    pace = min(speed * min(ease, 1.0 - manner.wariness * oncoming), max(in_file, 0.0))
-    pace += manner.urgency * (speed - pace)
-    rightward = manner.keep_right * oncoming
-    per_speed = 1.0 / min(speed, pace + manner.pace_offset)
+    walled = 1.0 - (min(walls.left, half) + min(walls.right, half)) / (2.0 * half)
+    return min(manner.easy_throng * (1.0 - manner.narrowing * walled) / (throng + 1e-9), 1.0)
+
+
+@inlined
+def _choose(
+    me: Row, course: Course, survey: Survey, manner: Manner, fan: Fan, courses: Courses
+) -> tuple[float, float]:
+    """The velocity, relative to the course."""
+    speed, (my_vx, my_vy) = me.wish_speed, relative(course, me.vx, me.vy)
+    rightward = manner.keep_right * survey.oncoming
+    per_speed = 1.0 / min(speed, survey.pace + manner.pace_offset)
     best, highest = 0, -math.inf
     for k in range(len(fan.speed)):
-        fan.speed[k] = min(fan.speed[k], pace)
+        fan.speed[k] = min(fan.speed[k], survey.pace)
         appeal = (
             fan.speed[k] * per_speed * (fan.cos[k] - rightward * fan.sin[k])
             + manner.directness * fan.cos[k]
@@ -204,8 +199,8 @@ def _choose(
             + IN_THE_WAY * fan.free[k] / LOOK_AHEAD
         )
         if appeal > highest:  # a threat only lowers it, so most directions need no closer look
-            danger = threat(courses, len(seen), manner, speed * fan.cos[k], speed * fan.sin[k])
+            danger = threat(courses, survey.count, manner, speed * fan.cos[k], speed * fan.sin[k])
             if appeal - manner.caution * danger > highest:
                 best, highest = k, appeal - manner.caution * danger
-    vx, vy = fan.speed[best] * fan.cos[best] + back_x, fan.speed[best] * fan.sin[best] + back_y
-    return Choice(vx, vy, is_touching, room)
+    vx, vy = fan.speed[best] * fan.cos[best], fan.speed[best] * fan.sin[best]
+    return vx + survey.back_x, vy + survey.back_y

@@ -11,6 +11,7 @@ from pedem.kernel.state import Floats
 
 ANGLES = np.radians([0, -7, 7, -15, 15, -25, 25, -37, 37, -50, 50, -65, 65, -85, 85, -110])
 COS, SIN = direction(ANGLES)
+SIDEWAYS = 0.5  # of the wished speed, square to the course. Within 37 degrees one has it all.
 LOOK_AHEAD = 1.5  # m within which one steps round what does not move
 
 
@@ -30,7 +31,8 @@ class Fan(NamedTuple):
 @inlined
 def open_fan(fan: Fan, speed: float) -> None:
     for k in range(len(fan.speed)):
-        fan.speed[k], fan.free[k] = speed, LOOK_AHEAD
+        fan.speed[k] = speed * min(SIDEWAYS + (1.0 - SIDEWAYS) * fan.cos[k] / 0.8, 1.0)
+        fan.free[k] = LOOK_AHEAD
 
 
 @inlined

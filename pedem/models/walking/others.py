@@ -7,7 +7,7 @@ from pedem.kernel.capsules import Capsule, on_spine
 from pedem.kernel.geometry import nearest_image
 from pedem.kernel.jit import inlined
 from pedem.kernel.state import Floats, Row
-from pedem.models.walking.fan import Fan
+from pedem.models.walking.fan import LOOK_AHEAD, Fan, block_by_disc, limit_closing
 from pedem.models.walking.manner import Manner
 from pedem.rules.sight import View
 
@@ -27,6 +27,7 @@ class Other(NamedTuple):
     gap_x: float  # unit vector across the gap between the bodies
     gap_y: float
     gap: float
+    closing: float  # the speed at which it shrinks
     vx: float
     vy: float
     radii: float  # of the two together
@@ -71,6 +72,8 @@ def regard(view: View, me: Row, course: Course, person: Row) -> Other:
         gap = math.sqrt(x * x + y * y) + 1e-12
         (gap_x, gap_y), gap = relative(course, x / gap, y / gap), gap - me.core - person.core
     vx, vy = relative(course, person.vx, person.vy)
+    sooner_x, sooner_y = relative(course, me.vx - person.vx, me.vy - person.vy)
+    closing = sooner_x * gap_x + sooner_y * gap_y
     agreement = me.wish_x * person.wish_x + me.wish_y * person.wish_y
     same_goal = (person.goal == me.goal) & (me.goal >= 0)
     if same_goal | (agreement < 0.0):  # the one nearer to its goal
@@ -82,13 +85,21 @@ def regard(view: View, me: Row, course: Course, person: Row) -> Other:
         leads = (leads | (person.radius > BULKY * me.radius)) & (me.radius <= BULKY * person.radius)
     stands = (person.wish_x == 0.0) & (person.wish_y == 0.0)
     leads &= not stands
-    return Other(nx, ny, distance, gap_x, gap_y, gap, vx, vy, radii, oncoming, leads, stands)
+    return Other(
+        nx, ny, distance, gap_x, gap_y, gap, closing, vx, vy, radii, oncoming, leads, stands
+    )
+
+
+@inlined
+def gap_soon(manner: Manner, other: Other) -> float:
+    """What will be left of it by the time that one has reacted."""
+    return other.gap - manner.margin - manner.reaction * max(other.closing, 0.0)
 
 
 @inlined
 def keep_the_gap(fan: Fan, manner: Manner, other: Other, speed: float) -> None:
     """Speed is the gap over the time gap. Someone aslant counts for less."""
-    gap = other.gap - manner.margin
+    gap = gap_soon(manner, other)
     if gap > 1.001 * speed * manner.time_gap:
         return
     straight_on = max(gap, 0.0) / manner.time_gap + 1e-6
@@ -98,6 +109,16 @@ def keep_the_gap(fan: Fan, manner: Manner, other: Other, speed: float) -> None:
         cos = max(other.gap_x * fan.cos[k] + other.gap_y * fan.sin[k], 1e-9)
         share = cos * (manner.breadth + (1.0 - manner.breadth) * (cos * cos) * (cos * cos))
         fan.speed[k] = min(fan.speed[k], max(straight_on / share, slowest / cos))
+
+
+@inlined
+def step_round(fan: Fan, manner: Manner, me: Row, other: Other) -> None:
+    """Someone who stands is brushed at most. One who queues waits behind them."""
+    if other.gap < LOOK_AHEAD:
+        closing = max(gap_soon(manner, other), 0.0) / manner.time_gap + manner.brush
+        limit_closing(fan, other.gap_x, other.gap_y, closing)
+        if not me.is_queuing:
+            block_by_disc(fan, other.nx, other.ny, other.distance, other.radii + manner.margin)
 
 
 @inlined

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 class Walking(Rule):
     """Choose the speed from the gap ahead, and steer around others. See docs/walker.md."""
 
-    time_gap: Annotated[float, Range(0.01, 10, "s")] = 0.24
+    time_gap: Annotated[float, Range(0.01, 10, "s")] = 0.23
     """A longer one lowers door flows."""
     sight: Annotated[float, Range(0.5, 20, "m")] = 3.0
     """How far one looks."""

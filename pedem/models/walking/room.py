@@ -47,8 +47,12 @@ def room_between_walls(view: View, me: Row, ahead: float, reach: float) -> Room:
 
 
 @inlined
-def tightness_of(width: float) -> float:
-    """From 0 in a passage with room for two, to 1 in one with room for one."""
+def tightness_of(view: View, me: Row, here: Room) -> float:
+    """From 0 in a passage with room for two, to 1 in one with room for one. A door is none."""
+    width = here.left + here.right
+    if width < TWO_ABREAST:
+        ahead = room_between_walls(view, me, STEP, TWO_ABREAST)
+        width = max(width, ahead.left + ahead.right)
     return min(max((TWO_ABREAST - width) / (TWO_ABREAST - SINGLE_FILE), 0.0), 1.0)
 
 
@@ -100,9 +104,14 @@ def narrowed(room: Room, manner: Manner, other: Other, person: Row, course: Cour
 
 
 @inlined
-def facing_to_fit(me: Row, angle: float, onward: float, width: float, keep_right: float) -> float:
-    """`angle` is the present facing, and `width` the gap's. One goes on turning the same way."""
-    cos = min(max((0.5 * width / EASY_GAP - me.core) / me.half, 0.1), 1.0)
-    turned = wrap_angle(angle - onward)
-    wanted = math.copysign(math.acos(cos), turned if abs(turned) > 0.3 else keep_right)
+def facing_to_fit(
+    view: View, me: Row, angle: float, onward: float, room: Room, manner: Manner
+) -> float:
+    """In a gap one leads with a shoulder, and keeps to that one. `angle` is the present facing."""
+    cos, turned = 1.0, wrap_angle(angle - onward)
+    if me.is_broad:
+        ahead = room_between_walls(view, me, STEP, 2.0 * (me.core + me.half))
+        width = min(ahead.left + ahead.right, room.left + room.right)
+        cos = min(max((0.5 * width / EASY_GAP - me.core) / me.half, 0.1), 1.0)
+    wanted = math.copysign(math.acos(cos), turned if abs(turned) > 0.3 else -manner.keep_right)
     return angle + min(max(wanted - turned, -SWING), SWING)

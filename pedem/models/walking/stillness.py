@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from pedem.kernel.jit import inlined
 from pedem.kernel.state import Bodies, Floats
-from pedem.models.walking.manner import Manner
 
 STOPPING = 0.2  # s that one carries on, on coming to a stand
 RETURNING = 1.5  # s in which one who stands gets back to their spot
 AT_EASE, CARRIED_OFF = 0.05, 1.0  # m from it, between which they do
 WEDGED = 0.15  # of the intended speed
+BACKING = 0.3  # m/s
 PATIENCE = 0.8  # s of being wedged, on average; and of backing off
 
 
@@ -48,7 +48,7 @@ def is_wedged(bodies: Bodies, i: int) -> bool:
 
 @inlined
 def back_off(
-    last_moving: Floats, id: int, time: float, is_stuck: bool, manner: Manner, vx: float, vy: float
+    last_moving: Floats, id: int, time: float, is_stuck: bool, vx: float, vy: float
 ) -> tuple[float, float]:
     """One who has pushed in vain for a while steps back at random, and then tries again."""
     key = (id * 7919 + int(10.0 * last_moving[id])) % 65536
@@ -56,5 +56,5 @@ def back_off(
     if waited > PATIENCE or (waited < 0.0 and not is_stuck):
         last_moving[id] = time
     elif waited >= 0.0:
-        return -manner.creep, manner.creep * (key * 0.7548776662 % 1.0 * 2.0 - 1.0)
+        return -BACKING, BACKING * (key * 0.7548776662 % 1.0 * 2.0 - 1.0)
     return vx, vy
