@@ -60,7 +60,7 @@ class Walkers(NamedTuple):
 class Survey(NamedTuple):
     """What those in sight add up to."""
 
-    count: int  # of those who are not behind
+    seen: int  # of those who are not behind
     pace: float  # the most, in any direction
     oncoming: float
     back_x: float  # the velocity at which one makes room
@@ -199,7 +199,7 @@ def _choose(
             + IN_THE_WAY * fan.free[k] / LOOK_AHEAD
         )
         if appeal > highest:  # a threat only lowers it, so most directions need no closer look
-            danger = threat(courses, survey.count, manner, speed * fan.cos[k], speed * fan.sin[k])
+            danger = threat(courses, survey.seen, manner, speed * fan.cos[k], speed * fan.sin[k])
             if appeal - manner.caution * danger > highest:
                 best, highest = k, appeal - manner.caution * danger
     vx, vy = fan.speed[best] * fan.cos[best], fan.speed[best] * fan.sin[best]

@@ -104,6 +104,9 @@ def keep_the_gap(fan: Fan, manner: Manner, other: Other, speed: float) -> None:
         return
     straight_on = max(gap, 0.0) / manner.time_gap + 1e-6
     slowest = 0.0 if other.leads else manner.shove if other.oncoming else manner.creep
+    if slowest:  # less what they close on one themselves; but enough to get by
+        coming = -min(other.vx * other.gap_x + other.vy * other.gap_y, 0.0)
+        slowest = max(slowest - coming, manner.brush)
     slowest += manner.urgency * speed
     for k in range(len(fan.speed)):
         cos = max(other.gap_x * fan.cos[k] + other.gap_y * fan.sin[k], 1e-9)
