@@ -21,7 +21,7 @@ def read(content):
         "# unit: cm\ntime,x,y,type\n1.5,200,300,average\n",
         "type,time,x,y\naverage,1.5,2,3\n",
         'time,name,x,y,type\n1.5,"Ann\nLee",2,3,average\n',
-        gzip.compress(b"time,x,y,type\n1.5,2,3,average\n"),
+        gzip.compress(b"time,x,y,type\n1.5,2,3,average\n", mtime=0),
     ],
 )
 def test_one_person_in_several_spellings(caplog, content):

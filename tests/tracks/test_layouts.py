@@ -305,7 +305,7 @@ def test_a_code_page_is_named_as_a_guess_and_can_be_given(caplog, encoding, name
         ("1 0 1 1", {"columns": 4}, "give a list"),
         ("1 0 1 1", {"encoding": "klingon"}, "give one such as cp1252"),
         (b"\xff 1 0 1 1", {"encoding": "utf-8"}, "is not in utf-8"),
-        (gzip.compress(b"1 0 1 1\n" * 99)[:-9], {}, "truncated or damaged"),
+        (gzip.compress(b"1 0 1 1\n" * 99, mtime=0)[:-9], {}, "truncated or damaged"),
         ("PK\3\4", {}, "is a workbook or a ZIP file"),
     ],
 )
