@@ -6,6 +6,7 @@ import shapely
 from shapely import box
 
 import pedem
+from studies.buildings import CRUSH
 from tests.helpers import run, slow_except
 
 SEEDS = slow_except(range(20), 0, 3)
@@ -96,7 +97,7 @@ def test_a_theatre_with_rows_of_45_cm_empties(seed):
         "groups": {"a": {"positions": seats, "start": {"uniform": [0, 10]}, "route": ["out"]}},
     }
     summary = run(case).summary()
-    assert summary["evacuation_time"] < 70 and summary["load_time_max"] < 0.5
+    assert summary["evacuation_time"] < 70 and summary["load_time_max"] < CRUSH
 
 
 def test_urgency_packs_and_loads_a_queue():

@@ -179,7 +179,7 @@ BAD_CALLS = [
     (("add", 0, [[5, 5]]), "no group of that name"),
     (("add", "guests", [[5, 5], [10, 5]]), "(10, 5) is in a wall"),
     (("add", "guests", [[5, 0.1]]), "0.1 m from a wall; keep 0.182 m"),
-    (("add", "guests", [[5, 5], [3, 2.1]]), "from agent 0; keep 0.37 m apart"),
+    (("add", "guests", [[5, 5], [3, 2.1]]), "from agent 0; keep 0.365 m apart"),
     (("add", "guests", [[5, 5], [5.2, 5]]), "0.2 m from the new agent at (5, 5)"),
     (("add", "guests", [[22, 2]]), 'cannot reach "east"'),
     (("add", "guests", [[5, np.nan]]), "not finite"),

@@ -100,8 +100,9 @@ def _steer(
         i = walkers.rows[n]
         row, id = view.place_of[i], ids[i]
         me, facing = view.people[row], bodies.angle[i]
-        if me.wish_speed > 0.0:
+        if me.wish_speed > 0.0 or me.is_queuing:
             note_spot(memory, bodies, i, id)
+        if me.wish_speed > 0.0:
             walls = room_between_walls(view, me, 0.0, manner.shy_distance)
             course = course_of(me, manner, walls)
             seen = view.seen[: look(view, row, me.radius + GLANCE)]
