@@ -13,10 +13,14 @@ CORRIDOR = shapely.box(0, 0, 20, 3)
 
 
 def two_files(speed):
-    """Eastward at y = 1 and westward at y = 2.2, each with someone every 2 s."""
+    """Eastward at y = 1 and westward at y = 2.2, each with someone every 2 s.
+
+    The extra 10 ms keep people out of step with the frames, which would all catch them at the
+    same few spots.
+    """
     east = [
-        (lambda t, n=n: 0.03 + 1j + speed * (t - 2 * n), 2 * n, 2 * n + 19.9 / speed)
-        for n in range(100)
+        (lambda t, s=s: 0.03 + 1j + speed * (t - s), s, s + 19.9 / speed)
+        for s in 2.01 * np.arange(100)
     ]
     return east + [(lambda t, f=f: 20 + 3.2j - f(t), a, b) for f, a, b in east]
 

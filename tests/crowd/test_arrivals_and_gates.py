@@ -108,7 +108,8 @@ def test_probes_agree_with_pedpy():
 
 def test_a_line_counts_every_lap_and_those_who_leave_on_it():
     lap = {"space.area": [0, 0, 10, 2], "types.walker.speed": 1, "groups.crowd.count": 1}
-    summary = run(shipped("rimea_04_density", lap | {"probes.seam.line": [0, 0, 0, 2]})).summary()
+    lap |= {"types.walker.rule": "straight", "probes.seam.line": [0, 0, 0, 2]}
+    summary = run(shipped("rimea_04_density", lap)).summary()
     assert (summary["crossed_seam"], summary["flow_seam"]) == (7, pytest.approx(0.1))
     assert (
         run(corridor({"count": 20}, probes={"exit": {"line": [19, 0, 19, 4]}})).summary()[

@@ -27,10 +27,11 @@ def test_evacuees_rise_with_a_large_first_step_and_others_gain(name):
 
 @pytest.mark.slow
 def test_the_gain_goes_when_following_is_off():
-    none, some = (
-        solved("ar_exit3", share, False).summary()["evacuated_other"] for share in (0, 0.2)
-    )
-    assert some < 1.2 * none < 0.5 * solved("ar_exit3", 0.2).summary()["evacuated_other"]
+    def others_out(share, following):
+        runs = (solved("ar_exit3", share, following, seed) for seed in range(10))
+        return np.mean([each.summary()["evacuated_other"] for each in runs])
+
+    assert others_out(0.2, False) < 1.2 * others_out(0, False) < 0.5 * others_out(0.2, True)
 
 
 def test_exit_3_is_crowded_and_flows_at_its_limit_but_never_above():
