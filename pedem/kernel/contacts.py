@@ -57,6 +57,12 @@ class Pages(NamedTuple):
     step: int
 
 
+def collisions_among(rows: Records) -> Records:
+    """Contacts of two bodies, but for shoulders that are drawn in and have never pressed."""
+    counts = (rows["peak_force"] > 0) | (rows["slack"] == 0)
+    return rows[(rows["agent"] < rows["partner"]) & counts]
+
+
 @inlined
 def part_capacity(contacts: Contacts) -> int:
     return int(contacts.pages.shape[1] // contacts.start.shape[1])
@@ -123,6 +129,7 @@ def log_ended(contacts: Contacts, step: int) -> None:
     for part in range(contacts.start.shape[1]):
         for row in range(contacts.start[page, part], contacts.stop[page, part]):
             contact = contacts.pages[page, row]
-            if not contact.carried and contact.agent < contact.partner and contact.peak_force:
+            counts = contact.peak_force > 0.0 or contact.slack == 0.0  # as in `collisions_among`
+            if not contact.carried and contact.agent < contact.partner and counts:
                 contacts.ended[contacts.ended_count[0]] = contact
                 contacts.ended_count[0] += 1

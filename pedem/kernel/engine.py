@@ -4,7 +4,7 @@ import numba
 import numpy as np
 
 from pedem.errors import RunError
-from pedem.kernel.contacts import NO_CONTACT, Contacts, most_rows
+from pedem.kernel.contacts import NO_CONTACT, Contacts, collisions_among, most_rows
 from pedem.kernel.geometry import Box, wrap_angle
 from pedem.kernel.grid import Cells, Grid
 from pedem.kernel.integrate import find_runaway, set_intent
@@ -183,12 +183,15 @@ class Kernel:
 
     def touching(self) -> Records:
         """The collisions that are going on."""
-        rows = self._live_contacts()
-        return rows[(rows["agent"] < rows["partner"]) & (rows["peak_force"] > 0)]
+        return collisions_among(self._live_contacts())
 
     def count_touching(self) -> int:
+        return len(self.touching())
+
+    def drawn_in(self) -> Records:
+        """The contacts, with bodies and with walls, in which an overlap gives no force."""
         rows = self._live_contacts()
-        return int(np.count_nonzero((rows["agent"] < rows["partner"]) & (rows["peak_force"] > 0)))
+        return rows[rows["slack"] > 0]
 
     def wall_load(self) -> float:
         """The sum of the normal forces on all walls."""

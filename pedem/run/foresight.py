@@ -12,10 +12,12 @@ from pedem.case.shapes import Shape, overlap, polygons
 from pedem.crowd.crowd import Crowd
 from pedem.crowd.layouts import Layout, survey
 from pedem.crowd.routes import OUT, Route
+from pedem.kernel.geometry import nearest_image
 from pedem.run.loop import Loop
 from pedem.run.preview import Point, way_from
 
 INSIDE = 0.03  # m within an exit, which a probe's line may be without missing anyone
+TIGHTEST = 0.9  # of their depth, to which bodies can be squeezed
 POCKET = 0.25  # m2 of a start area, less than which is not looked at
 
 
@@ -31,9 +33,37 @@ def notes_on_the_start(loop: Loop) -> list[str]:
         notes.append(f"{overlaps} pair(s) of agents overlap at the start, and count as collisions")
     if loop.kernel.wall_load():
         notes.append("some agents overlap a wall at the start, and are thrown off it")
+    pairs, in_walls = _count_misfits(loop)
+    if pairs:
+        notes.append(
+            f"{pairs} pair(s) of agents start closer together than bodies can stand, and pass "
+            "through each other until they have parted"
+        )
+    if in_walls:
+        notes.append(f"{in_walls} agent(s) start closer to a wall than a body can stand")
     if loop.case.time.warmup >= loop.case.time.duration:
         notes.append("time.warmup covers the whole run, so the figures after it are NaN")
     return notes
+
+
+def _count_misfits(loop: Loop) -> tuple[int, int]:
+    """Shoulders that would overlap however they turned: pairs, and bodies at a wall."""
+    kernel = loop.kernel
+    rows, bodies = kernel.drawn_in(), kernel.bodies
+    if not len(rows):
+        return 0, 0
+    ids = kernel.tags.id
+    index = np.zeros(ids.max() + 1, int)
+    index[ids] = np.arange(len(ids))
+    core = bodies.radius - 0.5 * abs(loop.crowd.agents["span"][ids])
+    pairs = rows[rows["partner"] >= 0]
+    i, j = index[pairs["agent"]], index[pairs["partner"]]
+    apart = nearest_image(kernel.box, bodies.x[j] - bodies.x[i], bodies.y[j] - bodies.y[i])
+    at_wall = index[np.unique(rows["agent"][rows["partner"] < 0])]
+    return (
+        int(np.count_nonzero(np.hypot(*apart) < TIGHTEST * (core[i] + core[j]))),
+        int(np.count_nonzero(bodies.wall_gap[at_wall] < TIGHTEST * core[at_wall])),
+    )
 
 
 def notes_on_latecomers(case: Case) -> list[str]:

@@ -1,5 +1,6 @@
 """`check` refuses or warns of all that `solve` would."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -63,3 +64,19 @@ def test_check_warns_of_what_solve_does(caplog):
     pedem.solve("case.toml")
     assert len(checked) == 4
     assert checked == caplog.messages
+
+
+@pytest.mark.parametrize(
+    ("positions", "warning"),
+    [
+        ([[5, 5], [5.1, 5]], r"1 pair\(s\) of agents start closer together"),
+        ([[0.1, 5]], r"1 agent\(s\) start closer to a wall"),
+        ([[5, 5], [5, 5.3], [5, 0.15]], None),  # as real people stand, who turn their shoulders
+    ],
+)
+def test_shoulders_are_warned_of_only_if_no_turn_would_part_them(positions, warning, caplog):
+    tables = {"time": {"duration": 1}, "space": {"area": [0, 0, 10, 10]}}
+    tables["places"] = {"shut": {"area": [8, 8, 9, 9], "open": False}}
+    pedem.solve(pedem.load_case(tables | {"groups": {"close": {"positions": positions}}}))
+    assert len(caplog.messages) == bool(warning)
+    assert not warning or re.search(warning, caplog.messages[0])
