@@ -11,6 +11,7 @@ from shapely import Polygon, box
 
 import pedem
 from pedem.analysis.lanes import compute_lane_order
+from pedem.case.bodies import DIAMETER
 from pedem.case.schema import Case
 from pedem.run.loop import Loop
 from pedem.run.probes import compute_flow
@@ -69,6 +70,10 @@ def run_pedem(case: Case) -> pedpy.TrajectoryData:
         path = Path(folder, "run.h5")
         record(Loop(case, threads=1), path, resume=False)  # as `solve`, without its warnings
         return pedpy.load_trajectory_from_ped_data_archive_hdf5(trajectory_file=path)
+
+
+def run_discs(case: Case) -> pedpy.TrajectoryData:
+    return run_pedem(pedem.load_case(case, {"types.walker.diameter": DIAMETER}))
 
 
 def door_flow(width: float) -> float:

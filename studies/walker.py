@@ -23,8 +23,8 @@ from studies.pages import FIGURES, ROOT, write_table
 
 PAGE = "validation.md"
 FIRST_SEED = 1001  # none of these was used in calibrating
-SOLVERS = {"pedem": ex.run_pedem, "JuPedSim": run_jupedsim}
-STYLES = {"pedem": (COLOURS[0], "o"), "JuPedSim": (COLOURS[2], "s")}
+SOLVERS = {"pedem": ex.run_pedem, "as discs": ex.run_discs, "JuPedSim": run_jupedsim}
+STYLES = {"pedem": (COLOURS[0], "o"), "as discs": (COLOURS[1], "."), "JuPedSim": (COLOURS[2], "s")}
 
 
 def repeat(
@@ -33,7 +33,7 @@ def repeat(
     """For each solver, an array by figure, setting and seed. JuPedSim gets three seeds."""
     pool, settings, found = loky.get_reusable_executor(timeout=600), list(settings), {}
     for name, solver in SOLVERS.items():
-        numbers = range(FIRST_SEED, FIRST_SEED + (seeds if name == "pedem" else 3))
+        numbers = range(FIRST_SEED, FIRST_SEED + (3 if name == "JuPedSim" else seeds))
         jobs = [
             [pool.submit(measure, solver, *each, seed) for seed in numbers] for each in settings
         ]
@@ -65,7 +65,7 @@ def doors(narrow: Axes, wide: Axes) -> None:
                 f"{outcomes.sum():.0f} of {len(outcomes)}",
             ]
         overall += [f"{abs(error[:count]).mean():.0f} %, {abs(error[:count]).max():.0f} %", ""]
-    header = "door", "measured", "pedem", "emptied", "JuPedSim", "emptied"
+    header = "door", "measured", *(title for name in found for title in (name, "emptied"))
     write_table(PAGE, "doors", header, [*rows, overall])
 
     points = [(width, flow) for width, flows in ex.DOOR_FLOWS.items() for flow in flows]

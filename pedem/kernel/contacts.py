@@ -60,7 +60,7 @@ class Pages(NamedTuple):
 def collisions_among(rows: Records) -> Records:
     """Contacts of two bodies, but for shoulders that are drawn in and have never pressed."""
     counts = (rows["peak_force"] > 0) | (rows["slack"] == 0)
-    return rows[(rows["agent"] < rows["partner"]) & counts]
+    return np.asarray(rows[(rows["agent"] < rows["partner"]) & counts])
 
 
 @inlined

@@ -249,6 +249,7 @@ def test_everyone_gets_out_of_a_generated_building(seed):
     assert not found.remaining and found.crush < CRUSH
 
 
+@pytest.mark.slow
 def test_threads_and_restarts_change_no_data(monkeypatch):
     monkeypatch.setattr("pedem.kernel.threads.FEWEST_PER_THREAD", 20)
     monkeypatch.setattr("pedem.run.loop.FEWEST_PER_THREAD", 20)

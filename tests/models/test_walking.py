@@ -10,10 +10,12 @@ from studies.experiments import CORRIDOR_SPEEDS, DOOR_FLOWS, TWO_WAY, run_pedem
 from tests.helpers import case_of, run, slow_except, walk
 
 
-def test_door_flows():
+@pytest.mark.slow
+@pytest.mark.parametrize("solver", [run_pedem, experiments.run_discs])
+def test_door_flows(solver):
     errors = []
     for width in DOOR_FLOWS:
-        doors = [experiments.measure_door(run_pedem, width, seed) for seed in (1, 2)]
+        doors = [experiments.measure_door(solver, width, seed) for seed in (1, 2)]
         assert all(door.emptied for door in doors)
         errors.append(
             abs(np.mean([door.flow for door in doors]) / experiments.door_flow(width) - 1)

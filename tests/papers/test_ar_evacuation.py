@@ -3,7 +3,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from tests.helpers import run, shipped, slow_except
+from tests.helpers import run, shipped
 
 
 @cache
@@ -16,7 +16,8 @@ def solved(name, share, following=True, seed=0):
     return run(shipped(name, changes | {"time.step": 0.05, "time.duration": 250}))
 
 
-@pytest.mark.parametrize("name", slow_except(["ar_exit1", "ar_exit3"], "ar_exit3"))
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["ar_exit1", "ar_exit3"])
 def test_evacuees_rise_with_a_large_first_step_and_others_gain(name):
     some, most = (solved(name, share).summary() for share in (0.2, 0.8))
     herds = [solved(name, 0, seed=seed).summary() for seed in range(4)]  # one may find the exit

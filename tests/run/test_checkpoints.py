@@ -70,6 +70,7 @@ def test_the_two_cases_use_every_rule():
     assert used > set(built_in_rules().values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tables", [FLOOR, LATTICE], ids=["floor", "lattice"])
 def test_twenty_kills_and_changes_of_thread_count_change_no_data(tables):
     write_case(tables)

@@ -81,6 +81,7 @@ def slurm(monkeypatch):
         yield
 
 
+@pytest.mark.slow
 def test_an_array_with_a_cancelled_task_and_a_second_submission_equals_the_local_sweep(slurm):
     folder = Path("""it's a "study" 100%j""")
     options = "--tasks=4", "--partition=main", "--time=10", "--memory=1G", "--max-running=2"

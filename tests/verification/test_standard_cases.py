@@ -118,6 +118,7 @@ def test_15_the_corner_lies_between_its_inside_and_its_outside():
     assert short < corner < long
 
 
+@pytest.mark.slow
 def test_nist_counterflow_slows_but_never_locks():
     times = [
         np.mean(

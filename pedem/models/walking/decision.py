@@ -73,12 +73,13 @@ def steer(scene: Scene, manner: Manner, view: View) -> Intent:
     speed, heading, facing = np.empty((3, len(scene.mine)))
     bodies, ids, mine = scene.bodies, scene.id, np.ascontiguousarray(scene.mine, np.int64)
     memory = Memory._make(scene.memory(f"walking.{name}") for name in Memory._fields)
+    manners = manner, manner._replace(margin=manner.disc_margin)
 
     def work(first: int, end: int) -> None:
         own = view._replace(seen=np.empty_like(view.seen)) if first else view
         courses = Courses(*np.zeros((len(Courses._fields), len(ids) + LANES | 15)))
         walkers = Walkers._make(each[first:end] for each in (mine, speed, heading, facing))
-        _steer(own, bodies, ids, memory, manner, Fan.allocate(), courses, walkers)
+        _steer(own, bodies, ids, memory, manners, Fan.allocate(), courses, walkers)
 
     scene.share_out(work)
     return Intent(speed=speed, heading=heading, facing=facing)
@@ -91,7 +92,7 @@ def _steer(
     bodies: Bodies,
     ids: Ints,
     memory: Memory,
-    manner: Manner,
+    manners: tuple[Manner, Manner],  # with shoulders, and as a disc
     fan: Fan,
     courses: Courses,
     walkers: Walkers,
@@ -103,6 +104,7 @@ def _steer(
         if me.wish_speed > 0.0 or me.is_queuing:
             note_spot(memory, bodies, i, id)
         if me.wish_speed > 0.0:
+            manner = manners[0] if me.half else manners[1]
             walls = room_between_walls(view, me, 0.0, manner.shy_distance)
             course = course_of(me, manner, walls)
             seen = view.seen[: look(view, row, me.radius + GLANCE)]

@@ -12,6 +12,7 @@ class Manner(NamedTuple):
     urgency: float
     # The gap.
     margin: float = 0.027  # m kept clear when standing
+    disc_margin: float = 0.08  # m; the same for a disc, which has no shoulders to fill the room
     breadth: float = 0.07  # 1: someone aslant holds one up like someone straight ahead
     creep: float = 0.45  # m/s at which one still closes on those who should give way
     shove: float = 0.37  # m/s; the same, when they are oncoming
