@@ -6,7 +6,6 @@ import pytest
 from tests.helpers import run, shipped
 
 
-@cache
 def solved(name, share, following=True, seed=0):
     changes = {
         "seed": seed,
@@ -16,23 +15,25 @@ def solved(name, share, following=True, seed=0):
     return run(shipped(name, changes | {"time.step": 0.05, "time.duration": 250}))
 
 
+@cache
+def mean_summary(name, share, following=True):
+    """Over ten seeds, as a herd finds the exit all together or not at all."""
+    runs = [solved(name, share, following, seed).summary() for seed in range(10)]
+    return {key: np.mean([each[key] for each in runs]) for key in ("evacuated", "evacuated_other")}
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["ar_exit1", "ar_exit3"])
 def test_evacuees_rise_with_a_large_first_step_and_others_gain(name):
-    some, most = (solved(name, share).summary() for share in (0.2, 0.8))
-    herds = [solved(name, 0, seed=seed).summary() for seed in range(4)]  # one may find the exit
-    none = {key: np.mean([each[key] for each in herds]) for key in ("evacuated", "evacuated_other")}
+    none, some, most = (mean_summary(name, share) for share in (0, 0.2, 0.8))
     assert 2 * none["evacuated"] < some["evacuated"] <= most["evacuated"]
     assert some["evacuated_other"] > 1.5 * none["evacuated_other"]
 
 
 @pytest.mark.slow
 def test_the_gain_goes_when_following_is_off():
-    def others_out(share, following):
-        runs = (solved("ar_exit3", share, following, seed) for seed in range(10))
-        return np.mean([each.summary()["evacuated_other"] for each in runs])
-
-    assert others_out(0.2, False) < 1.2 * others_out(0, False) < 0.5 * others_out(0.2, True)
+    none, some = (mean_summary("ar_exit3", share, False)["evacuated_other"] for share in (0, 0.2))
+    assert some < 1.2 * none < 0.5 * mean_summary("ar_exit3", 0.2)["evacuated_other"]
 
 
 def test_exit_3_is_crowded_and_flows_at_its_limit_but_never_above():
