@@ -62,7 +62,7 @@ class Survey(NamedTuple):
 
     seen: int  # of those who are not behind
     pace: float  # the most, in any direction
-    oncoming: float
+    rightward: float  # how much those who are oncoming draw one to the right
     back_x: float  # the velocity at which one makes room
     back_y: float
     room: Room
@@ -145,11 +145,11 @@ def _survey(
     """Go through those in sight, and narrow the fan by them and by the walls."""
     open_fan(fan, me.wish_speed)
     my_vx, tightness = relative(course, me.vx, me.vy)[0], tightness_of(view, me, walls)
-    throng = foremost = oncoming = back_x = back_y = 0.0
+    throng = foremost = oncoming = to_left = back_x = back_y = 0.0
     count, in_file, room, is_touching = 0, math.inf, walls, False
     for n in range(len(seen)):
         person = view.people[seen[n]]
-        other = regard(view, me, course, person)
+        other = regard(view, manner, me, course, person)
         is_touching |= other.gap < 0.001
         if other.stands:
             step_round(fan, manner, me, other)
@@ -168,12 +168,21 @@ def _survey(
         back_y -= back * other.ny
         if other.oncoming:  # from others one steps aside only, or a packed crowd would reverse
             back_x -= back * other.gap_x
-            oncoming += other.oncoming * max(other.nx, 0.0) * (1.0 - other.distance / manner.sight)
+            met = other.oncoming * max(other.nx, 0.0) * (1.0 - other.distance / manner.sight)
+            oncoming, to_left = oncoming + met, to_left + met * other.ny
     mind_the_walls(fan, manner, view, me, course, fan.free[0] < LOOK_AHEAD)
     # One person ahead is no throng: the gap sees to them.
     pace = max(min(_ease(manner, throng - foremost, walls) * me.wish_speed, in_file), 0.0)
     pace += manner.urgency * (me.wish_speed - pace)
-    return Survey(count, pace, min(oncoming, MOST_ONCOMING), back_x, back_y, room, is_touching)
+    rightward = _rightward(manner, oncoming, to_left)
+    return Survey(count, pace, rightward, back_x, back_y, room, is_touching)
+
+
+@inlined
+def _rightward(manner: Manner, oncoming: float, to_left: float) -> float:
+    """By custom, and away from the side on which most come. So there may be many lanes."""
+    away = min(max(to_left, -1.0), 1.0) * min(oncoming, 1.0)
+    return manner.keep_right * min(oncoming, MOST_ONCOMING) + manner.parting * away
 
 
 @inlined
@@ -190,13 +199,12 @@ def _choose(
 ) -> tuple[float, float]:
     """The velocity, relative to the course."""
     speed, (my_vx, my_vy) = me.wish_speed, relative(course, me.vx, me.vy)
-    rightward = manner.keep_right * survey.oncoming
     per_speed = 1.0 / min(speed, survey.pace + manner.pace_offset)
     best, highest = 0, -math.inf
     for k in range(len(fan.speed)):
         fan.speed[k] = min(fan.speed[k], survey.pace)
         appeal = (
-            fan.speed[k] * per_speed * (fan.cos[k] - rightward * fan.sin[k])
+            fan.speed[k] * per_speed * (fan.cos[k] - survey.rightward * fan.sin[k])
             + manner.directness * fan.cos[k]
             + manner.steadiness * (my_vx * fan.cos[k] + my_vy * fan.sin[k]) * per_speed
             + IN_THE_WAY * fan.free[k] / LOOK_AHEAD

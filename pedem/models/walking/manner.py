@@ -17,6 +17,7 @@ class Manner(NamedTuple):
     creep: float = 0.45  # m/s at which one still closes on those who should give way
     shove: float = 0.37  # m/s; the same, when they are oncoming
     courtesy: float = 0.17  # m kept clear of someone oncoming who has the right of way
+    turn: float = 30.0  # s longer that someone oncoming has been held up, for it to be their turn
     retreat: float = 3.0  # 1/s at which margin and courtesy are restored
     file_gap: float = 1.05  # s; the time gap in a passage that has room for one
     overlap: float = 0.1  # m by which shoulders may be staggered with those going one's own way
@@ -38,6 +39,7 @@ class Manner(NamedTuple):
     foresight: float = 7.6  # s
     gentle: float = 0.12  # m/s of relative speed, at which a threat counts half
     caution: float = 0.47
+    parting: float = 1.2  # like `keep_right`, but away from the side on which most are oncoming
     directness: float = 0.54
     steadiness: float = 1.0
     pace_offset: float = 0.7  # m/s added to the throng's speed, as the scale of speeds in the score

@@ -13,7 +13,6 @@ from pedem.rules.sight import View
 
 LANES = 8  # numbers that a vectorised loop takes at once
 CLOSE = 1.0  # m between two bodies, within which their shapes matter
-TURN = 4.0  # s longer that someone oncoming has been held up, for it to be their turn
 BULKY = 1.5  # times one's own radius, from which someone oncoming has the right of way
 
 Course = tuple[float, float]  # unit vector: the agent's wish, bent away from walls
@@ -60,7 +59,7 @@ def shape_of(person: Row) -> Capsule:
 
 
 @inlined
-def regard(view: View, me: Row, course: Course, person: Row) -> Other:
+def regard(view: View, manner: Manner, me: Row, course: Course, person: Row) -> Other:
     """Of two who walk, exactly one has the right of way, so they never wait for each other."""
     dx, dy = nearest_image(view.box, person.x - me.x, person.y - me.y)
     distance, radii = math.sqrt(dx * dx + dy * dy) + 1e-12, me.radius + person.radius
@@ -83,7 +82,7 @@ def regard(view: View, me: Row, course: Course, person: Row) -> Other:
         leads = dx * (me.wish_x + person.wish_x) + dy * (me.wish_y + person.wish_y) > 0.0
     oncoming = 0.0 if same_goal else max(-agreement, 0.0)
     if oncoming:
-        if abs(person.held_up - me.held_up) > TURN:
+        if abs(person.held_up - me.held_up) > manner.turn:
             leads = person.held_up > me.held_up
         leads = (leads | (person.radius > BULKY * me.radius)) & (me.radius <= BULKY * person.radius)
     stands = (person.wish_x == 0.0) & (person.wish_y == 0.0)
