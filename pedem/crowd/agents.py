@@ -65,6 +65,7 @@ AGENT = record(
     mode=np.int8,
     is_clearing=np.bool_,  # of a place that was shut on it
     is_standing=np.bool_,  # by choice, so others walk round it
+    is_impatient=np.bool_,  # has let others out of `door` for long enough
     side=np.int8,  # of `door`, or of its goal while it passes that: 1 where `across` points
     door=np.int32,  # 1 + the doorway that it is about to pass
     spot=np.int32,  # 1 + where in its goal it is to stand

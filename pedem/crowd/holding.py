@@ -61,7 +61,9 @@ def hold(
     order_by_cell(bodies, around.grid, around.cells)
     for i in range(len(ids)):
         agent = agents[ids[i]]
-        if agent.door and agent.wish_speed and _ahead_of(agent, map.places[agent.door - 1]) < 0.0:
+        if not agent.door:
+            agent.is_impatient = False
+        elif agent.wish_speed and agent.side < 0:
             around.is_in_use[agent.door - 1] = True
     for i in range(len(ids)):
         agent, wish = agents[ids[i]], around.wish[i]
@@ -97,10 +99,11 @@ def _room_ahead(
         is_barred = line_cost(zones, agent.x, agent.y, dx, dy) == math.inf
         is_shut = meets_any(shut.areas, agent.x, agent.y, dx, dy)
         return 0.0 if is_shut or is_barred or agent.turn < -1 else 1e9
-    if agent.door and around.is_in_use[agent.door - 1]:
+    if agent.door and agent.side > 0 and around.is_in_use[agent.door - 1]:
+        agent.is_impatient |= agent.mode == QUEUING and time - agent.progress_at > COURTESY
         door = map.places[agent.door - 1]
         is_before = _ahead_of(agent, door) > door.half_depth + 0.5 * agent.radius
-        if is_before and time - agent.progress_at < COURTESY:
+        if is_before and not agent.is_impatient:
             distance = math.sqrt((agent.x - door.x) ** 2 + (agent.y - door.y) ** 2)
             return float(distance - door.half_width - FROM_THE_DOOR)
     if holds(map.places[agent.goal]):

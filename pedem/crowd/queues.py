@@ -77,13 +77,22 @@ def count_queues(
             in_line = agent.mode != WALKING and places[agent.goal].has_servers
             _join(queues, agent.goal, 0.0 if in_line else agent.distance_left)
             if places[agent.goal].lets_out and 0.0 < agent.distance_left < AT_THE_DOOR:
-                agent.door = agent.goal + 1
+                _note_door(agent, places, agent.goal, agent.x, agent.y)
             if len(queues.passages.lines) and agent.distance_left and agent.mode <= QUEUING:
                 detour = detours[ids[i] if agent.detour else 0]
                 _join_passages(agent, detour, places, way_of(atlas, agent.chart), queues)
     for queue in range(len(queues.bins)):
         for k in range(queues.bins[queue]):
             queues.ahead[queue, k + 1] += queues.ahead[queue, k]
+
+
+@inlined
+def _note_door(agent: Row, places: Records, number: int, x: float, y: float) -> None:
+    """One's way enters it at (x, y). That tells the side, as one may yet walk round to it."""
+    door = places[number]
+    if door.lets_out:
+        ahead = (x - door.x) * door.across_x + (y - door.y) * door.across_y
+        agent.door, agent.side = number + 1, 1 if ahead > 0.0 else -1
 
 
 @inlined
@@ -107,9 +116,11 @@ def _join_passages(agent: Row, detour: Detours, places: Records, way: Way, queue
             if queue >= passages.places or (is_left and queue != agent.goal):
                 _join(queues, queue, distance)
             if queue < passages.places and is_left and distance < AT_THE_DOOR and not agent.door:
-                agent.door = (queue + 1) * places[queue].lets_out
+                _note_door(agent, places, queue, x + share * path[2], y + share * path[3])
             node, share, is_left = next_crossing(passages, node + 1, *path)
         x, y, walked = x + dx, y + dy, walked + cost
+        if turn == DIRECT and agent.door == agent.goal + 1:
+            _note_door(agent, places, agent.goal, x, y)
         turn, stacked = turn_after(way, turn, detour, stacked)
 
 

@@ -116,6 +116,31 @@ def test_boarders_wait_beside_the_doors_until_most_have_alighted(seed):
     assert simulation.summary()["remaining"] == 0
 
 
+def boarding_time(others):
+    """Of one who walks from a hall into a car. A passage leads round to the hall from behind."""
+    boxes = [0, 0, 20, 10], [4, -0.3, 6, 0], [0, -4, 6.5, -0.3], [7, -4, 8, 0]
+    areas = {"door": boxes[1], "seat": [0, -4, 1, -3], "out": [19, 0, 20, 10]}
+    boarder = {"positions": [[5, 8]], "types": ["adult"], "route": ["door", "seat"]}
+    case = {
+        "time": {"duration": 150},
+        "space": {"area": shapely.union_all([shapely.box(*each) for each in boxes])},
+        "places": {name: {"area": area} for name, area in areas.items()},
+        "types": {"adult": {"speed": 1.3}, "slow": {"speed": 0.1, "share": 0.01}},
+        "groups": {"boarder": boarder, "others": others},
+    }
+    return run(case).agents["exit_time"][0]
+
+
+def test_one_who_walks_round_to_the_same_side_of_a_door_is_not_waited_for():
+    slowly = {"positions": [[7.5, -2]], "types": ["slow"], "route": ["door", "seat"]}
+    assert boarding_time(slowly) < 20
+
+
+def test_a_stream_out_of_a_door_holds_one_up_for_45_s_and_no_longer():
+    stream = {"area": [4, -4, 6, -3], "rate": 0.7, "types": ["adult"], "route": ["door", "out"]}
+    assert 45 < boarding_time(stream) < 75
+
+
 @pytest.mark.parametrize(("loop", "crossed", "remaining"), [(3, 6, 0), (True, 10, 1)])
 def test_a_route_loops(loop, crossed, remaining):
     group = {"positions": [[2, 5]], "route": ["far", "out"], "loop": loop}
