@@ -16,6 +16,7 @@ from pedem.space.ways import LOST, find_way
 
 CLEAR = 0.98  # radii between a centre and a shut place, from which the place is a wall to it
 NO_WAY_ON = 50.0  # m that one would walk on, rather than step out on a side with no way
+TOO_NEAR = 100.0  # m, likewise, rather than to a point at which only a slimmer body is clear
 
 
 @compiled
@@ -74,7 +75,7 @@ def _step_out(agent: Row, map: Map, shut: Shut, atlas: Atlas, all_open: Atlas) -
     walls = all_open.walls if meets_any(shut.areas, x, y, 0.0, 0.0) else atlas.walls
     for k in range(len(shut.clear)):
         dx, dy = shut.clear[k, 0] - x, shut.clear[k, 1] - y
-        cost = math.sqrt(dx * dx + dy * dy)
+        cost = math.sqrt(dx * dx + dy * dy) + TOO_NEAR * (shut.clear[k, 2] < CLEAR * agent.radius)
         if cost < lowest and is_clear(walls, x, y, dx, dy, 0.5 * agent.radius):
             if agent.leg != NOWHERE and not has_way(x + dx, y + dy, map, atlas, agent.leg):
                 cost += NO_WAY_ON

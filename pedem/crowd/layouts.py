@@ -82,11 +82,12 @@ class Layouts:
         return float(x[k]), float(y[k])
 
     def _lay_out(self, shut: tuple[int, ...], _charts: object) -> Layout:
-        plan, outline, clear = self._routes.plan, shapely.Polygon(), np.zeros((0, 2))
+        plan, outline, clear = self._routes.plan, shapely.Polygon(), np.zeros((0, 3))
         if shut:
             plan = plan.without(outline := self._places.outline(shut))
             radii = sorted(set(self._routes.radii))
-            clear = np.concatenate([points_clear_of(plan, outline, radius) for radius in radii])
+            points = {radius: points_clear_of(plan, outline, radius) for radius in radii}
+            clear = np.concatenate([np.insert(xy, 2, r, axis=1) for r, xy in points.items()])
         nothing = shapely.Polygon()
         goals = [g._replace(area=nothing) if g.place in shut else g for g in self.goals()]
         atlas, links = make_atlas(plan, self.zones, self._skirted, goals)

@@ -25,7 +25,7 @@ class Shut(NamedTuple):
     """The places that are walls for now."""
 
     areas: Regions
-    clear: Floats  # rows of x and y just outside them
+    clear: Floats  # rows of x, y and the radius of a body that is just outside them there
 
 
 @inlined

@@ -56,6 +56,19 @@ def test_a_chosen_door_is_gone_through_and_a_closed_one_draws_nobody(seed, east_
     assert agents["exit_time"][0] == pytest.approx(26.5 / agents["desired_speed"][0], rel=0.08)
 
 
+@pytest.mark.parametrize("start", [[9.67, 2.15], [9.8, 2.4], [10.1, 2.42]])
+def test_a_wide_body_walks_clear_of_a_door_further_than_a_slim_one(start):
+    boxes = [0, 0, 10, 10], [10, 2, 10.2, 2.84], [10, 8, 10.2, 9], [10.2, 0, 20, 10]
+    case = {
+        "space": {"area": shapely.union_all([shapely.box(*each) for each in boxes])},
+        "types": {"slim": {"share": 0.5}, "wide": {"diameter": 0.7, "speed": 1}},
+        "places": {"door": {"area": boxes[1]}, "out": {"area": [19, 0, 20, 10]}},
+        "groups": {"one": {"positions": [start], "types": ["wide"], "route": ["out"]}},
+        "phases": {"fire": {"start": 0.01, "close": ["door"]}},
+    }
+    assert run(case).summary()["evacuation_time"] < 18  # the way round is 16 m
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_those_in_a_door_as_it_closes_walk_clear(seed):
     plan = "POLYGON ((0 0,20 0,20 4,24 4,24 5,20 5,20 10,0 10,0 5,-4 5,-4 4,0 4,0 0))"
