@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from pedem.crowd.agents import CALLED, DONE, FIRST, LAST, NOWHERE, QUEUING, STAYING, WALKING
 from pedem.crowd.errands import stop_waiting
-from pedem.crowd.map import Map, Shut, holds
+from pedem.crowd.map import Map, Shut, ahead_of, holds
 from pedem.kernel.geometry import nearest_image
 from pedem.kernel.grid import Cells, Grid, fold, locate, order_by_cell
 from pedem.kernel.jit import compiled, inlined, phase
@@ -82,12 +82,6 @@ def hold(
 
 
 @inlined
-def _ahead_of(agent: Row, door: Row) -> float:
-    """How far from a doorway's middle one is, on the side that `across` points to."""
-    return float((agent.x - door.x) * door.across_x + (agent.y - door.y) * door.across_y)
-
-
-@inlined
 def _room_ahead(
     agent: Row, map: Map, shut: Shut, zones: Zones, around: Around, time: float
 ) -> float:
@@ -102,7 +96,7 @@ def _room_ahead(
     if agent.door and agent.side > 0 and around.is_in_use[agent.door - 1]:
         agent.is_impatient |= agent.mode == QUEUING and time - agent.progress_at > COURTESY
         door = map.places[agent.door - 1]
-        is_before = _ahead_of(agent, door) > door.half_depth + 0.5 * agent.radius
+        is_before = ahead_of(door, agent.x, agent.y) > door.half_depth + 0.5 * agent.radius
         if is_before and not agent.is_impatient:
             distance = math.sqrt((agent.x - door.x) ** 2 + (agent.y - door.y) ** 2)
             return float(distance - door.half_width - FROM_THE_DOOR)
@@ -194,7 +188,8 @@ def _beside_the_door(agent: Row, map: Map) -> tuple[float, float, float]:
         if door.lets_out and (number == agent.door - 1 or not door.is_open):
             left = (agent.y - door.y) * door.across_x - (agent.x - door.x) * door.across_y
             beyond = abs(left) - door.half_width - agent.radius
-            if beyond < LANES_EDGE and 0.0 < _ahead_of(agent, door) < door.half_depth + DOOR_LANE:
+            ahead = ahead_of(door, agent.x, agent.y)
+            if beyond < LANES_EDGE and 0.0 < ahead < door.half_depth + DOOR_LANE:
                 side = math.copysign(1.0, left)
                 return -side * door.across_y, side * door.across_x, beyond
     return 0.0, 0.0, math.inf

@@ -29,6 +29,17 @@ class Shut(NamedTuple):
 
 
 @inlined
+def ahead_of(door: Row, x: float, y: float) -> float:
+    """How far from a doorway's middle a point is, on the side that `across` points to."""
+    return float((x - door.x) * door.across_x + (y - door.y) * door.across_y)
+
+
+@inlined
+def side_of(door: Row, x: float, y: float) -> int:
+    return 1 if ahead_of(door, x, y) > 0.0 else -1
+
+
+@inlined
 def holds(place: Row) -> bool:
     """Whether those who reach it must stay for a while, or take turns."""
     return bool(place.has_wait or place.is_dead_end or not place.is_open)

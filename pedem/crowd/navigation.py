@@ -4,7 +4,7 @@ import math
 
 from pedem.crowd.agents import DONE, FIRST, NOWHERE, PASSING, STAYING
 from pedem.crowd.errands import start_leg
-from pedem.crowd.map import Map, first_chart, holds
+from pedem.crowd.map import Map, ahead_of, first_chart, holds, side_of
 from pedem.crowd.routes import OUT
 from pedem.kernel.geometry import in_box, nearest_image
 from pedem.kernel.jit import compiled, fetch_ahead, inlined, phase
@@ -61,8 +61,7 @@ def locate(
 
 @inlined
 def arrive(agent: Row, goal: Row, from_x: float, from_y: float) -> None:
-    across = (from_x - goal.x) * goal.across_x + (from_y - goal.y) * goal.across_y
-    agent.distance_left, agent.side, agent.door = 0.0, 1 if across > 0.0 else -1, 0
+    agent.distance_left, agent.side, agent.door = 0.0, side_of(goal, from_x, from_y), 0
 
 
 @phase
@@ -184,8 +183,7 @@ def point(agent: Row, dx: float, dy: float) -> None:
 
 @inlined
 def _left_to_pass(agent: Row, door: Row) -> float:
-    across = (agent.x - door.x) * door.across_x + (agent.y - door.y) * door.across_y
-    return float(door.half_depth + agent.side * across)
+    return float(door.half_depth + agent.side * ahead_of(door, agent.x, agent.y))
 
 
 @inlined

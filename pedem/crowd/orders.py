@@ -97,8 +97,7 @@ def _counts(crowd: Crowd, name: str) -> dict[str, int]:
 def _indices(crowd: Crowd, ids: Ints) -> Ints:
     for id in ids[(ids < 0) | (ids >= crowd.entered)][:1]:
         raise Fault(f"no agent has the id {id}; `ids` lists those who are inside")
-    index_of = np.full(crowd.entered, -1)
-    index_of[crowd.kernel.tags.id] = np.arange(crowd.kernel.count)
+    index_of = crowd.kernel.index_by_id(crowd.entered)
     for id in ids[index_of[ids] < 0][:1]:
         time = crowd.agents["exit_time"][id]
         raise Fault(f"agent {id} left at {time:g} s; `ids` lists those who are inside")

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pedem.crowd.agents import NOWHERE, PASSING, QUEUING, WALKING
+from pedem.crowd.map import side_of
 from pedem.kernel.jit import compiled, inlined, phase
 from pedem.kernel.state import Floats, Ints, Records, Row, wide
 from pedem.space.atlas import Atlas, way_of
@@ -76,7 +77,7 @@ def count_queues(
         if agent.chart != NOWHERE and not agent.is_cut_off and agent.mode != PASSING:
             in_line = agent.mode != WALKING and places[agent.goal].has_servers
             _join(queues, agent.goal, 0.0 if in_line else agent.distance_left)
-            if places[agent.goal].lets_out and 0.0 < agent.distance_left < AT_THE_DOOR:
+            if 0.0 < agent.distance_left < AT_THE_DOOR:
                 _note_door(agent, places, agent.goal, agent.x, agent.y)
             if len(queues.passages.lines) and agent.distance_left and agent.mode <= QUEUING:
                 detour = detours[ids[i] if agent.detour else 0]
@@ -89,10 +90,8 @@ def count_queues(
 @inlined
 def _note_door(agent: Row, places: Records, number: int, x: float, y: float) -> None:
     """One's way enters it at (x, y). That tells the side, as one may yet walk round to it."""
-    door = places[number]
-    if door.lets_out:
-        ahead = (x - door.x) * door.across_x + (y - door.y) * door.across_y
-        agent.door, agent.side = number + 1, 1 if ahead > 0.0 else -1
+    if places[number].lets_out:
+        agent.door, agent.side = number + 1, side_of(places[number], x, y)
 
 
 @inlined

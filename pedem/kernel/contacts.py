@@ -5,7 +5,7 @@ finds on the page before. A row names agents by id and hangs in a chain from one
 so a sort or a new neighbour list leaves it alone. A row that was not carried over has ended.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -57,10 +57,11 @@ class Pages(NamedTuple):
     step: int
 
 
-def collisions_among(rows: Records) -> Records:
-    """Contacts of two bodies, but for shoulders that are drawn in and have never pressed."""
-    counts = (rows["peak_force"] > 0) | (rows["slack"] == 0)
-    return np.asarray(rows[(rows["agent"] < rows["partner"]) & counts])
+@inlined
+def is_collision(contact: Row | Records) -> Any:
+    """For a row or for many: whether it is of two bodies, and not just shoulders drawn in."""
+    counts = (contact["peak_force"] > 0.0) | (contact["slack"] == 0.0)
+    return (contact["agent"] < contact["partner"]) & counts
 
 
 @inlined
@@ -129,7 +130,6 @@ def log_ended(contacts: Contacts, step: int) -> None:
     for part in range(contacts.start.shape[1]):
         for row in range(contacts.start[page, part], contacts.stop[page, part]):
             contact = contacts.pages[page, row]
-            counts = contact.peak_force > 0.0 or contact.slack == 0.0  # as in `collisions_among`
-            if not contact.carried and contact.agent < contact.partner and counts:
+            if not contact.carried and is_collision(contact):
                 contacts.ended[contacts.ended_count[0]] = contact
                 contacts.ended_count[0] += 1

@@ -4,7 +4,7 @@ import numba
 import numpy as np
 
 from pedem.errors import RunError
-from pedem.kernel.contacts import NO_CONTACT, Contacts, collisions_among, most_rows
+from pedem.kernel.contacts import NO_CONTACT, Contacts, is_collision, most_rows
 from pedem.kernel.geometry import Box, wrap_angle
 from pedem.kernel.grid import Cells, Grid
 from pedem.kernel.integrate import find_runaway, set_intent
@@ -107,6 +107,12 @@ class Kernel:
             values = values._replace(passes_shut=np.ones(len(indices)))
         self.traits = assigned(self.traits, indices, values, self.capacity)
 
+    def index_by_id(self, entered: int) -> Ints:
+        """Of each of the first so many ids, its body's index; -1 for one that has none."""
+        index = np.full(entered, -1)
+        index[self.tags.id] = np.arange(self.count)
+        return index
+
     def set_walls(self, walls: Records) -> None:
         """Those of the start with some places shut, or open again."""
         self.walls, self._both_walls = walls, self._both_walls._replace(now=walls)
@@ -183,10 +189,11 @@ class Kernel:
 
     def touching(self) -> Records:
         """The collisions that are going on."""
-        return collisions_among(self._live_contacts())
+        rows = self._live_contacts()
+        return np.asarray(rows[is_collision(rows)])
 
     def count_touching(self) -> int:
-        return len(self.touching())
+        return int(np.count_nonzero(is_collision(self._live_contacts())))
 
     def drawn_in(self) -> Records:
         """The contacts, with bodies and with walls, in which an overlap gives no force."""

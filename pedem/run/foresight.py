@@ -52,10 +52,8 @@ def _count_misfits(loop: Loop) -> tuple[int, int]:
     rows, bodies = kernel.drawn_in(), kernel.bodies
     if not len(rows):
         return 0, 0
-    ids = kernel.tags.id
-    index = np.zeros(ids.max() + 1, int)
-    index[ids] = np.arange(len(ids))
-    core = bodies.radius - 0.5 * abs(loop.crowd.agents["span"][ids])
+    index = kernel.index_by_id(loop.crowd.entered)
+    core = bodies.radius - 0.5 * abs(loop.crowd.agents["span"][kernel.tags.id])
     pairs = rows[rows["partner"] >= 0]
     i, j = index[pairs["agent"]], index[pairs["partner"]]
     apart = nearest_image(kernel.box, bodies.x[j] - bodies.x[i], bodies.y[j] - bodies.y[i])
