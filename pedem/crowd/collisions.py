@@ -1,6 +1,9 @@
 """The kernel's contacts as the collisions of a result, counted by the types at first touch."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from pedem.crowd.crowd import Crowd
 from pedem.kernel.keeping import Kept
@@ -74,6 +77,9 @@ class CollisionLog(Kept):
         rows["id_a"], rows["id_b"] = contacts["agent"], contacts["partner"]
         rows["x"], rows["y"] = contacts["x"] + x0, contacts["y"] + y0
         rows["impact_speed"], rows["peak_force"] = contacts["impact_speed"], contacts["peak_force"]
+        toward_b = contacts["nx"] + 1j * contacts["ny"]
+        rows["impact_angle_a"] = _bearing(toward_b, contacts["facing"])
+        rows["impact_angle_b"] = _bearing(-toward_b, contacts["partner_facing"])
         return rows
 
     def _types(self, contacts: Records, side: str) -> Ints:
@@ -92,3 +98,8 @@ class CollisionLog(Kept):
         for me, other in ("agent", "partner"), ("partner", "agent"):
             cells = contacts[me], self._types(contacts, other)
             np.maximum.at(self._latest, cells, contacts["first_step"])
+
+
+def _bearing(line: NDArray[Any], facing: NDArray[Any]) -> NDArray[Any]:
+    """Degrees to the left of a facing at which a line x + iy leads; NaN for no line."""
+    return np.where(line == 0, np.nan, np.angle(line * np.exp(-1j * facing), deg=True))

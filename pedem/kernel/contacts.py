@@ -28,6 +28,10 @@ CONTACT = record(
     impact_speed=float,
     force=float,  # normal, and never below zero
     peak_force=float,
+    nx=np.float32,  # at first touch, from the agent's centre toward the partner's; 0, 0 if unknown
+    ny=np.float32,
+    facing=np.float32,  # at first touch
+    partner_facing=np.float32,
 )
 
 

@@ -19,6 +19,7 @@ from pedem.kernel.touches import (
     Push,
     capsule_of,
     eased,
+    note_impact,
     press,
     touch_body,
     touch_capsule,
@@ -76,6 +77,8 @@ def sum_forces(
             elif line.distance < bodies.radius[i] + bodies.radius[j]:
                 a, b, chains = tags.id[i], tags.id[j], (tags.contact[i], tags.contact[j])
                 contact = carry_over(pages, row, min(a, b), max(a, b), chains)
+                if contact.first_step == step:
+                    note_impact(bodies, tags, contact, i, j, line)
                 touch = touch_body(bodies, traits, i, j, line)
                 push = press(box, law, step, contact, touch)
                 if holds(mine, i):  # else the row is another part's to keep
@@ -160,6 +163,8 @@ def _press_capsules(
     if meeting.weight:
         a, b, chains = tags.id[i], tags.id[j], (tags.contact[i], tags.contact[j])
         contact = carry_over(pages, row, min(a, b), max(a, b), chains)
+        if contact.first_step == pages.step:
+            note_impact(bodies, tags, contact, i, j, line)
         touch, levers = touch_capsule(bodies, traits, i, j, line, meeting)
         push = press(box, law, pages.step, contact, eased(law, pages.step, contact, touch))
         if holds(mine, near.pairs[k].i):

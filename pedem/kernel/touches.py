@@ -7,7 +7,7 @@ from pedem.kernel import laws
 from pedem.kernel.capsules import Capsule, Meeting, capsule
 from pedem.kernel.geometry import Box, in_box
 from pedem.kernel.jit import inlined
-from pedem.kernel.state import Bodies, Law, Row
+from pedem.kernel.state import Bodies, Law, Row, Tags
 from pedem.kernel.traits import Traits, inertia, of
 
 NO_BODY = -1  # the other side is a wall
@@ -157,6 +157,16 @@ def eased(law: Law, step: int, contact: Row, touch: Touch) -> Touch:
     overlap = touch.overlap - contact.slack
     x, y, nx, ny, _, arm, other_arm, mass, vx, vy, rim_speed = touch
     return Touch(x, y, nx, ny, overlap, arm, other_arm, mass * (overlap > 0.0), vx, vy, rim_speed)
+
+
+@inlined
+def note_impact(bodies: Bodies, tags: Tags, contact: Row, i: int, j: int, line: Line) -> None:
+    """Remember how two bodies stood when they first touched."""
+    is_first = tags.id[i] == contact.agent
+    side = 1.0 if is_first else -1.0
+    contact.nx, contact.ny = side * line.nx, side * line.ny
+    contact.facing = bodies.angle[i] if is_first else bodies.angle[j]
+    contact.partner_facing = bodies.angle[j] if is_first else bodies.angle[i]
 
 
 @inlined

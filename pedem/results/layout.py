@@ -19,6 +19,8 @@ COLLISION = np.dtype(
         ("id_a", "<i4"),
         ("id_b", "<i4"),
         *((name, "<f8") for name in ("x", "y", "impact_speed", "peak_force")),
+        ("impact_angle_a", "<f4"),
+        ("impact_angle_b", "<f4"),
     ]
 )
 
@@ -53,7 +55,7 @@ _UNITS = {
     "1/s": ("flow",),
     "1/m2": ("density",),
     "m/s": ("vx", "vy", "speed", "desired_speed", "impact_speed"),
-    "degree": ("angle",),
+    "degree": ("angle", "impact_angle"),
     "degree/s": ("spin",),
     "N": ("load", "peak_force"),
     "kg": ("mass",),

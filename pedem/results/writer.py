@@ -85,6 +85,10 @@ class ResultWriter:
             table, _, name = path.rpartition("/")
             column = self._tables[table].column(name, rows.dtype) if table else self._trajectory
             column.append(rows)
+        collisions = self._tables["collisions"].columns()
+        for column in collisions.values():  # an older version's rows lack the angles of impact
+            if missing := collisions["time"].rows - column.rows:
+                column.append(np.full(missing, np.nan))
         self._handed_out = {path: column.rows for path, column in self._columns().items()}
 
     def finish(

@@ -45,6 +45,19 @@ def test_restitution_and_contact_time(restitution, masses):
     assert (collision["x"], collision["y"]) == pytest.approx((9.2 + 0.1 / 1.5, 10), abs=1e-3)
 
 
+@pytest.mark.parametrize("heading", [0, 100, 180, 250])
+@pytest.mark.parametrize("moving_first", [True, False])
+def test_the_angle_of_impact_is_from_each_ones_own_facing(heading, moving_first):
+    """Passing half a diameter to one side, the line of centres is 30 degrees off the path."""
+    start = 10 + 10j + (-0.5 - 0.2j) * np.exp(1j * math.radians(heading))
+    moving = {"at": [start.real, start.imag], "speed": 1, "heading": heading}
+    standing = {"at": [10, 10], "heading": heading + 50}
+    order = 1 if moving_first else -1
+    (collision,) = run(discs(*(moving, standing)[::order], step=1e-3)).collisions
+    angles = collision["impact_angle_a"], collision["impact_angle_b"]
+    assert angles[::order] == pytest.approx((30, 160), abs=0.2)
+
+
 def test_peak_force_of_an_elastic_impact():
     assert run(head_on(1.0)).collisions["peak_force"] == pytest.approx(
         1.5 * math.sqrt(K * 30), rel=1e-4

@@ -166,6 +166,9 @@ def test_contacts_from_format_1_go_on_as_in_the_version_that_stored_them():
     resumed, whole = contents(pedem.solve("case.toml", "run.h5", resume=True)), contents("whole.h5")
     began, lasted = whole["collisions/time"], whole["collisions/duration"]
     assert np.count_nonzero((began < 1) & (began + lasted > 1)) > 10
+    for side in "ab":  # which that version did not log
+        is_unknown = np.isnan(resumed[f"collisions/impact_angle_{side}"])
+        np.testing.assert_array_equal(is_unknown, resumed["collisions/time"] <= 1)
 
     def collisions(data):
         names = "time", "id_a", "id_b", "duration", "x", "y", "impact_speed", "peak_force"
