@@ -122,6 +122,7 @@ def _check_work(case: Case) -> None:
     name, kind = max(case.types.items(), key=lambda entry: entry[1].reach)
     standing = sum(group_size(case, n) for n, group in case.groups.items() if not group.is_source)
     pairs = standing**2 * min(math.pi * kind.reach**2 / math.prod(case.space.size), 1)
+    pairs /= len(case.floors) or 1
     if kind.virtual_spring and pairs > limits.NEIGHBOUR_PAIRS:
         remedy = (
             f"puts {pairs:.1e} pairs of agents in range of each other, and the limit is "

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple
 
+from pedem.case.building import floor_of
 from pedem.case.catalogue import other_grounds
 from pedem.case.schema import AgentType, Case, Space
 from pedem.case.shapes import overlap, shape_of
@@ -77,12 +78,18 @@ class Floor(Ground):
         """Its table is the [space]."""
 
     def room_of(self, group: str) -> float:
-        plan, area = shape_of(self.case.space.area), self.case.groups[group].area
-        return float((overlap(shape_of(area), plan) if area else plan).area)
+        return sum(self.rooms_of(group))
+
+    def rooms_of(self, name: str) -> list[float]:
+        """On each floor that a group starts on."""
+        group = self.case.groups[name]
+        plans = (floor_of(self.case, floor) for floor in group.floors)
+        return [(overlap(shape_of(group.area), p) if group.area else p).area for p in plans]
 
     def top_speed(self, kind: AgentType) -> float:
         given = (g.arrivals.top_speed for g in self.case.groups.values() if g.arrivals)
-        return max([kind.top_speed, *given])
+        belt = max((abs(stair.belt or 0) for stair in self.case.stairs.values()), default=0)
+        return max([kind.top_speed, *given]) + belt
 
     def stride_limit(self, name: str, kind: AgentType) -> Limit | None:
         factor = max([1, *(place.speed_factor for place in self.case.places.values())])

@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pedem.case.ground import ground_of
+from pedem.case.ground import Floor, ground_of
 from pedem.case.schema import Case
 from pedem.case.schema.arrivals import Stops, parse_route
+from pedem.case.schema.people import Group
 from pedem.case.spread import lowest
+from pedem.case.storeys import with_copies
 from pedem.case.table import Fault, suggest
 
 TOLERANCE = 1e-6
@@ -47,7 +49,7 @@ def collisions_name(type_a: str, type_b: str) -> str:
 def group_size(case: Case, name: str) -> int:
     group = case.groups[name]
     if group.positions is not None:
-        return len(group.positions)
+        return len(group.positions) * len(group.floors)
     if group.density is not None:
         return round(group.density * ground_of(case).room_of(name))
     if group.arrivals:
@@ -57,7 +59,22 @@ def group_size(case: Case, name: str) -> int:
         return due if group.count is None else min(due, group.count)
     if group.timetable:
         return sum(count * _repeats(case, name, time) for time, count in group.timetable)
-    return group.count or 0
+    return (group.count or 0) * len(group.floors)
+
+
+def sizes_by_floor(case: Case, name: str) -> list[int]:
+    """Of a group: how many start on each of its floors."""
+    group, size = case.groups[name], group_size(case, name)
+    by_area = group.density and len(group.floors) > 1
+    so_far = np.cumsum(Floor(case).rooms_of(name) if by_area else [1] * len(group.floors))
+    return list(np.diff(np.rint(size * so_far / so_far[-1]).astype(int), prepend=0))
+
+
+def arrival_floors(case: Case, group: Group) -> list[str | None]:
+    """Of each row of a group's `arrivals`."""
+    assert group.arrivals is not None
+    given = group.arrivals.floor if case.floors else None
+    return [floor or group.floors[0] for floor in given or [""] * len(group.arrivals.time)]
 
 
 def arrival_times(case: Case, name: str) -> NDArray[np.float64]:
@@ -86,7 +103,12 @@ def own_routes(case: Case, name: str) -> dict[str, Stops]:
     """Those that a group's `arrivals` give, by their text."""
     arrivals = case.groups[name].arrivals
     texts = dict.fromkeys(arrivals.route or () if arrivals else ())
-    return {text: parse_route(text, case.places) for text in texts if text}
+    return {text: with_all_copies(case, parse_route(text, case.places)) for text in texts if text}
+
+
+def with_all_copies(case: Case, stops: Stops) -> Stops:
+    """In a building, the name of a lift or of something repeated stands for all its places."""
+    return tuple(with_copies(leg, case.places) for leg in stops) if case.floors else stops
 
 
 def due_after_the_end(case: Case, name: str) -> int:

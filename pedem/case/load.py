@@ -10,15 +10,18 @@ from typing import Any
 import tomli_w
 
 from pedem.case.bases import read_case_file, with_base
+from pedem.case.building import stops_of
 from pedem.case.checks import check, refuse_if_empty
 from pedem.case.ground import ground_in, ground_of
 from pedem.case.named_files import read_arrival_files, read_rule_files
 from pedem.case.overrides import override
 from pedem.case.phases import stages
 from pedem.case.plan_files import read_plan_files
+from pedem.case.presets import fill_in_presets
 from pedem.case.python_values import plain
 from pedem.case.remarks import Remark, as_comments
 from pedem.case.schema import Case
+from pedem.case.storeys import PARTS, write_out_building
 from pedem.case.table import Fault, Faults
 from pedem.case.timing import schedule
 from pedem.errors import InputError, brief
@@ -64,8 +67,12 @@ def as_tables(case: Case) -> dict[str, Any]:
     tables = case.model_dump(exclude_none=True)
     if ground_of(case).key != "space":  # then it follows from that table
         del tables["space"]
-    if not case.rule_files:
-        del tables["rule_files"]
+    if case.floors:
+        del tables["space"]
+    for name in (*case.stairs, *stops_of(case)):
+        del tables["places"][name]
+    for key in (key for key in (*PARTS, "rule_files") if not tables[key]):
+        del tables[key]
     return {key: tables[key] for key in Case.keys_for(tables) if key in tables}
 
 
@@ -88,6 +95,7 @@ def resolved_again(text: str) -> str:
     try:
         tables = tomllib.loads(text)
         ground_in(tables).lay_out(tables)
+        write_out_building(tables)
         return resolved_toml(Case.parse(tables))
     except (Fault, Faults):
         return text
@@ -126,6 +134,8 @@ def _build(
         remarks = read_plan_files(complete, folder, said)
         read_rule_files(complete, folder)
         read_arrival_files(complete, folder)
+        write_out_building(complete)
+        fill_in_presets(complete)
         case = Case.parse(complete)
         check(case)
         if source != UNNAMED:

@@ -11,7 +11,7 @@ from pedem.case.spread import KINDS
 from pedem.case.table import Fault
 from pedem.case.toml import flatten, split_key
 
-NAMED_TABLES = ("types", "groups", "places", "phases", "probes")
+NAMED_TABLES = ("types", "groups", "places", "phases", "probes", "floors", "stairs", "lifts")
 # A table holds one of each; but a rate keeps its count.
 RIVALS = (
     AMOUNTS,

@@ -89,6 +89,11 @@ def alarm_time(case: Case) -> float:
     return min(starts or [p.start for p in case.phases.values() if p.start > 0], default=0.0)
 
 
+def alarm_start(case: Case) -> float:
+    """From when the evacuation time is counted."""
+    return min((phase.start for phase in case.phases.values() if phase.alarm), default=0.0)
+
+
 def state_names(timeline: list[Stage]) -> list[str]:
     states = (state for stage in timeline for each in stage.declared for state in each.states)
     return list(dict.fromkeys([PLAIN_WALKING, *states]))

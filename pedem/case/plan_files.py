@@ -37,6 +37,8 @@ __all__ = ["METRES", "names_a_file", "read_plan_files", "tables_with_files"]
 
 Key = list[str]
 
+FLOORS = ("space", "floors")
+
 # A layer with such a name is pointed out if it is unused; the first only if there are no walls.
 IN_THE_WAY = ("wall", "window", "glaz", "column")
 
@@ -62,14 +64,15 @@ def read_plan_files(
     unit = space.get("unit")
     if unit is not None and unit not in list(METRES):
         raise Fault(f"must be one of {', '.join(METRES)}", ["space", "unit"], unit)
-    sources = [space.get("area"), *_wall_sources(space.get("walls", []))]
+    floors = [table for key, table in _tables_with_areas(tables) if key[0] in FLOORS]
+    sources = [s for f in floors for s in (f.get("area"), *_wall_sources(f.get("walls", [])))]
     if unit not in (None, "m") and not any(map(names_a_file, sources)):
         remedy = "is for plan files; write the case's own coordinates in metres"
         raise Fault(remedy, ["space", "unit"], unit)
     plans = Plans(folder, unit)
     try:
         for key, table in _tables_with_areas(tables):
-            if key == ["space"]:
+            if key[0] in FLOORS:
                 plans.read_floor(key, table)
             else:
                 plans.read_area(key, table)
@@ -216,7 +219,7 @@ class Plans:
 
 
 def _tables_with_areas(tables: Mapping[str, Any]) -> Iterator[tuple[Key, dict[str, Any]]]:
-    for role in LAYERS:
+    for role in ("floors", *LAYERS):
         section = tables.get(role)
         if isinstance(section, dict):
             for name, table in [(None, section)] if role == "space" else section.items():

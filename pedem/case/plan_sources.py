@@ -23,6 +23,7 @@ LAYERS = {
     "groups": ("distributions",),
     "places": ("exits",),
     "probes": (),
+    "lifts": (),
 }
 OBSTACLES, WALLS = ("obstacles",), ("walls",)
 # Obstacles. More are united in a quicker way, which orders them unlike the plans of stored runs.

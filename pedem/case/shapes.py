@@ -20,9 +20,10 @@ A_POLYGON = "POLYGON ((x y, x y, ...)), ending on the first point"
 SEAM = 1e-6  # m; parts closer than this are meant to touch
 
 
-def at(x: float, y: float) -> str:
+def at(x: float, y: float, floor: str | None = None) -> str:
     """A point, for a message."""
-    return f"({round(x, 2) + 0.0:.12g}, {round(y, 2) + 0.0:.12g})"
+    on = f' on "{floor}"' if floor else ""
+    return f"({round(x, 2) + 0.0:.12g}, {round(y, 2) + 0.0:.12g}){on}"
 
 
 def extent(shape: Shape) -> str:
@@ -133,6 +134,6 @@ def fill(outline: Any) -> Shape:
     if inside.area > 0 and abs(inside.area - polygon.area) <= 1e-9 * inside.area:
         return inside
     place = re.search(r"\[(\S+) ([^\s\]]+)", shapely.is_valid_reason(polygon))
-    where = at(*map(float, place.groups())) if place else at(*outline[0])
+    where = at(float(place[1]), float(place[2])) if place else at(*outline[0])
     trouble = "crosses itself" if inside.area else "encloses nothing"
     raise Fault(f"has an outline that {trouble} at {where}; put its corners in order")

@@ -1,18 +1,20 @@
 """What must hold between the plan and what is put on it."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import shapely
 
 from pedem.case import limits
+from pedem.case.building import check_lifts_on, decks_of, floor_of
 from pedem.case.ground import ground_of
-from pedem.case.groups import crowd_size, own_routes, type_counts
+from pedem.case.groups import arrival_floors, crowd_size, own_routes, type_counts
 from pedem.case.phases import known_places
 from pedem.case.schema import Case
 from pedem.case.shapes import Points, Shape, at, extent, overlap, polygons, shape_of
 from pedem.case.spread import highest
-from pedem.case.table import Fault, suggest, under
+from pedem.case.table import Fault, as_list, suggest, under
 
 SHOVE = 1.5  # radii; a body that overlaps walls, as in a corner, gets this far out of them
 
@@ -20,21 +22,32 @@ SHOVE = 1.5  # radii; a body that overlaps walls, as in a corner, gets this far 
 def check_space(case: Case) -> None:
     _check_scale(case)
     ground_of(case).check_size()
-    plan = shape_of(case.space.area)
-    remedy = f"lies outside the walkable area, which spans {extent(plan)}; move it inside"
+    decks_of(case)
     for role, tables in ("places", case.places), ("groups", case.groups), ("probes", case.probes):
         for name, table in tables.items():
-            if table.area and not _shares_floor(plan, shape_of(table.area)):
-                fault = f"{extent(shape_of(table.area))} {remedy}"
-                raise Fault(fault, [role, name, "area"], table.area)
+            if table.floor and not case.floors:
+                remedy = (
+                    "is for a building; write [floors.NAME] in place of [space], or leave it out"
+                )
+                raise Fault(remedy, [role, name, "floor"], table.floor)
+            for floor in as_list(table.floor) or [None] if table.area else ():
+                if not _shares_floor(floor_of(case, floor), shape := shape_of(table.area)):
+                    fault = f"{extent(shape)} {_outside(case, floor)}"
+                    raise Fault(fault, [role, name, "area"], table.area)
     for name, probe in case.probes.items():
-        if probe.line and not shapely.LineString([probe.line[:2], probe.line[2:]]).intersects(plan):
-            raise Fault(remedy, ["probes", name, "line"], probe.line)
-    _check_positions(case, remedy)
+        if probe.line and name in case.stairs:
+            raise Fault(
+                f"has the name of a flight, whose figures are crossed_{name} too; rename it",
+                ["probes", name],
+            )
+        line = probe.line and shapely.LineString([probe.line[:2], probe.line[2:]])
+        if line and not line.dwithin(floor_of(case, probe.floor), 1e-9):
+            raise Fault(_outside(case, probe.floor), ["probes", name, "line"], probe.line)
+    _check_positions(case)
     _check_routes(case)
     for name in case.groups:
         with under("groups", name, "arrivals"):
-            _check_arrivals(case, name, remedy)
+            _check_arrivals(case, name)
 
 
 def check_room_to_start(case: Case) -> None:
@@ -42,21 +55,37 @@ def check_room_to_start(case: Case) -> None:
     for name, group in case.groups.items():
         if not (group.positions or group.arrivals) or not (group.route or own_routes(case, name)):
             continue
-        given = np.transpose([group.arrivals.x, group.arrivals.y]) if group.arrivals else None
-        points = np.array(group.positions) if given is None else given
         kinds = [case.types[kind] for kind, count in type_counts(case, name).items() if count]
         width = max((highest(kind.diameter) for kind in kinds), default=0)
-        for x, y in _wedged(case, points, width / 2) if width else ():
-            remedy = (
-                f"a body {width:g} m wide cannot reach any place from {at(x, y)}, as it does not "
-                "fit between the walls there; widen the gap, or move or narrow the body"
-            )
-            raise Fault(remedy, ["groups", name, group.amount])
+        for floor, (_, points) in _given_points(case, name).items() if width else ():
+            for x, y in _wedged(case, floor_of(case, floor), points, width / 2):
+                remedy = (
+                    f"a body {width:g} m wide cannot reach any place from {at(x, y, floor)}, as it "
+                    "does not fit between the walls there; widen the gap, or move or narrow "
+                    "the body"
+                )
+                raise Fault(remedy, ["groups", name, group.amount])
 
 
-def _wedged(case: Case, points: Points, radius: float) -> Iterator[Points]:
+def _outside(case: Case, floor: str | None) -> str:
+    area = f'"{floor}"' if floor else "the walkable area"
+    return f"lies outside {area}, which spans {extent(floor_of(case, floor))}; move it inside"
+
+
+def _given_points(case: Case, name: str) -> dict[str | None, tuple[Any, Points]]:
+    """By floor: the numbers and the points of a group's `positions` or `arrivals`."""
+    group = case.groups[name]
+    if not group.arrivals:
+        points = np.reshape(group.positions or (), (-1, 2))
+        return dict.fromkeys(group.floors, (np.arange(len(points)), points))
+    points, on = np.transpose([group.arrivals.x, group.arrivals.y]), arrival_floors(case, group)
+    rows = {floor: np.flatnonzero(np.array(on, object) == floor) for floor in dict.fromkeys(on)}
+    return {floor: (numbers, points[numbers]) for floor, numbers in rows.items()}
+
+
+def _wedged(case: Case, plan: Shape, points: Points, radius: float) -> Iterator[Points]:
     """Those with no room for a body near by, on their own side of every wall."""
-    plan, reach = shape_of(case.space.area), SHOVE * radius
+    reach = SHOVE * radius
     for n in (n for n, axis in enumerate("xy") if axis in case.space.periodic):
         ends = np.array(case.space.bounds[n::2])  # a seam is no wall
         points = points[np.abs(points[:, [n]] - ends).min(axis=1) > reach + radius]
@@ -94,39 +123,46 @@ def _check_scale(case: Case) -> None:
         raise Fault(remedy, ["space", "area"], space.area)
 
 
-def _check_positions(case: Case, outside: str) -> None:
-    plan, (x0, y0, x1, y1) = shape_of(case.space.area), case.space.bounds
-    taken: set[tuple[float, float]] = set()
+def _check_positions(case: Case) -> None:
+    x0, y0, x1, y1 = case.space.bounds
+    taken: set[tuple[float, float, str | None]] = set()
     for name, group in case.groups.items():
         key, points = ["groups", name, "positions"], group.positions or ()
-        for (x, y), inside in zip(
-            points, shapely.contains_xy(plan, points) if points else (), strict=True
-        ):
-            on_seam = ("x" in case.space.periodic and x in (x0, x1)) or (
-                "y" in case.space.periodic and y in (y0, y1)
-            )
-            if not (inside or (on_seam and shapely.intersects_xy(plan, x, y))):
-                raise Fault(f"{at(x, y)} is in a wall or {outside}", key, points)
-            if (x, y) in taken:
-                raise Fault(f"two agents stand at {at(x, y)}; move one", key, points)
-            taken.add((x, y))
+        for floor in group.floors if points else ():
+            plan = floor_of(case, floor)
+            for (x, y), inside in zip(points, shapely.contains_xy(plan, points), strict=True):
+                on_seam = ("x" in case.space.periodic and x in (x0, x1)) or (
+                    "y" in case.space.periodic and y in (y0, y1)
+                )
+                if not (inside or (on_seam and shapely.intersects_xy(plan, x, y))):
+                    raise Fault(f"{at(x, y)} is in a wall or {_outside(case, floor)}", key, points)
+                if (x, y, floor) in taken:
+                    raise Fault(f"two agents stand at {at(x, y, floor)}; move one", key, points)
+                taken.add((x, y, floor))
 
 
 def _check_routes(case: Case) -> None:
     for name, group in case.groups.items():
         with under("groups", name, "route", value=group.route):
             known_places(case, tuple(place for leg in group.legs for place in leg))
+            check_lifts_on(case, group.legs)
 
 
-def _check_arrivals(case: Case, name: str, outside: str) -> None:
+def _check_arrivals(case: Case, name: str) -> None:
     if not (arrivals := case.groups[name].arrivals):
         return
-    inside = shapely.intersects_xy(shape_of(case.space.area), arrivals.x, arrivals.y)
-    for n in np.flatnonzero(~inside)[:1]:
-        raise Fault(
-            f"person {n + 1}, at {at(arrivals.x[n], arrivals.y[n])}, is in a wall or {outside}"
-        )
+    if not case.floors and len(set(arrivals.floor or ()) - {""}) > 1:
+        raise Fault("names several floors, and the case has one; write [floors.NAME] for each")
+    decks = [*case.floors, *case.stairs]
+    for floor, (rows, points) in _given_points(case, name).items():
+        if decks and floor not in decks:
+            trouble = f'no floor is called "{floor}"' if floor else "the floor is blank"
+            raise Fault(f"person {rows[0] + 1}: {trouble}; {suggest(floor or '', decks, 'floors')}")
+        for n in np.flatnonzero(~shapely.intersects_xy(floor_of(case, floor), points))[:1]:
+            where = f"at {at(*points[n])}, is in a wall or {_outside(case, floor)}"
+            raise Fault(f"person {rows[n] + 1}, {where}")
     for kind in sorted(set(arrivals.type or ()) - {"", *case.types}):
         raise Fault(f'no type is called "{kind}"; {suggest(kind, case.types, "types")}')
     for stops in own_routes(case, name).values():
         known_places(case, tuple(place for leg in stops for place in leg))
+        check_lifts_on(case, stops)

@@ -16,6 +16,7 @@ COORDINATE = Range(-limits.COORDINATE, limits.COORDINATE, "m")
 DEGREES = SpreadRange(-720, 720, "degrees")
 SECONDS = Range(0, 1e9, "s")
 PEOPLE = Range(0, limits.AGENTS, whole=True)
+LARGEST_PARTY = 100
 
 
 def _coordinates(value: Any, count: int) -> bool:
@@ -57,6 +58,18 @@ def _loops(value: Any) -> Any:
     if not (isinstance(value, bool) or Range(1, 1000, whole=True).holds(value)):
         raise Fault("must be true, false, or a number of laps from 1 to 1,000")
     return value if isinstance(value, bool) else int(value)
+
+
+def _party(value: Any) -> Any:
+    if not isinstance(value, list | tuple):
+        if Range(1, LARGEST_PARTY, whole=True).holds(value):
+            return int(value)
+        raise Fault(f"must be a size from 1 to {LARGEST_PARTY}, or shares such as [0.5, 0.3, 0.2]")
+    if len(value) > LARGEST_PARTY or not all(map(Range(0, 1).holds, value)):
+        raise Fault("must list the shares of parties of 1, 2, ... members, each from 0 to 1")
+    if abs(sum(value) - 1) > 0.011:
+        raise Fault(f"has shares that add up to {sum(value):g}; make them add up to 1")
+    return tuple(map(float, value))
 
 
 def _timetable(value: Any) -> Any:
@@ -156,6 +169,12 @@ Loops = Annotated[
     PlainValidator(_loops),
     PlainSerializer(lambda loops: loops),
     WithJsonSchema({"type": ["boolean", "integer"]}),
+]
+Party = Annotated[
+    int | tuple[float, ...],
+    PlainValidator(_party),
+    PlainSerializer(lambda party: party),
+    _either({"type": "integer"}, _list_of(_NUMBER)),
 ]
 Grid = Annotated[
     Mapping[str, list[Any]], BeforeValidator(_grid), WithJsonSchema({"type": "object"})

@@ -11,6 +11,8 @@ REMOVED = -2  # in place of an exit
 
 # An agent's mode at its goal.
 WALKING, QUEUING, CALLED, STAYING, DONE, PASSING = range(6)
+LEADER, FOLLOWER = 1, 2  # in a party
+BOUND_FOR_A_LIFT, INVITED, ABOARD = 1, 2, 3
 FIRST, LAST = -1e6, 1e6  # precedence
 
 # Enough for a passive crowd, in which nobody comes, goes or decides.
@@ -66,6 +68,8 @@ AGENT = record(
     is_clearing=np.bool_,  # of a place that was shut on it
     is_standing=np.bool_,  # by choice, so others walk round it
     is_impatient=np.bool_,  # has let others out of `door` for long enough
+    in_party=np.int8,
+    ride=np.int8,  # how far it has got with taking a lift
     side=np.int8,  # of `door`, or of its goal while it passes that: 1 where `across` points
     door=np.int32,  # 1 + the doorway that it is about to pass
     spot=np.int32,  # 1 + where in its goal it is to stand

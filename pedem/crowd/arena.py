@@ -12,7 +12,7 @@ from pedem.crowd.routes import Routes
 from pedem.crowd.sources import FloorSource, Source
 from pedem.crowd.starts import place_groups
 from pedem.kernel.engine import Kernel
-from pedem.kernel.geometry import nearest_image
+from pedem.kernel.geometry import on_one_deck
 from pedem.kernel.state import Floats, Ints, Records
 from pedem.kernel.walls import nearest_wall
 from pedem.space.occupancy import Occupancy, stand, stand_while_free
@@ -70,7 +70,7 @@ class FloorArena(Arena):
         here, wall = plan.describe(x[k], y[k]), nearest_wall(plan.walls, x[k], y[k], radius[k])[2]
         if wall < radius[k] * (1 - 1e-9):
             return f"{here} is {wall:.3g} m from a wall; keep {radius[k]:.3g} m clear of walls"
-        apart = np.hypot(*nearest_image(plan.box, x - x[k], y - y[k]))
+        apart = np.hypot(*on_one_deck(plan.box, x - x[k], y - y[k]))
         j = int(np.argmin((apart - radius)[:k]))
         who = f"agent {ids[j]}" if j < len(ids) else f"the new agent at {plan.describe(x[j], y[j])}"
         return f"{here} is {apart[j]:.3g} m from {who}; keep {radius[j] + radius[k]:.3g} m apart"

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import shapely
 
-from pedem.case.groups import arrival_rows, own_routes
+from pedem.case.groups import arrival_floors, arrival_rows, own_routes
 from pedem.case.schema import Case
 from pedem.case.shapes import Shape
 from pedem.case.table import Fault
@@ -14,7 +14,7 @@ from pedem.crowd.population import start_wishing
 from pedem.crowd.routes import Route, Routes
 from pedem.crowd.sources import AT_ONCE, Entry, Source
 from pedem.kernel.engine import Kernel
-from pedem.kernel.geometry import direction, nearest_image
+from pedem.kernel.geometry import direction, on_one_deck
 from pedem.kernel.state import Floats, Ints, Records
 from pedem.space.occupancy import Occupancy, scatter, stand
 
@@ -74,7 +74,8 @@ def _fill_in(case: Case, name: str, people: Records, traits: Records, routes: Ro
         np.array(getattr(group.arrivals, column) or [np.nan] * len(group.arrivals.time))[rows]
         for column in ("x", "y", "vx", "vy", "speed")
     )
-    people["x"], people["y"] = x - routes.plan.origin[0], y - routes.plan.origin[1]
+    floors = np.array(arrival_floors(case, group), object)[rows].tolist()
+    people["x"], people["y"] = routes.plan.points(np.column_stack([x, y]), floors).T
     # Nobody enters faster than they want to walk, so far as their type's speeds allow.
     top = np.array([kind.top_speed for kind in case.types.values()])[people["type"]]
     drawn = np.minimum(np.fmax(people["speed"], np.sqrt(vx * vx + vy * vy)), top)
@@ -85,11 +86,11 @@ def _fill_in(case: Case, name: str, people: Records, traits: Records, routes: Ro
     own, texts = own_routes(case, name), group.arrivals.route
     for row, person in zip(rows, people, strict=True):
         stops = own.get(texts[row] if texts else "", tuple(group.legs))
-        radius = routes.radii[person.type]
-        person.leg = routes.leg_for(Route.of(group, stops), radius)
+        gauge = routes.gauges[person.type]
+        person.leg = routes.leg_for(Route.of(group, stops), gauge)
         person.wish_speed = 0.0 if stops else person.speed
-        if stops and routes.stuck_leg(stops, radius, person.x, person.y):
-            trouble = routes.cannot_reach(stops, radius, person.x, person.y)
+        if stops and routes.stuck_leg(stops, gauge, person.x, person.y):
+            trouble = routes.cannot_reach(stops, gauge, person.x, person.y)
             raise Fault(f"person {row + 1}: {trouble}", ["groups", name, "arrivals"])
     return np.column_stack([vx, vy])
 
@@ -102,7 +103,7 @@ def set_walking(
     velocity = np.full((len(new), 2), np.nan) if velocity is None else velocity.copy()
     for n in np.flatnonzero(np.isnan(velocity).any(axis=1) & (them["leg"] != NOWHERE) & at_pace):
         i, way = new[n], np.array([them[n].wish_x, them[n].wish_y])
-        dx, dy = nearest_image(
+        dx, dy = on_one_deck(
             kernel.box, bodies.x[: new[0]] - bodies.x[i], bodies.y[: new[0]] - bodies.y[i]
         )
         ahead = np.flatnonzero((dx * dx + dy * dy < NEAR**2) & (dx * way[0] + dy * way[1] > 0))

@@ -6,10 +6,11 @@ from pedem.crowd.agents import FIRST, NOWHERE, WALKING
 from pedem.crowd.map import Map, Shut, choices_of
 from pedem.crowd.navigation import clearance_of, head_for_goal, point, take_chart
 from pedem.crowd.planning import has_way
+from pedem.kernel.decks import in_plan
 from pedem.kernel.geometry import direction, in_box
 from pedem.kernel.jit import compiled, phase
 from pedem.kernel.state import Bodies, Ints, Records, Row
-from pedem.kernel.walls import is_clear
+from pedem.kernel.walls import leads_to
 from pedem.space.atlas import Atlas, way_of
 from pedem.space.regions import meets_any, touches
 from pedem.space.ways import LOST, find_way
@@ -75,13 +76,16 @@ def _step_out(agent: Row, map: Map, shut: Shut, atlas: Atlas, all_open: Atlas) -
     walls = all_open.walls if meets_any(shut.areas, x, y, 0.0, 0.0) else atlas.walls
     for k in range(len(shut.clear)):
         dx, dy = shut.clear[k, 0] - x, shut.clear[k, 1] - y
-        cost = math.sqrt(dx * dx + dy * dy) + TOO_NEAR * (shut.clear[k, 2] < CLEAR * agent.radius)
-        if cost < lowest and is_clear(walls, x, y, dx, dy, 0.5 * agent.radius):
+        level = in_plan(map.box.pitch, dy)
+        cost = math.sqrt(dx * dx + level * level) + TOO_NEAR * (
+            shut.clear[k, 2] < CLEAR * agent.radius
+        )
+        if cost < lowest and leads_to(walls, x, y, dx, dy, 0.5 * agent.radius):
             if agent.leg != NOWHERE and not has_way(x + dx, y + dy, map, atlas, agent.leg):
                 cost += NO_WAY_ON
             if cost < lowest:
                 lowest = cost
-                point(agent, dx, dy)
+                point(agent, dx, level)
     return lowest < math.inf
 
 

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pedem.crowd.crowd import Crowd
+from pedem.kernel.decks import decks_at
 from pedem.kernel.keeping import Kept
 from pedem.kernel.state import Ints, Records, joined, with_room
-from pedem.results.layout import COLLISION
+from pedem.results.layout import COLLISION, COLLISION_IN_A_BUILDING
 
 NEVER = -(2**62)
 
@@ -23,12 +24,13 @@ class CollisionLog(Kept):
         self._ended_by_types = np.zeros((types, types), np.int64)
         self._latest = np.full((crowd.capacity if keep_latest else 0, types), NEVER)
         self.keeps_latest = keep_latest
+        self._layout = COLLISION_IN_A_BUILDING if crowd.case.floors else COLLISION
 
     def take_ended(self) -> Records:
         """The collisions that have ended since the last call."""
         self._catch_up()
         ended, self._untaken = self._untaken, []
-        return joined(ended) if ended else np.empty(0, COLLISION)
+        return joined(ended) if ended else np.empty(0, self._layout)
 
     def so_far(self) -> Records:
         """All of them, if they were to be kept."""
@@ -70,12 +72,14 @@ class CollisionLog(Kept):
                 self._note_latest(contacts)
 
     def _as_collisions(self, contacts: Records) -> Records:
-        step, (x0, y0) = self._kernel.law.step, self._crowd.plan.origin
-        rows = np.empty(len(contacts), COLLISION)
+        step, plan = self._kernel.law.step, self._crowd.plan
+        rows = np.empty(len(contacts), self._layout)
+        if plan.box.pitch:
+            rows["floor"] = decks_at(plan.box.pitch, contacts["y"])
         rows["time"] = np.round(contacts["first_step"] * step, 12)
         rows["duration"] = np.round((contacts["last_step"] + 1 - contacts["first_step"]) * step, 12)
         rows["id_a"], rows["id_b"] = contacts["agent"], contacts["partner"]
-        rows["x"], rows["y"] = contacts["x"] + x0, contacts["y"] + y0
+        rows["x"], rows["y"] = plan.in_case(np.column_stack([contacts["x"], contacts["y"]])).T
         rows["impact_speed"], rows["peak_force"] = contacts["impact_speed"], contacts["peak_force"]
         toward_b = contacts["nx"] + 1j * contacts["ny"]
         rows["impact_angle_a"] = _bearing(toward_b, contacts["facing"])

@@ -16,7 +16,9 @@ from pedem.crowd.arena import Arena
 from pedem.crowd.arrivals import set_walking
 from pedem.crowd.changes import Changes
 from pedem.crowd.gates import Gates
+from pedem.crowd.lifts import Lifts
 from pedem.crowd.navigator import Navigator
+from pedem.crowd.parties import Parties
 from pedem.crowd.places import Places
 from pedem.crowd.population import TRAITS, Batch, draw_batch, start_wishing
 from pedem.crowd.sources import Source
@@ -51,6 +53,10 @@ class Crowd(Kept):
         self.places = Places(routes, stages)
         self.places.catch_up(self._stage_number)
         self.navigator = Navigator(kernel, routes, self.places)
+        self.lifts, self.parties = (
+            Lifts(kernel, routes, self.navigator),
+            Parties(case, self.expected),
+        )
         self.gates = Gates(self.places, schedule.tick * schedule.step)
         self.switches = Switches(case, schedule.tick * schedule.step, self.expected)
         has_changes = self.switches.happen or len(self.states) > 1
@@ -63,6 +69,7 @@ class Crowd(Kept):
             or len(self.places.zones())
             or self.places.may_close.any()
             or case.phases
+            or case.floors
             or has_changes
             or any(group.is_source or highest(group.start) for group in groups)
             or ground_of(case).has_open_ends
@@ -104,7 +111,13 @@ class Crowd(Kept):
         self.navigator.locate(agents, time)
         self.gates.let_in(agents, kernel.tags.id, time)
         walking_in = self._admit(time)
-        self.navigator.set_wishes(agents, tick := kernel.step // self.schedule.tick, time)
+        tick = kernel.step // self.schedule.tick
+        if self.case.lifts:
+            self.lifts.update(agents, tick, time)
+        self.navigator.set_wishes(agents, tick, time)
+        if self.parties.exist:
+            map, atlas = self.navigator.map, self.navigator.layout.atlas
+            self.parties.keep_together(agents, kernel.tags.id, map, atlas, time)
         for new, velocity, at_pace in walking_in:
             set_walking(kernel, agents, new, velocity, at_pace=at_pace)
         self.navigator.take_turns(agents, tick, time)
@@ -117,6 +130,7 @@ class Crowd(Kept):
         """Places have opened or closed, or there are new routes."""
         self.navigator.redraw()
         self.navigator.think_again(self._agents)
+        self.lifts.think_again(self._agents)
         self._keep_sources_clear()
 
     def wake(self) -> None:
@@ -207,6 +221,7 @@ class Crowd(Kept):
             self.navigator.restore({k[5:]: v for k, v in state.items() if k.startswith("ways.")})
             self.kernel.bodies.wall_gap[:] = gaps
             self._keep_sources_clear()
+            self.lifts.forget()
         elif not self.is_steady:
             self._agents["progress_at"] = self.kernel.step * self.schedule.step
             self._agents["least_left"] = np.inf
@@ -233,8 +248,14 @@ class Crowd(Kept):
             if not group.is_source:
                 standing += size
             elif size:
+                self.parties.form(name, people)
                 self.sources.append(self.arena.source(name, people, traits))
-        self.arena.place(self._agents[:standing])
+        self.arena.place(people := self._agents[:standing])
+        for number, (name, group) in enumerate(case.groups.items()):
+            if group.party and not group.is_source:
+                self.parties.form(
+                    name, people[slice(*people["group"].searchsorted([number, number + 1]))]
+                )
         return self._agents[:standing], all_traits[:standing]
 
     def _admit(self, time: float) -> list[tuple[Ints, Floats | None, bool]]:

@@ -9,6 +9,7 @@ from pedem.crowd.layouts import Layouts, survey
 from pedem.crowd.map import choices_of
 from pedem.crowd.places import Places
 from pedem.crowd.routes import Legs, Routes
+from pedem.kernel.decks import in_plan
 from pedem.kernel.state import Floats
 
 SMALL = 8.0  # m2
@@ -30,6 +31,8 @@ def find_dead_ends(routes: Routes, places: Places, layouts: Layouts, legs: Legs)
             shape, row = places.shapes[place], places.rows[place]
             if place in found or shape.area > SMALL or row.is_doorway or row.capacity:
                 continue
+            if row.is_flight or row.is_stop:
+                continue
             here = layouts.middle(atlas, chart)
             on = _quickest(survey(atlas, legs.charts[choices_of(legs, leg.next)], *here))
             backs = []
@@ -38,7 +41,8 @@ def find_dead_ends(routes: Routes, places: Places, layouts: Layouts, legs: Legs)
                     _quickest(survey(atlas, legs.charts[choices_of(legs, before[number])], *here))
                 )
             if number in starts:
-                backs.append(np.subtract(starts[number].centroid.coords[0], here))
+                dx, dy = np.subtract(starts[number].centroid.coords[0], here)
+                backs.append(np.array([dx, in_plan(routes.plan.box.pitch, dy)]))
             at_a_wall = shape.distance(routes.plan.floor.boundary) < 2 * atlas.charts[chart].radius
             limit = TURNS_ALONG_A_WALL if at_a_wall else TURNS_BACK
             if not backs or any(_cosine(on, back) > limit for back in backs):

@@ -13,15 +13,27 @@ from pedem.crowd.queues import (
     Mind,
     Queues,
     delay_on_line,
+    is_out_of_mind,
     leg_to,
     turn_after,
 )
+from pedem.kernel.decks import in_plan
 from pedem.kernel.jit import phase
 from pedem.kernel.state import Floats, Ints, Records, Row, wide
-from pedem.kernel.walls import is_clear
+from pedem.kernel.walls import leads_to
 from pedem.space.heap import SETTLED, Heap, clear, lower, pop
 from pedem.space.passages import Passages, winding
-from pedem.space.ways import DIRECT, LOST, Way, has_reached, head_for, may_start_at, sight_goal
+from pedem.space.turns import runs_at
+from pedem.space.ways import (
+    DIRECT,
+    LEEWAY,
+    LOST,
+    Way,
+    has_reached,
+    head_for,
+    may_start_at,
+    sight_goal,
+)
 from pedem.space.zones import line_cost
 
 START = -1
@@ -58,20 +70,24 @@ def find_detour(
     """
     (x, y, clearance), heap, size, last = start, search.heap, 0, LOST
     clear(heap, len(way.turns))
-    for k in range(len(way.turns)):
-        dx, dy = way.turns[k].x - x, way.turns[k].y - y
-        spare = bound - least_delay - way.stops[k].distance
-        if spare > 0.0 and may_start_at(way.turns[k], dx, dy, way.radius):
-            cost = line_cost(way.zones, x, y, dx, dy)
-            if cost < spare and is_clear(way.walls, x, y, dx, dy, clearance):
-                so_far = Delay(least_delay, NOWHERE)
-                delay = delay_on_line(queues, mind, (x, y, dx, dy), 0.0, cost, so_far).cost
-                search.walked[k], search.delay[k], search.before[k] = cost, delay, START
-                size = lower(heap, size, k, cost + delay + way.stops[k].distance)
+    pitch = way.zones.decks.pitch
+    for run in runs_at(way.runs, pitch, y):
+        for k in range(way.runs[run].first, way.runs[run].end):
+            dx, dy = way.turns[k].x - x, way.turns[k].y - y
+            spare = bound - least_delay - way.stops[k].distance
+            if spare > 0.0 and may_start_at(way.turns[k], dx, in_plan(pitch, dy), way.radius):
+                cost = line_cost(way.zones, x, y, dx, dy)
+                if cost < spare and leads_to(way.walls, x, y, dx, dy, clearance):
+                    so_far = Delay(least_delay, NOWHERE)
+                    delay = delay_on_line(queues, mind, (x, y, dx, dy), 0.0, cost, so_far).cost
+                    search.walked[k], search.delay[k], search.before[k] = cost, delay, START
+                    size = lower(heap, size, k, cost + delay + way.stops[k].distance)
     while size and heap.key[heap.node[0]] < bound:
         here, size = pop(heap, size), size - 1
         x, y, walked = way.turns[here].x, way.turns[here].y, search.walked[here]
         so_far = Delay(search.delay[here], NOWHERE)
+        if is_out_of_mind(queues, walked):
+            return here, walked + so_far.cost + way.stops[here].distance
         goal_x, goal_y, cost = sight_goal(way, x, y, way.radius)
         if walked + cost + so_far.cost < bound:
             path = x, y, goal_x - x, goal_y - y
@@ -91,14 +107,15 @@ def find_detour(
 
 
 @phase
-def take_detour(agent: Row, detour: Detours, search: Search, last: int) -> None:
+def take_detour(agent: Row, detour: Detours, queues: Queues, search: Search, last: int) -> None:
     """Note the turns of the way that was just found, or the first of them."""
     turns, turn = 0, last
     while turn != START:
         turns, turn = turns + 1, search.before[turn]
-    detour[0], agent.detour, turn = DIRECT, turns <= LONGEST_DETOUR, last
+    is_whole = turns <= LONGEST_DETOUR and not is_out_of_mind(queues, search.walked[last])
+    detour[0], agent.detour, turn = DIRECT, is_whole, last
     for left in range(turns - 1, 0, -1):
-        if left <= LONGEST_DETOUR - (turns <= LONGEST_DETOUR):
+        if left <= LONGEST_DETOUR - is_whole:
             detour[agent.detour] = turn
             agent.detour += 1
         turn = search.before[turn]
@@ -111,17 +128,20 @@ def follow_detour(
 ) -> tuple[int, float, float, float]:
     """As `follow_way`; but it cuts no corner that would lead through another passage."""
     x, y, turn, stacked = agent.x, agent.y, wide(agent.turn), wide(agent.detour)
+    leeway = LEEWAY if way.zones.decks.pitch else 0.01
     while stacked:
         ahead, here = wide(detour[stacked - 1]), way.turns[turn]
         dx, dy, cost = leg_to(way, ahead, x, y)
         to_x, to_y, to_here = leg_to(way, turn, x, y)
         on_x, on_y, onward = leg_to(way, ahead, here.x, here.y)
-        is_passed = cost < to_here + onward + 0.01 and is_clear(way.walls, x, y, dx, dy, clearance)
+        is_passed = cost < to_here + onward + leeway and leads_to(
+            way.walls, x, y, dx, dy, clearance
+        )
         if is_passed:
             by_turn = winding(passages, x, y, to_x, to_y)
             by_turn += winding(passages, here.x, here.y, on_x, on_y)
             is_passed = winding(passages, x, y, dx, dy) == by_turn
-        if not (is_passed or has_reached(here, x, y, way.radius)):
+        if not (is_passed or has_reached(way, here, x, y)):
             break
         turn, stacked = ahead, stacked - 1
     agent.turn, agent.detour = turn, stacked

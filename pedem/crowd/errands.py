@@ -13,6 +13,8 @@ def redirect(agents: Records, ids: Ints, legs: Ints, x: Floats, y: Floats) -> No
     """Send each on a leg; without one, along a vector; and if that is NaN, their own way."""
     for n in range(len(ids)):
         agent, length = agents[ids[n]], math.sqrt(x[n] ** 2 + y[n] ** 2)
+        if agent.ride:  # one who takes a lift thinks again on leaving it
+            continue
         if legs[n] == NOWHERE and math.isnan(length):
             _release(agent)
             continue
@@ -43,7 +45,7 @@ def reroute(agents: Records, ids: Ints, legs: Ints) -> None:
 
 @inlined
 def _release(agent: Row) -> None:
-    if agent.is_led:
+    if agent.is_led and not agent.ride:
         start_leg(agent, agent.own_leg)
         agent.is_led = False
         agent.wish_x, agent.wish_y = direction(agent.heading)

@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 from pedem.crowd.agents import CALLED, DONE, FIRST, LAST, NOWHERE, QUEUING, STAYING, WALKING
 from pedem.crowd.errands import stop_waiting
 from pedem.crowd.map import Map, Shut, ahead_of, holds
-from pedem.kernel.geometry import nearest_image
-from pedem.kernel.grid import Cells, Grid, fold, locate, order_by_cell
+from pedem.kernel.decks import Vistas, deck_at, next_vista
+from pedem.kernel.geometry import nearest_image, on_one_deck
+from pedem.kernel.grid import Cells, Grid, cell_around, cells_around, locate, order_by_cell
 from pedem.kernel.jit import compiled, inlined, phase
 from pedem.kernel.state import Bodies, Floats, Ints, Records, Row, wide
-from pedem.kernel.walls import is_clear
+from pedem.kernel.walls import is_clear, leads_to
 from pedem.space.regions import meets_any
 from pedem.space.zones import Zones, line_cost
 
@@ -41,6 +42,8 @@ class Around(NamedTuple):
 
     grid: Grid
     cells: Cells
+    vistas: Vistas
+    seen: Ints
     wish: Floats  # by index: x, y and speed; and 1 for one who starts to wait
     is_in_use: NDArray[np.bool_]  # by place: someone is about to come out of this doorway
 
@@ -109,32 +112,25 @@ def _room_ahead(
 def _wait_among_others(
     i: int, ids: Ints, agents: Records, map: Map, walls: Records, around: Around, room: float
 ) -> None:
-    agent, wish, grid, cells = agents[ids[i]], around.wish[i], around.grid, around.cells
+    agent, wish = agents[ids[i]], around.wish[i]
     is_held, aside_x, aside_y = agent.mode != WALKING or room < JOIN - STAND_BACK, 0.0, 0.0
     kept, ahead = AT_A_SHUT_DOOR if agent.is_cut_off else IN_A_QUEUE
     close_x = close_y = 0.0
-    column, row = locate(grid, agent.x, agent.y)
-    for nearby_row in range(row - 1, row - 1 + min(grid.rows, 3)):
-        for nearby_column in range(column - 1, column - 1 + min(grid.columns, 3)):
-            cell = fold(nearby_row, grid.rows) * grid.columns + fold(nearby_column, grid.columns)
-            for k in range(cells.start[cell], cells.start[cell + 1]):
-                j = wide(cells.order[k])
-                other = agents[ids[j]]
-                dx, dy = nearest_image(map.box, other.x - agent.x, other.y - agent.y)
-                distance = math.sqrt(dx * dx + dy * dy)
-                if j == i or distance > REACH or not is_clear(walls, agent.x, agent.y, dx, dy, 0.0):
-                    continue
-                if other.mode != WALKING and distance < agent.radius + other.radius + LANE:
-                    close_x, close_y = close_x + dx, close_y + dy
-                is_alike = _waits_alike(agent, other)
-                if is_alike and other.mode == QUEUING and agent.mode <= QUEUING:
-                    is_before = agent.mode == WALKING or other.joined < agent.joined
-                    if is_before and dx * agent.wish_x + dy * agent.wish_y > ahead * distance:
-                        gap = distance - agent.radius - other.radius - kept
-                        is_held, room = True, min(room, gap)
-                elif _is_passing(agent, other, is_alike):
-                    x, y = _out_of_the_way(agent, other, dx, dy)
-                    aside_x, aside_y = aside_x + x, aside_y + y
+    for j in around.seen[: _look_around(i, ids, agents, map, walls, around)]:
+        other = agents[ids[j]]
+        dx, dy = nearest_image(map.box, other.x - agent.x, other.y - agent.y)
+        distance = math.sqrt(dx * dx + dy * dy)
+        if other.mode != WALKING and distance < agent.radius + other.radius + LANE:
+            close_x, close_y = close_x + dx, close_y + dy
+        is_alike = _waits_alike(agent, other)
+        if is_alike and other.mode == QUEUING and agent.mode <= QUEUING:
+            is_before = agent.mode == WALKING or other.joined < agent.joined
+            if is_before and dx * agent.wish_x + dy * agent.wish_y > ahead * distance:
+                gap = distance - agent.radius - other.radius - kept
+                is_held, room = True, min(room, gap)
+        elif _is_passing(agent, other, is_alike):
+            x, y = _out_of_the_way(agent, other, dx, dy)
+            aside_x, aside_y = aside_x + x, aside_y + y
     if not is_held:
         return
     wish[3] = 1.0
@@ -152,6 +148,30 @@ def _wait_among_others(
         x, y, step = aside_x / length, aside_y / length, agent.radius + 0.1
         if is_clear(walls, agent.x, agent.y, step * x, step * y, 0.0):
             wish[0], wish[1], wish[2] = x, y, min(ASIDE, agent.speed)
+
+
+@inlined
+def _look_around(
+    i: int, ids: Ints, agents: Records, map: Map, walls: Records, around: Around
+) -> int:
+    """Fill `around.seen` with the indices of those in sight and in reach, and count them."""
+    agent, grid, cells = agents[ids[i]], around.grid, around.cells
+    deck, shift, vista, count = deck_at(map.box.pitch, agent.y), 0.0, -1, 0
+    while True:
+        column, row = locate(grid, agent.x, agent.y + shift)
+        for nearby in range(cells_around(grid)):
+            cell = cell_around(grid, column, row, nearby)
+            for k in range(cells.start[cell], cells.start[cell + 1]):
+                j = wide(cells.order[k])
+                other = agents[ids[j]]
+                dx, dy = on_one_deck(map.box, other.x - agent.x, other.y - agent.y - shift)
+                is_near = j != i and math.sqrt(dx * dx + dy * dy) <= REACH
+                if is_near and leads_to(walls, agent.x, agent.y, dx, dy + shift, 0.0):
+                    around.seen[count], count = j, count + 1
+        vista = next_vista(around.vistas, deck, vista, agent.x, agent.y, REACH)
+        if vista < 0:
+            return count
+        shift = around.vistas.rows[vista].shift
 
 
 @inlined

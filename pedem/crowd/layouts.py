@@ -11,6 +11,7 @@ from pedem.case.shapes import Shape, polygons
 from pedem.crowd.map import Shut
 from pedem.crowd.places import SPECIFIC_FLOW, Places
 from pedem.crowd.routes import Legs, Routes
+from pedem.kernel.decks import in_plan
 from pedem.kernel.jit import compiled
 from pedem.kernel.state import Floats, Ints
 from pedem.space.atlas import Atlas, Goal, Links, make_atlas, way_of
@@ -38,7 +39,9 @@ class Layouts:
         tables = list(zip(places.shapes, routes.case.places.values(), strict=True))
         slow = [(shape, p.speed_factor) for shape, p in tables if p.speed_factor != 1]
         one_ways = [(shape, p.one_way) for shape, p in tables if p.one_way is not None]
-        self.zones, self.has_one_ways = Zones.of(slow, one_ways), bool(one_ways)
+        self.zones, decks = Zones.of(slow, one_ways, routes.plan.decks), routes.plan.decks.rows
+        is_barred = decks["belt"].any() or not all(gauge.takes_stairs for gauge in routes.gauges)
+        self.has_one_ways = bool(one_ways or (routes.case.floors and is_barred))
         self._skirted = [shape for shape, _ in slow + one_ways]
         self._layout = lru_cache(KEPT_LAYOUTS)(self._lay_out)
         self._passages = lru_cache(KEPT_LAYOUTS)(self._find_passages)
@@ -48,7 +51,7 @@ class Layouts:
 
     def goals(self) -> list[Goal]:
         names, arrival = self._places.names, self._routes.arrival
-        return [Goal(n, radius, arrival(names[n], radius)) for n, radius in self._routes.charts]
+        return [Goal(n, gauge, arrival(names[n], gauge.radius)) for n, gauge in self._routes.charts]
 
     def passages(self, shut: tuple[int, ...]) -> tuple[Passages, Floats]:
         """And the rate of each queue."""
@@ -84,7 +87,9 @@ class Layouts:
     def _lay_out(self, shut: tuple[int, ...], _charts: object) -> Layout:
         plan, outline, clear = self._routes.plan, shapely.Polygon(), np.zeros((0, 3))
         if shut:
-            plan = plan.without(outline := self._places.outline(shut))
+            outline = plan.with_landings(self._places.outline(shut), self._places.shapes)
+            plan = plan.without(outline)
+            outline = self._routes.plan.across_joints(outline)
             radii = sorted(set(self._routes.radii))
             points = {radius: points_clear_of(plan, outline, radius) for radius in radii}
             clear = np.concatenate([np.insert(xy, 2, r, axis=1) for r, xy in points.items()])
@@ -96,7 +101,7 @@ class Layouts:
     def _find_passages(self, shut: tuple[int, ...], outlined: tuple[int, ...]) -> Passages:
         shapes = self._places.shapes
         outlines = {number: shapes[number] for number in outlined if number not in shut}
-        return find_passages(self.with_shut(shut).plan.walls, len(shapes), outlines)
+        return find_passages(self.with_shut(shut).plan, len(shapes), outlines)
 
 
 def survey(atlas: Atlas, charts: Ints, x: float, y: float) -> Floats:
@@ -117,3 +122,5 @@ def _survey(atlas: Atlas, charts: Ints, x: float, y: float, found: Floats) -> No
             found[n, 1], found[n, 2] = goal_x - x, goal_y - y
         elif turn != LOST:
             found[n, 1], found[n, 2] = way.turns[turn].x - x, way.turns[turn].y - y
+        if turn != LOST:
+            found[n, 2] = in_plan(atlas.zones.decks.pitch, found[n, 2])

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pedem.crowd.routes import Legs
+from pedem.kernel.decks import in_plan
 from pedem.kernel.geometry import Box
 from pedem.kernel.jit import inlined
 from pedem.kernel.state import Floats, Ints, Records, Row
@@ -19,6 +20,8 @@ class Map(NamedTuple):
     arrivals: Regions  # by chart: where one has reached its place
     legs: Legs
     key: np.uint64  # for what an agent draws once
+    decks: Records
+    efforts: Floats  # by type: down and up a slope
 
 
 class Shut(NamedTuple):
@@ -31,7 +34,7 @@ class Shut(NamedTuple):
 @inlined
 def ahead_of(door: Row, x: float, y: float) -> float:
     """How far from a doorway's middle a point is, on the side that `across` points to."""
-    return float((x - door.x) * door.across_x + (y - door.y) * door.across_y)
+    return float((x - door.x) * door.across_x + in_plan(door.pitch, y - door.y) * door.across_y)
 
 
 @inlined

@@ -6,6 +6,8 @@ from pedem.crowd.agents import DONE, FIRST, NOWHERE, PASSING, STAYING
 from pedem.crowd.errands import start_leg
 from pedem.crowd.map import Map, ahead_of, first_chart, holds, side_of
 from pedem.crowd.routes import OUT
+from pedem.crowd.slopes import speed_on_deck
+from pedem.kernel.decks import in_plan
 from pedem.kernel.geometry import in_box, nearest_image
 from pedem.kernel.jit import compiled, fetch_ahead, inlined, phase
 from pedem.kernel.state import Bodies, Ints, Records, Row
@@ -50,6 +52,8 @@ def locate(
                 if is_gate and not (stays and number == agent.goal):
                     gate = number if gate == NOWHERE or number == agent.gate else gate
         agent.wish_speed = agent.speed * (factor if factor < math.inf else 1.0)
+        if map.box.pitch:
+            agent.wish_speed = speed_on_deck(agent, ids[i], map)
         if agent.chart != NOWHERE and meets(map.arrivals, agent.chart, x, y, dx, dy):
             goal = map.places[agent.goal]
             if agent.distance_left and (goal.is_open or goal.spots):
@@ -164,7 +168,8 @@ def head_for_goal(agent: Row, way: Way, clearance: float, own_tick: int, time: f
 
 @phase
 def aim_at(agent: Row, way: Way, x: float, y: float, left: float, time: float) -> None:
-    agent.distance_left, dx, dy = max(left, 1e-9), x - agent.x, y - agent.y
+    agent.distance_left = max(left, 1e-9)
+    dx, dy = x - agent.x, in_plan(way.zones.decks.pitch, y - agent.y)
     if left < agent.least_left - PROGRESS:
         if agent.least_left < math.inf:
             agent.progress_at = time
@@ -192,7 +197,9 @@ def _pass_through(agent: Row, door: Row, walls: Records) -> None:
     left = -agent.side * (_left_to_pass(agent, door) + agent.radius)
     dx, dy = left * door.across_x, left * door.across_y
     if not is_clear(walls, agent.x, agent.y, dx, dy, 0.8 * agent.radius):
-        aside = (door.x - agent.x) * door.across_y - (door.y - agent.y) * door.across_x
+        aside = (door.x - agent.x) * door.across_y - in_plan(
+            door.pitch, door.y - agent.y
+        ) * door.across_x
         ahead = -agent.side * 0.3
         dx, dy = (
             aside * door.across_y + ahead * door.across_x,

@@ -20,6 +20,7 @@ from pedem.crowd.planning import Knowledge, plan
 from pedem.crowd.queues import LONGEST_DETOUR, Queues, count_queues
 from pedem.crowd.routes import Routes
 from pedem.crowd.serving import SERVICE, Stays, serve
+from pedem.crowd.slopes import efforts
 from pedem.kernel.chance import key_of
 from pedem.kernel.engine import Kernel
 from pedem.kernel.grid import Cells, Grid
@@ -56,14 +57,15 @@ class Navigator:
         self.layout, self.all_open = layouts.with_shut(shut), layouts.with_shut(()).atlas
         areas = Regions.of([places.shapes[number] for number in zones])
         arrivals = Regions.of([goal.area for goal in layouts.goals()])
-        key = key_of(routes.case.seed, -1)
-        self.map = Map(routes.plan.box, places.rows, zones, areas, arrivals, legs, key)
+        key, slopes = key_of(routes.case.seed, -1), (routes.plan.decks.rows, efforts(routes.case))
+        self.map = Map(routes.plan.box, places.rows, zones, areas, arrivals, legs, key, *slopes)
         spots, warmup = places.gather_spots(shut), routes.case.time.warmup
         self._stays = Stays(spots, np.zeros(len(spots), bool), places.waits, self.service, warmup)
 
         has_barriers = bool(shut) or layouts.has_one_ways
         self._anyone_waits = bool(len(spots) or has_barriers or places.rows["lets_out"].any())
         has_rings = any(len(part.interiors) for part in polygons(routes.plan.floor))
+        has_rings |= bool(routes.case.floors)
         self._must_count = True
         if len(legs.rows) and (
             len(legs.charts) > len(legs.rows) or has_rings or self._anyone_waits or self._known
@@ -146,7 +148,8 @@ class Navigator:
                 _serve(members[order], agents, self.map, self._stays, atlas.walls, time)
         grid = Grid.covering(kernel.box, REACH, kernel.count)
         in_use, cells = np.zeros(len(self.map.places), bool), Cells.allocate(grid, kernel.count)
-        around = Around(grid, cells, np.empty((kernel.count, 4)), in_use)
+        vistas, seen = self._routes.plan.lines_of_sight, np.empty(kernel.count, np.int64)
+        around = Around(grid, cells, vistas, seen, np.empty((kernel.count, 4)), in_use)
         shut = self.layout.shut
         _hold(kernel.bodies, ids, agents, self.map, shut, atlas.zones, atlas.walls, around, time)
 

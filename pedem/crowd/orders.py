@@ -1,6 +1,7 @@
 """What a program does to a crowd between steps. Each order checks all before it changes any."""
 
 import logging
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
@@ -8,7 +9,7 @@ import shapely
 from pedem.case import limits
 from pedem.case.schema.arrivals import Stops
 from pedem.case.table import Fault
-from pedem.crowd.agents import AGENT, REMOVED
+from pedem.crowd.agents import ABOARD, AGENT, REMOVED
 from pedem.crowd.crowd import Crowd
 from pedem.crowd.errands import reroute
 from pedem.crowd.population import TRAITS, Batch, draw_as_each_type, draw_batch
@@ -17,7 +18,7 @@ from pedem.kernel.geometry import wrapped
 from pedem.kernel.state import Floats, Ints
 
 
-def add_people(crowd: Crowd, name: str, points: Floats, time: float) -> Ints:
+def add_people(crowd: Crowd, name: str, points: Floats, floor: str | None, time: float) -> Ints:
     """More of a group, at points in the case's coordinates. Gives their ids."""
     case, kernel, schedule, size = crowd.case, crowd.kernel, crowd.schedule, len(points)
     if crowd.expected + size > limits.AGENTS:
@@ -25,7 +26,7 @@ def add_people(crowd: Crowd, name: str, points: Floats, time: float) -> Ints:
     group, batch = case.groups[name], Batch.added(case, name, size, _counts(crowd, name))
     people, traits = np.zeros(size, AGENT), np.zeros(size, TRAITS)
     draw_batch(case, batch, people, traits)
-    people["x"], people["y"] = x, y = (points - crowd.plan.origin).T
+    people["x"], people["y"] = x, y = crowd.plan.points(points, floor).T
     for k in np.flatnonzero(~shapely.intersects_xy(crowd.plan.floor, x, y))[:1]:
         where = crowd.plan.describe(x[k], y[k])
         raise Fault(f"{where} is in a wall or outside the walkable area; move it onto the floor")
@@ -65,23 +66,25 @@ def send_people(crowd: Crowd, ids: Ints, stops: Stops) -> None:
     indices, kernel = _indices(crowd, ids), crowd.kernel
     types, groups = crowd.agents["type"][ids], crowd.agents["group"][ids]
     x, y = wrapped(kernel.box, kernel.bodies.x[indices], kernel.bodies.y[indices])
-    _refuse_if_stuck(crowd, stops, types, x, y)
+    on_foot = crowd.agents["ride"][ids] != ABOARD if crowd.case.lifts else slice(None)
+    _refuse_if_stuck(crowd, stops, types[on_foot], x[on_foot], y[on_foot])
     crowd.wake()
     at_random = [group.choice == "random" for group in crowd.case.groups.values()]
     legs = _legs(crowd, [Route(stops, at_random[group]) for group in groups], types)
-    reroute(crowd.agents, ids, legs)
+    is_aboard = crowd.lifts.send(crowd.agents, ids, legs)
+    reroute(crowd.agents, ids[~is_aboard], legs[~is_aboard])
     if len(led := ids[crowd.agents["is_led"][ids]]):
         message = "%d agent(s), such as %d, go where their rule sends them; their new route waits."
         logging.getLogger("pedem").warning(message, len(led), led[0])
 
 
-def set_open(crowd: Crowd, name: str, is_open: bool) -> None:
-    places, number = crowd.places, crowd.places.names.index(name)
-    if places.rows["is_open"][number] == is_open:
+def set_open(crowd: Crowd, names: Sequence[str], is_open: bool) -> None:
+    places, numbers = crowd.places, list(map(crowd.places.names.index, names))
+    if (places.rows["is_open"][numbers] == is_open).all():
         return
     crowd.wake()
-    places.rows["is_open"][number] = is_open
-    places.may_close[number] |= not is_open
+    places.rows["is_open"][numbers] = is_open
+    places.may_close[numbers] |= not is_open
     crowd.redraw()
 
 
@@ -107,8 +110,8 @@ def _indices(crowd: Crowd, ids: Ints) -> Ints:
 def _refuse_if_stuck(crowd: Crowd, stops: Stops, types: Ints, x: Floats, y: Floats) -> None:
     routes = crowd.routes
     for kind, *point in zip(types, x, y, strict=True) if stops else ():
-        if routes.stuck_leg(stops, routes.radii[kind], *point):
-            trouble = routes.cannot_reach(stops, routes.radii[kind], *point)
+        if routes.stuck_leg(stops, routes.gauges[kind], *point):
+            trouble = routes.cannot_reach(stops, routes.gauges[kind], *point)
             raise Fault(f"{trouble}; choose another place, or widen a door")
 
 
@@ -116,7 +119,7 @@ def _legs(crowd: Crowd, wanted: list[Route], types: Ints) -> Ints:
     """Each one's first leg."""
     routes, known = crowd.routes, crowd.routes.count_legs()
     pairs = zip(wanted, types.tolist(), strict=True)
-    legs = [routes.leg_for(route, routes.radii[kind]) for route, kind in pairs]
+    legs = [routes.leg_for(route, routes.gauges[kind]) for route, kind in pairs]
     if routes.count_legs() > known:
         crowd.redraw()
     return np.array(legs, np.int64)

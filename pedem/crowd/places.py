@@ -14,7 +14,7 @@ from pedem.case.spread import highest, value_at
 from pedem.crowd.routes import Routes
 from pedem.kernel.state import Ints, Records, record
 from pedem.space.doors import Doorway, doorway_of, sides_of
-from pedem.space.spots import SPOT, serving_spots, waiting_spots
+from pedem.space.spots import SPOT, car_spots, serving_spots, waiting_spots
 from pedem.space.turns import WIDE
 
 SPECIFIC_FLOW = 1.9  # persons/s that people expect of each metre of a passage
@@ -31,6 +31,9 @@ PLACE = record(
     has_servers=np.bool_,
     is_dead_end=np.bool_,  # small, and people turn back at it; so they take turns
     is_doorway=np.bool_,
+    is_flight=np.bool_,
+    is_stop=np.bool_,  # of a lift
+    pitch=float,  # of the decks
     lets_out=np.bool_,  # a doorway whose `across` leads out of a smaller room, which goes first
     **Doorway.__annotations__,
     first_spot=np.int64,
@@ -62,7 +65,10 @@ class Places:
                 waits.append(value_at(place.wait, (np.arange(SLICES) + 0.5) / SLICES))
                 if place.servers and (mean := waits[-1].mean()):
                     row.rate = min(row.rate, place.servers / mean)
-        self.waits = np.array(waits)
+        self.waits, self.rows["pitch"] = np.array(waits), routes.plan.box.pitch
+        self.rows["is_flight"] = [name in case.stairs for name in self.names]
+        self.rows["is_stop"] = [name in routes.stops for name in self.names]
+        self.rows["has_wait"] |= self.rows["is_stop"]
         is_open = np.array([stage.is_open for stage in stages], bool)
         self.may_close = np.asarray(~is_open.all(axis=0))
         self._note_what_opens_later()
@@ -103,13 +109,14 @@ class Places:
     def outline(self, numbers: Iterable[int]) -> Shape:
         """Of some places as walls."""
         plan, places = self._routes.plan, list(self._case.places.values())
-        areas = [plan.local(places[number].area) for number in numbers]
+        areas = [plan.local(places[number].area, places[number].floor) for number in numbers]
         return shapely.union_all(shapely.buffer(areas, OVERLAP, join_style="mitre"))
 
     def survey_doorways(self) -> None:
         """Among the places that may close, or that a route leads on from."""
         passed = {name for route in self._routes.in_use for name in route.passed}
         wanted = {n for n, name in enumerate(self.names) if name in passed or self.may_close[n]}
+        wanted -= set(np.flatnonzero(self.rows["is_flight"] | self.rows["is_stop"]).tolist())
         if wanted <= self._surveyed:
             return
         for number in wanted - self._surveyed:
@@ -146,6 +153,8 @@ class Places:
         area, free = self._routes.arrival(name, radius), self._routes.plan.free(radius + 0.02)
         if servers := self._case.places[name].servers:
             return serving_spots(area, free, radius, servers)
+        if name in self._routes.stops:
+            return car_spots(area, self._case.lifts[self._routes.stops[name][0]].persons, radius)
         spots = waiting_spots(area, free, radius, max(3 * crowd_size(self._case), 2000))
         return spots if len(spots) else serving_spots(area, free, radius, 1)
 

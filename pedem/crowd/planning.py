@@ -5,13 +5,14 @@ the way, and the walk that comes after.
 import math
 from typing import NamedTuple
 
-from pedem.crowd.agents import CALLED, NOWHERE, QUEUING, WALKING
+from pedem.crowd.agents import CALLED, FOLLOWER, NOWHERE, QUEUING, WALKING
 from pedem.crowd.detours import Search, find_detour, follow_detour, take_detour
 from pedem.crowd.errands import start_leg, stop_waiting
 from pedem.crowd.map import Map, choices_of, first_chart
 from pedem.crowd.navigation import aim_at, clearance_of, move_on, take_chart
 from pedem.crowd.queues import Delay, Detours, Mind, Queues, delay_on_way, wait_at
 from pedem.kernel.chance import uniform
+from pedem.kernel.decks import shift_in
 from pedem.kernel.jit import compiled, fetch_ahead, inlined, phase
 from pedem.kernel.state import Bodies, Floats, Ints, Records, Row, wide
 from pedem.space.atlas import Atlas, Links, way_of
@@ -80,6 +81,8 @@ def plan(
 def _is_free_to_choose(agent: Row, map: Map) -> bool:
     if not map.places[agent.goal].is_open:
         return bool(agent.must_plan or agent.is_cut_off)
+    if agent.in_party == FOLLOWER and not agent.must_plan:
+        return False
     return bool(agent.distance_left and agent.mode < CALLED and math.isnan(agent.waiting_since))
 
 
@@ -164,7 +167,7 @@ def _improve(
         at_goal = wait_at(queues, mind, entry.place, walk)
         delay = max(delay_on_way(queues, mind, way, here, turn, detour, 0).cost, at_goal)
         total, last = walk + delay, LOST
-        if delay > at_goal + LEAST_GAIN * speed:
+        if delay > at_goal + LEAST_GAIN * speed and not agent.in_party:
             links, limit = known.links, min(total - LEAST_GAIN * speed, bound - after)
             start, first_link = (agent.x, agent.y, clearance), links.first[entry.first_turn :]
             last, quicker = find_detour(
@@ -175,7 +178,7 @@ def _improve(
             bound, has_changed = total + after, True
             _take(agent, atlas, chart, turn, time)
             if last != LOST:
-                take_detour(agent, detour, search, last)
+                take_detour(agent, detour, queues, search, last)
     if has_changed and had_way:
         agent.changes = min(agent.changes + 1, 100)
         if blamed.queue != NOWHERE and blamed.cost > LEAST_GAIN * speed:
@@ -230,7 +233,8 @@ def _least(agent: Row, atlas: Atlas, chart: int) -> float:
     goal = atlas.goals.spans[chart]
     if goal.first == goal.end:
         return math.nan
-    return atlas.zones.cheapest * distance_to_bounds(goal, agent.x, agent.y)
+    shift = shift_in(atlas.zones.decks.pitch, goal.y0 - agent.y)
+    return atlas.zones.cheapest * distance_to_bounds(goal, agent.x, agent.y + shift)
 
 
 @inlined
@@ -259,14 +263,14 @@ def _draw_choice(agent: Row, id: int, map: Map, known: Knowledge, clearance: flo
 
 @inlined
 def _may_skip_leg(agent: Row, map: Map, atlas: Atlas) -> bool:
-    """Doors that will not open again are left out of a route, if there is another way on."""
+    """A door or stair that will not open again is left out of a route, given another way on."""
     after = map.legs.rows[agent.leg].next
     if after < 0 or agent.is_clearing:
         return False
     for choice in choices_of(map.legs, agent.leg):
         chart = map.legs.charts[choice]
         place = map.places[atlas.charts[chart].place]
-        if not place.is_doorway or (place.opens_later and not place.is_open):
+        if not (place.is_doorway or place.is_flight) or (place.opens_later and not place.is_open):
             return False
     return has_way(agent.x, agent.y, map, atlas, after)
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from pedem.crowd.agents import NOWHERE, PASSING, QUEUING, WALKING
 from pedem.crowd.map import side_of
+from pedem.kernel.decks import in_plan
 from pedem.kernel.jit import compiled, inlined, phase
 from pedem.kernel.state import Floats, Ints, Records, Row, wide
 from pedem.space.atlas import Atlas, way_of
@@ -23,6 +24,7 @@ from pedem.space.zones import line_cost
 WAIT_WEIGHT = 0.7  # of a second's walk: a queue can only be guessed, so the nearer way is preferred
 IN_VIEW = 15.0  # m along the way, within which everyone knows of a queue
 HORIZON = 60.0  # m along their way, within which people count toward a passage's queue
+IN_A_BUILDING = 100.0  # m along the way, beyond which nobody minds a queue: some five storeys
 AT_THE_DOOR = 5.0  # m
 BINS, BINS_PER_ROOT_METRE = 256, 8.0  # distances are binned by their root: finely near the front
 LONGEST_DETOUR = 24  # turns; one who has walked them plans again
@@ -108,7 +110,7 @@ def _join_passages(agent: Row, detour: Detours, places: Records, way: Way, queue
     while turn >= DIRECT and walked < HORIZON:
         dx, dy, cost = leg_to(way, turn, x, y)
         within = min((HORIZON - walked) / (cost + 1e-9), 1.0)
-        path = x, y, within * dx, within * dy
+        path = x, y, within * dx, within * in_plan(passages.decks.pitch, dy)
         node, share, is_left = next_crossing(passages, 0, *path)
         while node < len(passages.lines):
             queue, distance = passages.queue[node], walked + share * within * cost
@@ -139,6 +141,11 @@ def turn_after(way: Way, turn: int, detour: Detours, stacked: int) -> tuple[int,
     if stacked:
         return wide(detour[stacked - 1]), stacked - 1
     return (way.stops[turn].next if turn >= 0 else DIRECT - 1), 0
+
+
+@inlined
+def is_out_of_mind(queues: Queues, walked: float) -> bool:
+    return bool(queues.passages.decks.pitch) and walked > IN_A_BUILDING
 
 
 @phase
@@ -185,7 +192,7 @@ def delay_on_way(
 ) -> Delay:
     """In the passages of a way that starts at `turn`, goes by a detour, and then the plain way."""
     (x, y), walked, delay = start, 0.0, Delay(0.0, NOWHERE)
-    while turn >= DIRECT and len(queues.passages.lines):
+    while turn >= DIRECT and len(queues.passages.lines) and not is_out_of_mind(queues, walked):
         dx, dy, cost = leg_to(way, turn, x, y)
         delay = delay_on_line(queues, mind, (x, y, dx, dy), walked, cost, delay)
         x, y, walked = x + dx, y + dy, walked + cost

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pedem.crowd.agents import CALLED, DONE, QUEUING, STAYING
+from pedem.crowd.agents import CALLED, DONE, INVITED, QUEUING, STAYING
 from pedem.crowd.map import Map
 from pedem.crowd.navigation import arrive, point
 from pedem.kernel.chance import uniform
@@ -70,7 +70,7 @@ def _serve_place(
         agent.in_line = n
         if agent.mode == DONE:
             continue
-        if not agent.spot and free:
+        if not agent.spot and free and (agent.ride == INVITED or not place.is_stop):
             agent.spot, free = 1 + _best_spot(agent, spots, is_taken, walls), free - 1
             is_taken[agent.spot - 1], agent.mode, agent.least_left = True, CALLED, math.inf
         if not agent.spot:
@@ -120,6 +120,8 @@ def _begin_stay(agent: Row, id: int, number: int, map: Map, stays: Stays, time: 
     waits = stays.waits[place.waits]
     agent.until = time + waits[int(len(waits) * uniform(map.key, id, DRAW + agent.visits))]
     agent.mode, agent.least_left = STAYING, math.inf
+    if place.is_stop:  # until the doors close
+        agent.until = math.inf
     if agent.distance_left:
         arrive(agent, place, agent.x, agent.y)
     if place.has_wait and time >= stays.warmup:

@@ -43,6 +43,10 @@ class Source(Kept):
     def still_due(self) -> Records:
         return self.people[self.entered :]
 
+    def floors_due(self, plan: Plan) -> set[str]:
+        """Those on which someone has yet to enter."""
+        return set(plan.floors_at(self.still_due["y"]).tolist())
+
     def backlog(self, time: float) -> int:
         """How many are due and have not entered."""
         return int(self._due_times.searchsorted(time + 1e-9, "right")) - self.entered
@@ -71,13 +75,14 @@ class FloorSource(Source):
     ) -> None:
         super().__init__(name, people, traits)
         self._plan, radius = plan, float(people["radius"].max())
-        region = start_region(case, name, plan, routes, radius)
+        region = start_region(routes, name, floor := case.groups[name].floors[0], radius)
         if region.is_empty:
-            raise crowded(case, name, [name], 0, len(people))
+            raise crowded(case, name, [name], 0, len(people), floor)
         self._spacing = case.groups[name].spacing or 2 * radius + ELBOW_ROOM
         self._bounds = np.reshape(region.bounds, (2, 2))
         self._all_spots = random_spots(region, SPOTS, stream(case.seed, name, "place"))
         self.spots, self._radius = self._all_spots, radius
+        people["y"] = self._bounds[0, 1]  # on their floor, until they are placed
 
     def keep_clear_of(self, shut: Shape) -> None:
         x, y = self._all_spots
@@ -88,7 +93,7 @@ class FloorSource(Source):
     def _find_room(self, queue: Records, step: int, inside: Records) -> int:
         box, reach = self._plan.box, self._spacing + inside["radius"].max(initial=0)
         near = np.ones(len(inside), bool)
-        for axis, (low, high), laps in zip("xy", self._bounds.T, box[2:], strict=True):
+        for axis, (low, high), laps in zip("xy", self._bounds.T, box.laps, strict=True):
             if not laps:
                 near &= (inside[axis] > low - reach) & (inside[axis] < high + reach)
         radius = np.concatenate([queue["radius"], inside["radius"][near]])

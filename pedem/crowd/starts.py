@@ -6,23 +6,26 @@ from collections import defaultdict
 import numpy as np
 import shapely
 
+from pedem.case.groups import sizes_by_floor
 from pedem.case.schema import Case
 from pedem.case.shapes import Area, Shape, overlap, polygons
 from pedem.case.table import Fault
 from pedem.crowd.agents import stream
 from pedem.crowd.routes import Routes
-from pedem.kernel.state import Records
+from pedem.kernel.state import Ints, Records
 from pedem.space.occupancy import Occupancy, stand
 from pedem.space.placement import NoRoom, place
-from pedem.space.plan import Plan
+from pedem.space.plan import Plan, cut_to
 
 POCKET = 1.0  # m2; less than this of a start area may be cut off, as behind a pillar
 
 
-def start_region(case: Case, name: str, plan: Plan, routes: Routes, radius: float) -> Shape:
+def start_region(routes: Routes, name: str, floor: str | None, radius: float) -> Shape:
     """Where the centres of a group's bodies of this radius may start."""
-    group = case.groups[name]
-    region = plan.within(plan.part(group.area), radius) if group.area else plan.free(radius)
+    case, plan, group = routes.case, routes.plan, routes.case.groups[name]
+    region = plan.to_start_in(radius)
+    if group.area or floor:
+        region = cut_to(plan.part(group.area, floor), region)
     if not group.route or region.is_empty:
         return region
     reachable = routes.reachable(name)
@@ -43,36 +46,46 @@ def place_groups(case: Case, people: Records, plan: Plan, routes: Routes) -> Non
     """Give a position to each of those who are there from the start."""
     spacing = np.array([group.spacing for group in case.groups.values()])[people["group"]]
     crowd = Occupancy.empty(plan.box, plan.walls, people["radius"].copy(), spacing)
-    members = {name: np.flatnonzero(people["group"] == n) for n, name in enumerate(case.groups)}
-    sharing: dict[Area | None, list[str]] = defaultdict(list)
-    for name, group in case.groups.items():
-        if group.positions:
-            stand(crowd, members[name], *(np.array(group.positions) - plan.origin).T.copy())
-            for k in members[name] if group.route else ():
-                routes.refuse_if_stuck(name, crowd.x[k], crowd.y[k])
-        elif len(members[name]):
-            sharing[group.area].append(name)
+    sharing: dict[tuple[Area | None, str | None], dict[str, Ints]] = defaultdict(dict)
+    for number, (name, group) in enumerate(case.groups.items()):
+        if not len(members := np.flatnonzero(people["group"] == number)):
+            continue
+        by_floor = np.split(members, np.cumsum(sizes_by_floor(case, name))[:-1])
+        for floor, rows in zip(group.floors, by_floor, strict=True):
+            if group.positions:
+                stand(crowd, rows, *plan.points(group.positions, floor).T.copy())
+                for k in rows if group.route else ():
+                    routes.refuse_if_stuck(name, crowd.x[k], crowd.y[k])
+            elif len(rows):
+                sharing[group.area, floor][name] = rows
 
     # Small areas first: a crowd that may stand anywhere should not take the only room of another.
-    for area in sorted(sharing, key=lambda area: plan.part(area).area):
-        names = sharing[area]
-
-        def room_for(radius: float, names: list[str] = names) -> Shape:
-            regions = [start_region(case, name, plan, routes, radius) for name in names]
-            return shapely.MultiPolygon(polygons(shapely.intersection_all(regions)))
-
-        agents = np.concatenate([members[name] for name in names])
-        try:
-            place(crowd, agents, room_for, stream(case.seed, names[0], "place"))
-        except NoRoom as room:
-            name = max(names, key=lambda name: len(members[name]))
-            raise crowded(case, name, names, room.fit, len(agents)) from None
+    for area, floor in sorted(sharing, key=lambda where: plan.part(*where).area):
+        _place_together(crowd, routes, floor, sharing[area, floor])
     people["x"], people["y"] = crowd.x, crowd.y
 
 
-def crowded(case: Case, name: str, sharing: list[str], fit: int, wanted: int) -> Fault:
+def _place_together(
+    crowd: Occupancy, routes: Routes, floor: str | None, members: dict[str, Ints]
+) -> None:
+    def room_for(radius: float) -> Shape:
+        regions = [start_region(routes, name, floor, radius) for name in members]
+        return shapely.MultiPolygon(polygons(shapely.intersection_all(regions)))
+
+    case, names, agents = routes.case, list(members), np.concatenate(list(members.values()))
+    try:
+        place(crowd, agents, room_for, stream(case.seed, names[0], "place", *filter(None, [floor])))
+    except NoRoom as room:
+        name = max(names, key=lambda name: len(members[name]))
+        raise crowded(case, name, names, room.fit, len(agents), floor) from None
+
+
+def crowded(
+    case: Case, name: str, sharing: list[str], fit: int, wanted: int, floor: str | None = None
+) -> Fault:
     group = case.groups[name]
     whose = f" of groups {' and '.join(sharing)}" if len(sharing) > 1 else ""
+    whose += f' on "{floor}"' if floor else ""
     remedy = f"only {fit} of the {wanted} agents{whose} fit; lower it, or enlarge the area"
     if group.spacing:
         remedy += f", or lower groups.{name}.spacing ({group.spacing:g} m)"

@@ -5,6 +5,7 @@ import numpy as np
 
 from pedem.errors import RunError
 from pedem.kernel.contacts import NO_CONTACT, Contacts, is_collision, most_rows
+from pedem.kernel.decks import Vistas
 from pedem.kernel.geometry import Box, wrap_angle
 from pedem.kernel.grid import Cells, Grid
 from pedem.kernel.integrate import find_runaway, set_intent
@@ -32,9 +33,9 @@ AT_A_TIME = 2**14  # bodies that are set up, which bounds the memory for it
 class Kernel:
     """Bodies among walls. Add the first of them, then call `advance_to(0)` for their forces."""
 
-    def __init__(self, box: Box, walls: Records, law: Law, threads: int) -> None:
+    def __init__(self, box: Box, walls: Records, vistas: Vistas, law: Law, threads: int) -> None:
         self.box, self.walls, self.law, self.threads = box, walls, law, threads
-        self._both_walls = Walls(walls, walls)
+        self._both_walls = Walls(walls, walls, vistas)
         if threads > 1:
             start_kernel_threads()
         self._advance = bound(advance if threads == 1 else advance_threaded)
@@ -123,6 +124,13 @@ class Kernel:
         values = np.full(len(indices), float(passes))
         trait = with_values(self.traits.passes_shut, indices, values, self.capacity)
         self.traits, self.bodies.wall_gap[indices] = self.traits._replace(passes_shut=trait), 0.0
+
+    def put(self, indices: Ints, x: Floats, y: Floats) -> None:
+        """Stand bodies somewhere else, as on entering or leaving a lift."""
+        bodies = self.bodies
+        bodies.x[indices], bodies.y[indices], self._clocks[0].list_is_stale = x, y, True
+        for field in bodies.vx, bodies.vy, bodies.intent_vx, bodies.intent_vy, bodies.wall_gap:
+            field[indices] = 0.0
 
     def remove(self, indices: Ints) -> None:
         """Take bodies out. The last ones move into their places."""

@@ -9,8 +9,10 @@ import numpy as np
 from pedem.kernel import laws
 from pedem.kernel.capsules import meet_capsule, meet_wall
 from pedem.kernel.contacts import NO_CONTACT, Contacts, Pages, carry_over, part_capacity
+from pedem.kernel.decks import shift_in
 from pedem.kernel.geometry import Box, direction, in_box
 from pedem.kernel.jit import inlined, phase
+from pedem.kernel.joints import nearest_joint
 from pedem.kernel.neighbours import BATCH, Near, Neighbours, sift
 from pedem.kernel.state import Bodies, Forces, Law, Records, Tags, holds, part_of, wide
 from pedem.kernel.touches import (
@@ -26,7 +28,7 @@ from pedem.kernel.touches import (
     touch_wall,
 )
 from pedem.kernel.traits import Traits, is_zero, of
-from pedem.kernel.walls import Walls, is_clear, nearest_wall, next_wall, toward
+from pedem.kernel.walls import Walls, leads_to, nearest_wall, next_wall, toward
 
 WALL_LOOKOUT = 4.0  # m beyond the body; with no wall that near, the next look can wait
 
@@ -118,8 +120,9 @@ def _meet_walls(
             x, y = in_box(box, bodies.x[i], bodies.y[i])
             here = x, y, 0.0, 0.0
             walls = all_walls.fixed if of(traits.passes_shut, i) else all_walls.now
-            bodies.wall_gap[i] = nearest_wall(walls, x, y, radius + WALL_LOOKOUT)[2]
-            wall = next_wall(walls, 0, here, radius) if bodies.wall_gap[i] < radius else len(walls)
+            gap = nearest_wall(walls, x, y, radius + WALL_LOOKOUT)[2]
+            bodies.wall_gap[i] = nearest_joint(walls, x, y, gap) if box.pitch else gap
+            wall = next_wall(walls, 0, here, radius) if gap < radius else len(walls)
             while wall < len(walls):
                 line = Line(*toward(walls[wall], x, y))
                 if of(traits.span, i):
@@ -228,12 +231,15 @@ def _bear(forces: Forces, i: int, push: Push, side: float, arm: float) -> None:
 def _hide_behind_walls(
     bodies: Bodies, traits: Traits, box: Box, walls: Walls, law: Law, near: Near, found: np.uint64
 ) -> None:
-    """Put pairs with a wall between them out of reach."""
+    """Put pairs with a wall or a ceiling between them out of reach."""
     for k in range(found):
         i, distance = near.pairs[k].i, near.distance[k]
-        if bodies.wall_gap[i] < distance:  # if another part is renewing it, either value will do
+        shift = shift_in(box.pitch, bodies.y[near.pairs[k].j] - bodies.y[i])
+        # If another part is renewing the gap, either value will do.
+        if bodies.wall_gap[i] < distance or shift:
             x, y = in_box(box, bodies.x[i], bodies.y[i])
             passes = of(traits.passes_shut, i) or of(traits.passes_shut, near.pairs[k].j)
             between = walls.fixed if passes else walls.now
-            if not is_clear(between, x, y, near.nx[k] * distance, near.ny[k] * distance, 0.0):
+            dx, dy = near.nx[k] * distance, near.ny[k] * distance + shift
+            if not leads_to(between, x, y, dx, dy, 0.0):
                 near.distance[k] = law.reach

@@ -17,15 +17,34 @@ class Box(NamedTuple):
     height: float
     laps_x: float  # 1 / width if periodic, else 0
     laps_y: float
+    period_y: float  # at which differences in y repeat: the height, or in a building the pitch
+    periods_y: float  # 1 / that; or 0 if they do not repeat
+    pitch: float = 0.0  # see decks.py
 
     @classmethod
     def of(cls, width: float, height: float, periodic_x: bool, periodic_y: bool) -> "Box":
-        return cls(float(width), float(height), periodic_x / width, periodic_y / height)
+        laps_x, laps_y = periodic_x / width, periodic_y / height
+        return cls(float(width), float(height), laps_x, laps_y, float(height), laps_y)
+
+    @classmethod
+    def of_decks(cls, width: float, pitch: float, decks: int) -> "Box":
+        return cls(float(width), pitch * decks, 0.0, 0.0, pitch, 1 / pitch, pitch)
+
+    @property
+    def laps(self) -> tuple[float, float]:
+        return self.laps_x, self.laps_y
 
 
 @inlined
 def nearest_image(box: Box, dx: Real, dy: Real) -> tuple[Real, Real]:
-    """The shortest displacement equivalent to (dx, dy). Forces meet periodicity only here."""
+    """The shortest displacement equivalent to (dx, dy). Forces meet seams and joints only here."""
+    dx = dx - box.width * np.rint(dx * box.laps_x)
+    return dx, dy - box.period_y * np.rint(dy * box.periods_y)
+
+
+@inlined
+def on_one_deck(box: Box, dx: Real, dy: Real) -> tuple[Real, Real]:
+    """The same, but that points on different decks stay far apart."""
     return dx - box.width * np.rint(dx * box.laps_x), dy - box.height * np.rint(dy * box.laps_y)
 
 

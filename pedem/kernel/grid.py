@@ -6,6 +6,7 @@ the area. Far-apart bodies may share a cell; the distance test tells them apart.
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -32,9 +33,21 @@ class Grid(NamedTuple):
         fit_x, fit_y = (max(int(side / cell_size), 1) for side in (box.width, box.height))
         rows = min(fit_y, max(math.isqrt(budget), budget // fit_x))
         columns = min(fit_x, budget // rows)
+        if box.pitch and rows < fit_y:
+            rows = _staggering(rows, box.pitch / cell_size, round(box.height / box.pitch))
+            return cls(columns, rows, fit_x / box.width, 1 / cell_size)
         # A whole number of folds to the box keeps cells adjacent across a periodic seam.
         across, up = fit_x - fit_x % columns, fit_y - fit_y % rows
         return cls(columns, rows, across / box.width, up / box.height)
+
+
+@lru_cache(maxsize=256)
+def _staggering(most: int, pitch: float, decks: int) -> int:
+    """Rows at which the decks fold onto different ones, or a stairwell would fill a few cells."""
+    rows = np.arange(most, max(most - 200, most // 2), -1)[:, None]
+    folded = np.sort(np.arange(decks) * pitch % rows, axis=1)
+    gaps = np.diff(folded, axis=1, append=folded[:, :1] + rows)
+    return int(rows[np.sqrt(gaps).sum(axis=1).argmax(), 0])
 
 
 class Cells(NamedTuple):
@@ -63,6 +76,19 @@ def locate(grid: Grid, x: float, y: float) -> tuple[int, int]:
     column = math.floor(x * grid.columns_per_metre)
     row = math.floor(y * grid.rows_per_metre)
     return fold(column, grid.columns), fold(row, grid.rows)
+
+
+@inlined
+def cells_around(grid: Grid) -> int:
+    """How many a cell and its neighbours are."""
+    return min(grid.rows, 3) * min(grid.columns, 3)
+
+
+@inlined
+def cell_around(grid: Grid, column: int, row: int, nth: int) -> int:
+    """The number of one of those, row by row."""
+    up, across = divmod(nth, min(grid.columns, 3))
+    return fold(row - 1 + up, grid.rows) * grid.columns + fold(column - 1 + across, grid.columns)
 
 
 @phase

@@ -13,6 +13,7 @@ import numpy as np
 from pedem.kernel import laws
 from pedem.kernel.geometry import Box, direction, in_box, wrap_angle
 from pedem.kernel.jit import compiled, inlined, phase
+from pedem.kernel.joints import shift_on_arrival
 from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records
 from pedem.kernel.traits import Traits, is_zero, of, within
 from pedem.kernel.walls import Walls, is_clear, next_wall, toward
@@ -89,6 +90,16 @@ def drift(bodies: Bodies, traits: Traits, box: Box, walls: Walls, law: Law, tile
         bodies.y[i] += step * bodies.vy[i]
     for i in tile:
         bodies.angle[i] = wrap_angle(bodies.angle[i] + step * bodies.spin[i])
+    if box.pitch:
+        _cross_joints(bodies, walls.fixed, step, tile)
+
+
+@phase
+def _cross_joints(bodies: Bodies, walls: Records, step: float, tile: range) -> None:
+    for i in tile:
+        if bodies.wall_gap[i] <= 0.0:
+            dx, dy = step * bodies.vx[i], step * bodies.vy[i]
+            bodies.y[i] += shift_on_arrival(walls, bodies.x[i], bodies.y[i], dx, dy)
 
 
 @inlined

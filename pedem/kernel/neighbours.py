@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pedem.kernel.geometry import Box, displacement, nearest_image
-from pedem.kernel.grid import Cells, Grid, fold, locate
+from pedem.kernel.decks import Vistas, deck_at, next_vista
+from pedem.kernel.geometry import Box, displacement, nearest_image, on_one_deck
+from pedem.kernel.grid import Cells, Grid, cell_around, cells_around, fold, locate
 from pedem.kernel.jit import inlined, lowest_bit, phase
-from pedem.kernel.state import ONE, Bodies, Floats, Ints, Law, Records, part_of, record
+from pedem.kernel.state import ONE, Bodies, Floats, Ints, Law, Records, holds, part_of, record
 
 PAIR = record(i=np.uint32, j=np.uint32)
 WORD = 64  # pairs whose verdicts fill one integer, a bit each
@@ -80,6 +81,37 @@ def list_pairs(
     neighbours.found[part], neighbours.strays[part] = found, 0
 
 
+@phase
+def list_pairs_across_joints(
+    bodies: Bodies,
+    box: Box,
+    law: Law,
+    grid: Grid,
+    cells: Cells,
+    vistas: Vistas,
+    neighbours: Neighbours,
+    part: int,
+) -> None:
+    """Add a part's pairs whose bodies are on different decks."""
+    mine, cutoff = part_of(len(bodies.x), part, len(neighbours.found)), law.reach + law.skin
+    pairs, found = neighbours.pairs[part], np.uint64(neighbours.found[part])
+    for i in range(mine.stop):
+        x, y, deck = bodies.x[i], bodies.y[i], deck_at(box.pitch, bodies.y[i])
+        vista = next_vista(vistas, deck, -1, x, y, cutoff)
+        while vista >= 0:
+            there = y + vistas.rows[vista].shift
+            column, row = locate(grid, x, there)
+            for nearby in range(cells_around(grid)):
+                cell = cell_around(grid, column, row, nearby)
+                for j in range(max(np.uint64(cells.start[cell]), i + ONE), cells.start[cell + 1]):
+                    is_near = (bodies.x[j] - x) ** 2 + (bodies.y[j] - there) ** 2 < cutoff**2
+                    if is_near and (holds(mine, i) or holds(mine, j)):
+                        pair = pairs[min(found, np.uint64(len(pairs) - 1))]
+                        pair.i, pair.j, found = i, j, found + ONE
+            vista = next_vista(vistas, deck, vista, x, y, cutoff)
+    neighbours.found[part] = found
+
+
 @inlined
 def _with_those_before(
     bodies: Bodies, grid: Grid, cells: Cells, mine: range
@@ -97,7 +129,7 @@ def _scan(
     """Append body i's neighbours among a run of bodies."""
     x, y, last = bodies.x[i], bodies.y[i], np.uint64(len(pairs) - 1)
     for j in run:
-        dx, dy = nearest_image(box, bodies.x[j] - x, bodies.y[j] - y)
+        dx, dy = on_one_deck(box, bodies.x[j] - x, bodies.y[j] - y)
         pair = pairs[min(found, last)]
         pair.i, pair.j = i, j
         found += np.uint64(dx * dx + dy * dy < cutoff * cutoff)
@@ -111,11 +143,15 @@ def overflowed(neighbours: Neighbours) -> bool:
 
 
 @phase
-def count_strays(bodies: Bodies, law: Law, neighbours: Neighbours, tile: range, part: int) -> None:
+def count_strays(
+    bodies: Bodies, box: Box, law: Law, neighbours: Neighbours, tile: range, part: int
+) -> None:
     """Count the bodies that have moved half the skin, or to NaN, since the list was built."""
     strays = 0
     for i in tile:
         dx, dy = bodies.x[i] - neighbours.built_x[i], bodies.y[i] - neighbours.built_y[i]
+        if box.pitch:
+            dx, dy = nearest_image(box, dx, dy)
         strays += not dx * dx + dy * dy < 0.25 * law.skin * law.skin
     neighbours.strays[part] += strays
 

@@ -61,7 +61,7 @@ class Bodies(NamedTuple):
     distance: Floats  # path length so far
     load_peak: Floats
     load_time: Floats  # spent above Law.load_threshold
-    wall_gap: Floats  # no wall is nearer to the centre than this
+    wall_gap: Floats  # no wall or joint is nearer to the centre than this
     radius: Floats
     intent_vx: Floats
     intent_vy: Floats

@@ -18,7 +18,14 @@ from pedem.kernel.geometry import Box
 from pedem.kernel.grid import Cells, Grid, order_by_cell, reorder
 from pedem.kernel.integrate import NOBODY, drift, find_runaway, half_kick, note_loads
 from pedem.kernel.jit import compiled
-from pedem.kernel.neighbours import Neighbours, any_strays, count_strays, list_pairs, overflowed
+from pedem.kernel.neighbours import (
+    Neighbours,
+    any_strays,
+    count_strays,
+    list_pairs,
+    list_pairs_across_joints,
+    overflowed,
+)
 from pedem.kernel.state import TILE, Bodies, Forces, Law, Records, Tags, part_of, record
 from pedem.kernel.traits import Traits
 from pedem.kernel.walls import Walls
@@ -67,6 +74,10 @@ def _advance(
                 reorder(bodies, traits, tags, forces, cells, share, shares)
             for part in prange(parts):
                 list_pairs(bodies, box, law, grid, cells, neighbours, part)
+                if box.pitch:
+                    list_pairs_across_joints(
+                        bodies, box, law, grid, cells, walls.vistas, neighbours, part
+                    )
             if overflowed(neighbours):
                 return Halt.PAIRS_FULL.value
             clock.list_is_stale = False
@@ -96,7 +107,7 @@ def _advance(
                 if goes_on:
                     half_kick(bodies, traits, forces, tile)
                     drift(bodies, traits, box, walls, law, tile)
-                    count_strays(bodies, law, neighbours, tile, part)
+                    count_strays(bodies, box, law, neighbours, tile, part)
 
         if step >= until:
             return Halt.ARRIVED.value if find_runaway(bodies, law) == NOBODY else Halt.RUNAWAY.value

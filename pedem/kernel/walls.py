@@ -1,92 +1,21 @@
-"""Walls as straight segments, in a tree of bounding boxes.
-
-The tree is one array in depth-first order, and each node knows where its subtree ends, so a
-search needs no stack. Its cost follows the walls nearby, whatever the size of the plan.
-"""
+"""Walls: which one a body touches, and whether any is in the way of a line."""
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-
+from pedem.kernel.decks import Vistas, shift_in
 from pedem.kernel.jit import inlined, phase
-from pedem.kernel.state import Floats, Ints, Records, Row, record
+from pedem.kernel.joints import trace
+from pedem.kernel.state import Records, Row
+from pedem.kernel.tree import next_wall
 
-WALL = record(
-    centre_x=float,  # the bounding box of the subtree
-    centre_y=float,
-    half_width=float,
-    half_height=float,
-    end=np.int64,  # the first node after the subtree; the rest is set in leaves only
-    x=float,  # the start; walkable space lies to the left
-    y=float,
-    tx=float,  # unit tangent
-    ty=float,
-    length=float,
-    before_tx=float,  # unit tangent of the wall that ends where this one starts
-    before_ty=float,
-)
+__all__ = ["Walls", "crosses", "is_clear", "leads_to", "nearest_wall", "next_wall", "toward"]
 
 
 class Walls(NamedTuple):
     now: Records  # with what is shut
     fixed: Records  # without
-
-
-def build_walls(segments: Floats) -> Records:
-    """The tree for rows of (x before, y before, x start, y start, x end, y end)."""
-    return build_walls_in_order(segments)[0]
-
-
-def build_walls_in_order(segments: Floats) -> tuple[Records, Ints]:
-    """The same, and for each node its row; or -1 if it is no leaf."""
-    walls = np.zeros(max(2 * len(segments) - 1, 0), WALL)
-    order = np.full(len(walls), -1)
-    before, start, end = segments[:, 0:2], segments[:, 2:4], segments[:, 4:6]
-    low, high = np.minimum(start, end), np.maximum(start, end)
-    pending = [(0, np.arange(len(segments)))] if len(segments) else []
-    while pending:
-        node, members = pending.pop()
-        corner, size = low[members].min(0), high[members].max(0) - low[members].min(0)
-        box = (*(corner + size / 2), *(size / 2 + 1e-9), node + 2 * len(members) - 1)
-        if len(members) == 1:
-            order[node] = k = members[0]
-            along, arriving = end[k] - start[k], start[k] - before[k]
-            length, before_length = (math.sqrt(x * x + y * y) for x, y in (along, arriving))
-            walls[node] = (*box, *start[k], *(along / length), length, *(arriving / before_length))
-            continue
-        walls[node] = (*box, *[0] * 7)
-        middles = low[members] + high[members]
-        members = members[np.argsort(middles[:, np.ptp(middles, axis=0).argmax()], kind="stable")]
-        half = len(members) // 2
-        pending += [(node + 1, members[:half]), (node + 2 * half, members[half:])]
-    return walls, order
-
-
-@inlined
-def next_wall(
-    walls: Records, node: int, path: tuple[float, float, float, float], reach: float
-) -> int:
-    """From `node` on, the first wall that may lie within reach of the path (x, y, dx, dy).
-
-    Gives len(walls) when there is none.
-    """
-    x, y, dx, dy = path
-    while node < len(walls):
-        box = walls[node]
-        off_x, off_y = box.centre_x - x - 0.5 * dx, box.centre_y - y - 0.5 * dy
-        wide, tall = box.half_width + reach, box.half_height + reach
-        if (
-            (abs(off_x) > wide + 0.5 * abs(dx))
-            | (abs(off_y) > tall + 0.5 * abs(dy))
-            | (abs(off_x * dy - off_y * dx) > wide * abs(dy) + tall * abs(dx))
-        ):
-            node = box.end
-        elif box.length > 0.0:
-            return node
-        else:
-            node += 1
-    return node
+    vistas: Vistas  # as far as the neighbour list reaches
 
 
 @inlined
@@ -134,9 +63,29 @@ def crosses(
     )
 
 
-@phase
+@inlined
 def is_clear(walls: Records, x: float, y: float, dx: float, dy: float, clearance: float) -> bool:
-    """Whether the path crosses no wall, and passes no corner closer than `clearance`."""
+    """Whether the path crosses no wall, and passes no corner closer than `clearance`.
+
+    It may end on any deck.
+    """
+    return _is_open(walls, x, y, dx, dy, clearance, False)
+
+
+@inlined
+def leads_to(walls: Records, x: float, y: float, dx: float, dy: float, clearance: float) -> bool:
+    """The same for the difference of two points: the path must also end on the second's deck."""
+    return _is_open(walls, x, y, dx, dy, clearance, True)
+
+
+@phase
+def _is_open(
+    walls: Records, x: float, y: float, dx: float, dy: float, clearance: float, to_a_point: bool
+) -> bool:
+    if len(walls) and walls[0].shift:
+        wanted = shift_in(walls[0].shift, dy)
+        shift = trace(walls, x, y, dx, dy - wanted, clearance, wanted)
+        return bool(shift == wanted or not (to_a_point or wanted or math.isnan(shift)))
     path, squared = (x, y, dx, dy), dx * dx + dy * dy
     node = next_wall(walls, 0, path, clearance)
     while node < len(walls):

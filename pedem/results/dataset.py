@@ -46,6 +46,8 @@ def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
         for name, dataset in file[group].items():
             if name not in ("id", "collision"):
                 variables[prefix + name] = _variable([dimension], dataset, group == "collisions")
+    if "floors" in file:
+        variables |= _floors(file, first_row, ids)
     if "changes" in file:
         variables |= _changes(file)
     for name in ("time", "text") if "orders" in file else ():
@@ -125,6 +127,17 @@ def _sweep(file: h5py.File) -> xr.Dataset:
     return xr.Dataset(variables, attrs=dict(file.attrs))
 
 
+def _floors(file: h5py.File, first_row: NDArray[Any], ids: NDArray[Any]) -> dict[str, xr.Variable]:
+    """With names in place of the file's numbers."""
+    variables = {f"deck_{name}": _variable(["deck"], d) for name, d in file["floors"].items()}
+    names = variables["deck_name"].values
+    lazy = indexing.LazilyIndexedArray(_Floor(file["trajectory"], first_row, ids, names))
+    return variables | {
+        "floor": xr.Variable(("time", "agent"), lazy),
+        "collision_floor": xr.Variable(["collision"], names[file["collisions/floor"][()]]),
+    }
+
+
 def _changes(file: h5py.File) -> dict[str, xr.Variable]:
     log = file["changes"]
     variables = {f"change_{name}": _variable(["change"], log[name]) for name in ("time", "id")}
@@ -160,6 +173,7 @@ class _Column(BackendArray):
 
 class _ByTimeAndAgent(BackendArray):
     shape: tuple[int, int]
+    dtype: np.dtype[Any]
 
     def __deepcopy__(self, _: object) -> Self:
         return self
@@ -220,3 +234,17 @@ class _Field(_ByTimeAndAgent):
             by_id[np.searchsorted(self.ids, rows["id"])] = rows[self.field]
             values[n] = by_id[agents]
         return values
+
+
+class _Floor(_Field):
+    """The name of each one's deck; empty where they are not inside."""
+
+    def __init__(
+        self, rows: Any, first_row: NDArray[Any], ids: NDArray[Any], names: NDArray[np.str_]
+    ) -> None:
+        super().__init__(rows, first_row, ids, "floor")
+        self.names, self.dtype = np.append(names, ""), names.dtype
+
+    def _read(self, frames: NDArray[Any], agents: NDArray[Any]) -> NDArray[Any]:
+        numbers = np.nan_to_num(super()._read(frames, agents), nan=-1).astype(int)
+        return np.asarray(self.names[numbers])

@@ -12,6 +12,10 @@ _TRAJECTORY = [
     ("image_y", "<i4"),
 ]
 TRAJECTORY = np.dtype((np.record, np.dtype(_TRAJECTORY, align=True)))
+# `floor` is a row of /floors.
+TRAJECTORY_IN_A_BUILDING = np.dtype(
+    (np.record, np.dtype([*_TRAJECTORY, ("z", "<f8"), ("floor", "<i4")], align=True))
+)
 COLLISION = np.dtype(
     [
         ("time", "<f8"),
@@ -23,6 +27,7 @@ COLLISION = np.dtype(
         ("impact_angle_b", "<f4"),
     ]
 )
+COLLISION_IN_A_BUILDING = np.dtype([*COLLISION.descr, ("floor", "<i4")])
 
 FRAME = np.dtype([("time", "<f8"), ("first_row", "<i8"), ("rows", "<i8")])
 CHANGE = np.dtype([("time", "<f8"), ("id", "<i4"), ("type", "<i2"), ("state", "<i2")])
@@ -37,12 +42,15 @@ _UNITS = {
         "travel_time",
         "evacuation_time",
         "queue_time",
+        "clearing_time",
+        "departure_time",
         "stepping_seconds",
         "load_time",
     ),
     "m": (
         "x",
         "y",
+        "z",
         "first_x",
         "first_y",
         "last_x",

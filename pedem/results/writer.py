@@ -4,16 +4,27 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
+from pedem.case.building import Deck
 from pedem.results.drafts import Draft
 from pedem.results.hdf5 import Appender, TableAppender, label, stamp, write_variable
-from pedem.results.layout import CHANGE, COLLISION, FRAME, TRAJECTORY, unit_of
+from pedem.results.layout import (
+    CHANGE,
+    COLLISION,
+    COLLISION_IN_A_BUILDING,
+    FRAME,
+    TRAJECTORY,
+    TRAJECTORY_IN_A_BUILDING,
+    unit_of,
+)
 
 
 class ResultWriter:
-    def __init__(self, file: Draft) -> None:
-        self._file, self._trajectory = file, Appender(file, "trajectory", TRAJECTORY)
+    def __init__(self, file: Draft, decks: Sequence[Deck] = ()) -> None:
+        self._layout = TRAJECTORY_IN_A_BUILDING if decks else TRAJECTORY
+        self._file, self._trajectory = file, Appender(file, "trajectory", self._layout)
         self._tables = {
             "frames": self._table("frames"),
             "collisions": self._table("collisions", "collision"),
@@ -23,7 +34,12 @@ class ResultWriter:
         self._handed_out: dict[str, int] = {}
         self._sample: np.dtype[Any] | None = None
         self._tables["frames"].append(np.empty(0, FRAME))
-        self.add_collisions(np.empty(0, COLLISION))
+        self.add_collisions(np.empty(0, COLLISION_IN_A_BUILDING if decks else COLLISION))
+        if decks:
+            group = file.create_group("floors", track_order=True)
+            for name in ("name", "kind", "z", "z_top", "below", "above"):
+                write_variable(group, name, [getattr(deck, name) for deck in decks])
+            write_variable(group, "wkt", shapely.to_wkt([deck.shape for deck in decks], -1))
 
     def describe(self, *, case: str, seed: int, wkt: str, fps: float) -> None:
         stamp(self._file)
@@ -34,6 +50,9 @@ class ResultWriter:
         """For a run that one version of pedem began and another went on with."""
         if len(versions) > 1:
             self._file.attrs["pedem_versions"] = " and ".join(versions)
+
+    def note_warnings(self, sentences: Sequence[str]) -> None:
+        self._file.attrs["warnings"] = "\n".join(sentences)
 
     def note_rules(self, digest: str) -> None:
         if digest:
@@ -97,7 +116,7 @@ class ResultWriter:
         summary: Mapping[str, float],
         special_units: Mapping[str, str],
     ) -> None:
-        units = ", ".join(f"{name}: {unit_of(name)}" for name in TRAJECTORY.names or ())
+        units = ", ".join(f"{name}: {unit_of(name)}" for name in self._layout.names or ())
         self._trajectory.close()
         self._file["trajectory"].attrs.update(fps=self._fps, units=units)
         for table in self._tables.values():

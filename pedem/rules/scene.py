@@ -110,8 +110,12 @@ class Scene:
         """Rows of x and y in the case's coordinates, wrapped into the space."""
         bodies, box = self._world.kernel.bodies, self._world.kernel.box
         points = np.column_stack([bodies.x, bodies.y])
-        laps = np.floor(points * box[2:])
-        return np.asarray(points - laps * box[:2] + self._world.crowd.plan.origin)
+        return self._world.crowd.plan.in_case(points - np.floor(points * box.laps) * box[:2])
+
+    @cached_property
+    def floor(self) -> NDArray[np.str_]:
+        """In a building, the name of the floor, flight or lift that each is on; else ""."""
+        return self._world.crowd.plan.floors_at(self._world.kernel.bodies.y)
 
     @cached_property
     def velocity(self) -> Floats:
@@ -270,7 +274,8 @@ class Scene:
         return np.asarray(self._world.crowd.agents[name][self._world.kernel.tags.id])
 
     def _new_view(self, radius: float) -> View:
-        return view_of(self._world.kernel, self._world.crowd.agents, self.time, radius)
+        crowd = self._world.crowd
+        return view_of(crowd.kernel, crowd.plan.lines_of_sight, crowd.agents, self.time, radius)
 
     def _among_types(self, types: str | Sequence[str]) -> Flags:
         names, known = as_list(types), self.case.types

@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from pedem.crowd.agents import QUEUING
 from pedem.kernel.capsules import capsule
+from pedem.kernel.decks import Vistas, deck_at, next_vista, shift_in
 from pedem.kernel.engine import Kernel
-from pedem.kernel.geometry import Box, in_box, nearest_image
+from pedem.kernel.geometry import Box, in_box, nearest_image, on_one_deck
 from pedem.kernel.grid import Cells, Grid, fold, locate, order_by_cell
 from pedem.kernel.jit import bound, compiled, fetch_ahead, inlined, phase
 from pedem.kernel.state import Bodies, Floats, Indices, Ints, Records, record
-from pedem.kernel.walls import is_clear, nearest_wall
+from pedem.kernel.walls import leads_to, nearest_wall
 
 ALL_AROUND = math.inf
 
@@ -44,6 +45,7 @@ class View(NamedTuple):
 
     box: Box
     walls: Records
+    vistas: Vistas
     time: float
     reach: float
     grid: Grid
@@ -54,7 +56,7 @@ class View(NamedTuple):
     seen: Indices  # room for `look`
 
 
-def view_of(kernel: Kernel, agents: Records, time: float, reach: float) -> View:
+def view_of(kernel: Kernel, vistas: Vistas, agents: Records, time: float, reach: float) -> View:
     grid = Grid.covering(kernel.box, reach, kernel.count)
     cells = Cells.allocate(grid, kernel.count)
     people, place_of = np.empty(kernel.count, PERSON), np.empty(kernel.count, np.int64)
@@ -62,6 +64,7 @@ def view_of(kernel: Kernel, agents: Records, time: float, reach: float) -> View:
     view = View(
         kernel.box,
         kernel.walls,
+        vistas,
         float(time),
         float(reach),
         grid,
@@ -121,15 +124,16 @@ def _fill(view: View, cells: Cells, bodies: Bodies, ids: Ints, agents: Records) 
 @phase
 def look(view: View, row: int, behind: float) -> int:
     """Fill `view.seen` with those in sight of one person, and no further `behind` it than that."""
-    me, grid, count = view.people[row], view.grid, 0
-    column, grid_row = locate(grid, me.x, me.y)
-    left, across = fold(column - 1, grid.columns), min(grid.columns, 3)
-    right = min(left + across, grid.columns)
-    for nearby_row in range(grid_row - 1, grid_row - 1 + min(grid.rows, 3)):
-        start = view.start[fold(nearby_row, grid.rows) * grid.columns :]
-        count = _scan(view, row, behind, start[left], start[right], count)
-        count = _scan(view, row, behind, start[0], start[left + across - right], count)
-    if me.wall_gap >= view.reach:
+    me, pitch, shift, vista, count = view.people[row], view.box.pitch, 0.0, -1, 0
+    is_near_a_joint = False
+    while True:
+        count = _scan_around(view, row, shift, behind, count)
+        if pitch:
+            vista = next_vista(view.vistas, deck_at(pitch, me.y), vista, me.x, me.y, view.reach)
+        if vista < 0:
+            break
+        shift, is_near_a_joint = view.vistas.rows[vista].shift, True
+    if me.wall_gap >= view.reach and not is_near_a_joint:
         return count
 
     x, y = in_box(view.box, me.x, me.y)
@@ -138,21 +142,38 @@ def look(view: View, row: int, behind: float) -> int:
         other = view.people[view.seen[k]]
         dx, dy = nearest_image(view.box, other.x - me.x, other.y - me.y)
         in_the_open = me.wall_gap + other.wall_gap > math.sqrt(dx * dx + dy * dy)
-        if in_the_open or is_clear(view.walls, x, y, dx, dy, 0.0):
+        dy += shift_in(pitch, other.y - me.y)
+        if (in_the_open and not is_near_a_joint) or leads_to(view.walls, x, y, dx, dy, 0.0):
             view.seen[count] = view.seen[k]
             count += 1
     return count
 
 
 @inlined
-def _scan(view: View, row: int, behind: float, first: int, end: int, count: int) -> int:
+def _scan_around(view: View, row: int, shift: float, behind: float, count: int) -> int:
+    """The cells around a person, on their own deck or one that is `shift` further on."""
+    me, grid = view.people[row], view.grid
+    column, grid_row = locate(grid, me.x, me.y + shift)
+    left, across = fold(column - 1, grid.columns), min(grid.columns, 3)
+    right = min(left + across, grid.columns)
+    for nearby_row in range(grid_row - 1, grid_row - 1 + min(grid.rows, 3)):
+        start = view.start[fold(nearby_row, grid.rows) * grid.columns :]
+        count = _scan(view, row, shift, behind, start[left], start[right], count)
+        count = _scan(view, row, shift, behind, start[0], start[left + across - right], count)
+    return count
+
+
+@inlined
+def _scan(
+    view: View, row: int, shift: float, behind: float, first: int, end: int, count: int
+) -> int:
     """Add to `view.seen` those in range among a run of rows."""
     me, filled = view.people[row], np.uint64(count)
-    x, y, wish_x, wish_y = me.x, me.y, me.wish_x, me.wish_y
+    x, y, wish_x, wish_y = me.x, me.y + shift, me.wish_x, me.wish_y
     for k in range(np.uint64(first), np.uint64(end)):
         dx, dy = view.people[k].x - x, view.people[k].y - y
         if view.box.laps_x or view.box.laps_y:
-            dx, dy = nearest_image(view.box, dx, dy)
+            dx, dy = on_one_deck(view.box, dx, dy)
         view.seen[filled] = k
         is_ahead = dx * wish_x + dy * wish_y > -behind
         filled += np.uint64((dx * dx + dy * dy < view.reach**2) & is_ahead & (np.int64(k) != row))

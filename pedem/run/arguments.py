@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from pedem.case.building import check_lifts_on
+from pedem.case.groups import with_all_copies
 from pedem.case.phases import known_places
 from pedem.case.python_values import plain
 from pedem.case.schema import Case
 from pedem.case.schema.arrivals import Stops
+from pedem.case.storeys import copies_of
 from pedem.case.table import Fault, as_list, suggest
 from pedem.case.values import check_route
 from pedem.errors import InputError, brief
@@ -31,6 +34,23 @@ def as_name(what: str, value: Any, known: Collection[str]) -> str:
             hint = suggest(str(value), known, f"{what}s") if known else f"add one to `{what}s`"
             raise Fault(f"the case has no {what} of that name; {hint}")
     return str(value)
+
+
+def as_places(case: Case, value: Any) -> list[str]:
+    """In a building, the name of a lift or of something repeated stands for all its places."""
+    copies = copies_of(value, case.places) if case.floors and isinstance(value, str) else []
+    return copies or [as_name("place", value, case.places)]
+
+
+def as_floor(case: Case, group: str, value: Any) -> str | None:
+    own = case.groups[group].floors
+    if value is None and len(own) == 1 and (own[0] or not case.floors):
+        return own[0]
+    if value is None:
+        raise InputError(
+            f'groups.{group} has no one floor; say which, as floor="{next(iter(case.floors))}"'
+        )
+    return as_name("floor", value, [*case.floors, *case.stairs])
 
 
 def as_points(value: Any) -> Floats:
@@ -59,7 +79,9 @@ def as_ids(value: Any) -> Ints:
 def as_stops(case: Case, route: Any) -> Stops:
     with argument("route", route):
         stops = tuple(tuple(as_list(leg)) for leg in check_route(plain(route)))
+        stops = with_all_copies(case, stops)
         known_places(case, tuple(place for leg in stops for place in leg))
+        check_lifts_on(case, stops)
     return stops
 
 

@@ -44,7 +44,10 @@ class Checkpoints:
             "observer": observer,
             "moves": observer.moves,
             **{f"probe{n}": probe for n, probe in enumerate(observer.probes)},
+            "stalls": observer.stalls,
         }
+        if observer.traffic:
+            self._keepers |= {"traffic": observer.traffic, "lifts": crowd.lifts}
         interval, self._every = loop.case.output.checkpoint, 0
         self._next = time.monotonic() + WALL_SECONDS if interval is None else math.inf
         if interval:

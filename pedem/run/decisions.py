@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from pedem.crowd.collisions import CollisionLog
 from pedem.crowd.crowd import Crowd
+from pedem.crowd.slopes import carry
 from pedem.kernel.keeping import State
 from pedem.rules.arrays import Misuse
 from pedem.rules.scene import Scene, World
@@ -21,6 +22,7 @@ class Decisions:
         self._world = World(crowd.kernel, crowd, collisions, {})
         declared = [entry for stage in crowd.stages for entry in enumerate(stage.declared)]
         self._anyone_aims = any(each.aim for _, each in declared)
+        self._has_belts = crowd.plan.decks.rows["belt"].any()
         self.counts = {name for _, each in declared for name in each.counts}
         # For each type and tally, by group: its sum, and the decisions that it was counted in.
         self.tallies = {
@@ -71,6 +73,8 @@ class Decisions:
             where = f"{self._crowd.case.source}: at t = {time:g} s, {type(rule).__name__}.{method}"
             misuse.args = (f"{where}: {misuse}",)
             raise
+        if self._has_belts:
+            carry(self._kernel.bodies, self._kernel.tags.id, self._crowd.navigator.map)
 
     def _aim(self, turns: list[Turn]) -> None:
         aims = [t.declared.aim and t.declared.aim(t.scene) for t in self._each(turns, "aim")]

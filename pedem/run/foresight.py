@@ -70,13 +70,14 @@ def notes_on_latecomers(case: Case) -> list[str]:
 
 
 def _probes_in_exits(crowd: Crowd) -> Iterator[str]:
-    lines = {name: probe.line for name, probe in crowd.case.probes.items() if probe.line}
+    lines = {name: probe for name, probe in crowd.case.probes.items() if probe.line}
     routes, floor = crowd.routes, crowd.plan.floor
     ends = {name for route in routes.in_use if not route.is_endless for name in route.stops[-1]}
     exits = sorted(ends) if lines else []
     tree = shapely.STRtree([routes.places[name] for name in exits])
-    for name, line in lines.items():
-        drawn = shapely.LineString(np.reshape(line, (2, 2)) - crowd.plan.origin).intersection(floor)
+    for name, probe in lines.items():
+        line = crowd.plan.points(np.reshape(probe.line or (), (2, 2)), probe.floor)
+        drawn = shapely.LineString(line).intersection(floor)
         for exit in (exits[n] for n in tree.query(drawn, "intersects")):
             place = routes.places[exit]
             front = overlap(place.buffer(INSIDE), floor).difference(place)
@@ -100,9 +101,9 @@ def _dead_ends(crowd: Crowd) -> Iterator[str]:
     for name, group in case.groups.items():
         kinds = [n for n, kind in enumerate(case.types) if type_counts(case, name).get(kind)]
         for stops in (tuple(group.legs), *own_routes(case, name).values()):
-            for radius in {routes.radii[n] for n in kinds if stops and group_size(case, name)}:
-                leg = routes.leg_for(Route.of(group, stops), radius)
-                starts = _starts(routes.start_of(group), layout, radius)
+            for gauge in {routes.gauges[n] for n in kinds if stops and group_size(case, name)}:
+                leg = routes.leg_for(Route.of(group, stops), gauge)
+                starts = _starts(routes.start_of(group), layout, gauge.radius)
                 if found := _first_without_a_way(crowd, layout, leg, starts):
                     yield _sentence(crowd, name, *found)
                     break
@@ -127,6 +128,7 @@ def _first_without_a_way(
 ) -> tuple[Point, list[int]] | None:
     """A point from which a leg cannot be walked, and that leg's places."""
     legs, atlas, layouts = crowd.navigator.map.legs, layout.atlas, crowd.navigator.layouts
+    rows = crowd.places.rows
     is_open, seen = np.array(crowd.stages[-1].is_open), {OUT}
     closes_later = (np.array(crowd.stage.is_open) & ~is_open).any()
     while leg not in seen:
@@ -134,7 +136,8 @@ def _first_without_a_way(
         row = legs.rows[leg]
         charts = legs.charts[row.first_choice :][: row.choices]
         places, reached = atlas.charts["place"][charts], np.zeros(len(charts), bool)
-        may_skip = row.next != OUT and crowd.places.rows["is_doorway"][places].all()
+        may_skip = row.next != OUT and rows["is_doorway"][places].all()
+        may_skip |= row.next != OUT and (rows["is_flight"] | rows["is_stop"])[places].all()
         if closes_later and points:  # then people may be anywhere along the usual way
             way = way_from(crowd.navigator.all_open, charts, points[0])
             on_floor = layout.plan.free(0.9 * atlas.charts[charts[0]].radius)
@@ -144,6 +147,8 @@ def _first_without_a_way(
             costs = np.where(is_open[places], survey(atlas, charts, *point)[:, 0], np.inf)
             if costs.min() < np.inf:
                 reached[costs.argmin()] = True
+            elif not atlas.charts[charts[0]].takes_stairs and (rows["is_stop"] & is_open).any():
+                pass  # a lift runs; if that is of no use, it is said when they stall
             elif may_skip:
                 skipping.append(point)
             else:

@@ -22,7 +22,7 @@ from pedem.kernel.state import Law
 from pedem.run.cores import usable_cores
 from pedem.run.decisions import Decisions
 from pedem.run.patience import Patience
-from pedem.space.plan import Plan
+from pedem.space.building import plan_of
 
 SKIN_STEPS = 30  # the skin is what the fastest walker covers in this many steps
 WALL_HORIZON = 10.0  # m beyond a periodic seam; no search for walls goes further
@@ -53,8 +53,9 @@ class Loop(Kept):
         law = _law(case, self.schedule.step)
         declared = [each for stage in timeline for each in stage.declared]
         sight = max(law.reach, *(each.sight for each in declared))
-        self.plan = plan = Plan(case.space, WALL_HORIZON + sight)
-        self.kernel = Kernel(plan.box, plan.walls, law, choose_threads(threads, case))
+        self.plan = plan = plan_of(case, WALL_HORIZON + sight)
+        vistas = plan.vistas(law.reach + law.skin)
+        self.kernel = Kernel(plan.box, plan.walls, vistas, law, choose_threads(threads, case))
         with faults_in(case.source):
             arena = (ground_of(case).arena() or FloorArena)(
                 case, plan, Routes(case, plan, timeline)

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pedem.case.groups import collisions_name
-from pedem.case.shapes import at
 from pedem.crowd.agents import NOWHERE, REMOVED
 from pedem.kernel.frames import fill_frame, order_by_id
 from pedem.kernel.geometry import wrapped
@@ -17,6 +16,7 @@ from pedem.kernel.keeping import Kept
 from pedem.kernel.state import Records, joined
 from pedem.results.layout import TRAJECTORY
 from pedem.run.foresight import notes_on_latecomers
+from pedem.run.heights import Heights
 from pedem.run.loop import Loop, Task
 from pedem.run.probes import AreaProbe, LineProbe, Moves
 from pedem.run.stalls import Stalls
@@ -28,6 +28,7 @@ from pedem.run.summary import (
     summarise_people,
     summarise_service,
 )
+from pedem.run.traffic import Traffic
 
 POSITIONS_NAMED = 5
 ROWS_AT_A_TIME = 2**17  # of a frame, so that a large one is never whole in memory
@@ -42,13 +43,15 @@ class Observer(Kept):
         self._order_by_id, self._fill_frame = bound(order_by_id), bound(fill_frame)
         self._backlog_max, self.moves = 0, Moves(loop)
         self.probes = [
-            LineProbe(name, probe.line, loop) if probe.line else AreaProbe(name, probe.area, loop)
+            (LineProbe if probe.line else AreaProbe)(name, probe, loop)
             for name, probe in self.case.probes.items()
         ]
         if self.probes or self.crowd.sources:
             loop.tasks.append(Task(loop.schedule.tick, self._watch))
             self._watch()
         self.stalls = Stalls(loop)
+        self.traffic = Traffic(loop) if self.case.floors else None
+        self._heights = Heights(self.crowd) if self.case.floors else None
         if loop.schedule.warmup:
             loop.tasks.append(Task(loop.schedule.warmup, self._end_warmup))
 
@@ -57,7 +60,7 @@ class Observer(Kept):
 
     def frame_in_pieces(self) -> Iterator[Records]:
         """The rows of this instant, by rising id. There is always at least one piece."""
-        kernel, origin = self.kernel, self.loop.plan.origin
+        kernel, origin = self.kernel, (0.0, 0.0) if self._heights else self.loop.plan.origin
         if self._rows_hold_for != (now := (self.crowd.entered, kernel.count)):
             self._row_of_id, self._rows_hold_for = np.empty(now[0], np.int64), now
             self._row_of_id[np.sort(kernel.tags.id)] = np.arange(kernel.count)
@@ -68,11 +71,11 @@ class Observer(Kept):
         for first in range(0, max(kernel.count, 1), ROWS_AT_A_TIME):
             rows = np.empty(min(kernel.count - first, ROWS_AT_A_TIME), TRAJECTORY)
             self._fill_frame(*state, number, indices[first:], rows)
-            yield rows
+            yield self._heights.add_to(rows, self.loop.time) if self._heights else rows
 
     def agents(self) -> Iterator[tuple[str, NDArray[Any]]]:
         """The columns of /agents, one at a time so that a large crowd's are never all in memory."""
-        agents, case, kernel = self._records(), self.case, self.kernel
+        agents, case = self._records(), self.case
         yield "id", np.arange(len(agents))
         yield "type", np.array(list(case.types), object)[agents["first_type"]]
         yield "group", np.array(list(case.groups), object)[agents["group"]]
@@ -87,25 +90,37 @@ class Observer(Kept):
         yield "exit", np.array([*self.crowd.exits, ""], object)[exit]
         yield from ((name, agents[name].copy()) for name in ("distance", "load_peak"))
         yield "load_time", np.round(agents["load_time"], 9)
-        for axis, origin in zip("xy", self.loop.plan.origin, strict=True):
-            yield (
-                f"first_{axis}",
-                agents[axis if self.crowd.is_passive else f"first_{axis}"] + origin,
-            )
-        now = wrapped(kernel.box, kernel.bodies.x, kernel.bodies.y)
-        for axis, inside, origin in zip("xy", now, self.loop.plan.origin, strict=True):
-            last = agents[axis].copy()
-            last[kernel.tags.id] = inside
-            yield f"last_{axis}", last + origin
+        yield from self._ends(agents)
+        if self.crowd.parties.exist:
+            yield "party", self.crowd.parties.of(agents["serial"])
+
+    def _ends(self, agents: Records) -> Iterator[tuple[str, NDArray[Any]]]:
+        """Where each was first and last."""
+        kernel, plan, prefix = (
+            self.kernel,
+            self.loop.plan,
+            "" if self.crowd.is_passive else "first_",
+        )
+        for end in ("first", "last"):
+            points = np.column_stack([agents[prefix * (end == "first") + axis] for axis in "xy"])
+            if end == "last":
+                now = wrapped(kernel.box, kernel.bodies.x, kernel.bodies.y)
+                points[kernel.tags.id] = np.column_stack(now)
+            yield from zip((f"{end}_x", f"{end}_y"), plan.in_case(points).T, strict=True)
+            if self.case.floors:
+                yield f"{end}_floor", plan.floors_at(points[:, 1]).astype(object)
 
     def unfinished(self) -> list[str]:
         """Sentences on those who should have left or entered by now, and have not."""
         time, sentences = self.loop.time, []
-        is_late = is_bound_out(self.crowd, np.sort(self.kernel.tags.id))
-        if is_late.any():
-            late = self.frame()[is_late]
+        order, bodies = np.argsort(self.kernel.tags.id), self.kernel.bodies
+        if len(late := order[is_bound_out(self.crowd, self.kernel.tags.id[order])]):
             some = late[:: -(-len(late) // POSITIONS_NAMED)]
-            where = ", ".join(f"{row.id} at {at(row.x, row.y)}" for row in some)
+            points = wrapped(self.kernel.box, bodies.x[some], bodies.y[some])
+            named = zip(
+                self.kernel.tags.id[some], map(self.loop.plan.describe, *points), strict=True
+            )
+            where = ", ".join(f"{id} at {point}" for id, point in named)
             more = "; last_x and last_y in /agents have them all" * (len(some) < len(late))
             sentences.append(f"{len(late)} agent(s) still inside at {time:g} s: {where}{more}")
         for source in self.crowd.sources:
@@ -159,6 +174,7 @@ class Observer(Kept):
             summary[collisions_name(name_a, name_b)] = int(counts[a, b])
         summary |= summarise_people(case, agents, self.loop.decisions, time)
         summary |= summarise_service(case, self.crowd.navigator.service)
+        summary |= self.traffic.summary() if self.traffic else {}
         for probe in self.probes:
             summary |= probe.summary()
         return summary | {

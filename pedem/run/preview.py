@@ -1,5 +1,6 @@
 """The ways that a case's groups will take while there is no queue, for drawing before a run."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,13 @@ from pedem.case.shapes import overlap
 from pedem.crowd.crowd import Crowd
 from pedem.crowd.layouts import survey
 from pedem.crowd.routes import OUT
+from pedem.kernel.decks import decks_at, in_plan, shift_in
 from pedem.kernel.jit import compiled
 from pedem.kernel.state import Floats, Ints
 from pedem.run.loop import Loop
 from pedem.space.atlas import Atlas, way_of
+from pedem.space.decks import stretch
+from pedem.space.plan import Plan
 from pedem.space.ways import LOST, find_way, sight_goal
 
 MOST_WAYS = 400  # in all, and so at least the quickest on each leg
@@ -34,8 +38,24 @@ def shortest_ways(case: Case) -> dict[str, list[Any]]:
                 start = start.representative_point()
             for x, y in shapely.get_coordinates(start)[:1].tolist():
                 lines = _walk(crowd, (x, y), leg, min(max(most, 1), 8))
-                ways[name] = [np.add(line, plan.origin) for line in lines]
+                ways[name] = [_in_case(plan, line) for line in lines]
     return ways
+
+
+def _in_case(plan: Plan, line: list[Point]) -> Floats:
+    """In a building it has a point on each side of each joint, and a third column for the deck."""
+    if not (pitch := plan.box.pitch):
+        return plan.in_case(np.array(line))
+    points = [line[0]]
+    for (x, y), (to_x, to_y) in pairwise(line):
+        dx, dy, done, shift = to_x - x, in_plan(pitch, to_y - y), 0.0, 1.0
+        while shift:
+            done, shift = stretch(plan.decks, x, y, dx, dy, done, not shift_in(pitch, to_y - y))
+            points += [(x + done * dx, each + done * dy) for each in dict.fromkeys([y, y + shift])]
+            y += shift
+    return np.column_stack(
+        [plan.in_case(np.array(points)), decks_at(pitch, np.array(points)[:, 1])]
+    )
 
 
 def way_from(atlas: Atlas, charts: Ints, start: Point) -> list[Point]:

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from pedem.case.shapes import Area
+from pedem.case.schema.space import Probe
+from pedem.kernel.decks import shift_in
 from pedem.kernel.geometry import Box, in_box, nearest_image
 from pedem.kernel.jit import bound, compiled
 from pedem.kernel.keeping import Kept
@@ -15,7 +16,8 @@ from pedem.space.regions import Regions, meets
 FEW = 8  # probes, for which sorting the crowd does not pay
 
 PASSER = record(net=np.int32, most=np.int32)
-MOVE = record(id=np.int64, x=float, y=float, dx=float, dy=float, speed=float)  # since the last tick
+# Since the last tick. The shift is that of any joints that were crossed.
+MOVE = record(id=np.int64, x=float, y=float, dx=float, dy=float, shift=float, speed=float)
 SEEN = record(x=float, y=float, is_known=np.bool_)
 
 
@@ -71,9 +73,9 @@ class LineProbe(Kept):
 
     KEPT = ("_passers", "_times", "_crossed", "_watched_at", "_sampled_at", "_sampled")
 
-    def __init__(self, name: str, line: tuple[float, ...], loop: Loop) -> None:
+    def __init__(self, name: str, probe: Probe, loop: Loop) -> None:
         self.name, self.loop = name, loop
-        x0, y0, x1, y1 = np.subtract(line, loop.plan.origin * 2)
+        x0, y0, x1, y1 = loop.plan.points(np.reshape(probe.line or (), (2, 2)), probe.floor).flat
         self._line = tuple(map(float, (x0, y0, x1 - x0, y1 - y0)))
         self._passers, self._times = np.zeros(loop.crowd.capacity, PASSER), np.zeros(0)
         self._watched_at = self._sampled_at = 0.0
@@ -111,8 +113,8 @@ class AreaProbe(Kept):
 
     KEPT = ("_totals", "_ticks")
 
-    def __init__(self, name: str, area: Area | None, loop: Loop) -> None:
-        self.name, self.kernel, floor = name, loop.kernel, loop.plan.part(area)
+    def __init__(self, name: str, probe: Probe, loop: Loop) -> None:
+        self.name, self.kernel, floor = name, loop.kernel, loop.plan.part(probe.area, probe.floor)
         self._region, self._floor = Regions.of([floor]), floor.area
         self._span = floor.bounds[0::2]
         self._totals, self._ticks, self._warmup = np.zeros(2), 0, loop.schedule.warmup
@@ -160,6 +162,7 @@ def _fill_moves(
         last = seen[row.id]
         dx, dy = nearest_image(box, row.x - last.x, row.y - last.y)
         row.dx, row.dy = dx * last.is_known, dy * last.is_known
+        row.shift = shift_in(box.pitch, row.y - last.y) * last.is_known
         longest = max(longest, abs(row.dx))
         if is_tick:
             last.x, last.y, last.is_known = row.x, row.y, True
@@ -174,6 +177,9 @@ def _find_crossings(
     """For each new crossing, the share of the tick at which it happened; and how many there are."""
     count, (line_x, line_y, line_dx, line_dy) = 0, line
     for move in moves:
+        away = shift_in(box.pitch, move.y - line_y)
+        if away and away != move.shift:  # on another deck, before and after
+            continue
         from_x, from_y = nearest_image(
             box, move.x - line_x - 0.5 * line_dx, move.y - line_y - 0.5 * line_dy
         )

@@ -4,10 +4,11 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Self
 
+from pedem.case.building import decks_of
 from pedem.results.drafts import creating
 from pedem.results.publish import publishing
 from pedem.results.writer import ResultWriter
-from pedem.run.foresight import notes_on_the_start
+from pedem.run.foresight import foresee, notes_on_the_start
 from pedem.run.loop import Task
 from pedem.run.observer import Observer
 
@@ -20,12 +21,14 @@ class Recording:
     def __init__(self, observer: Observer, path: Path, case: str) -> None:
         """`case` is the resolved text."""
         self._observer, self._loop, self.path, self._case = observer, observer.loop, path, case
-        self._notes = notes_on_the_start(self._loop)
+        self._foreseen, self._notes = foresee(self._loop.crowd), notes_on_the_start(self._loop)
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
             draft = stack.enter_context(publishing(self.path))
-            self.writer = ResultWriter(stack.enter_context(creating(draft)))
+            self.writer = ResultWriter(
+                stack.enter_context(creating(draft)), decks_of(self._loop.case)
+            )
             self._begin()
             self._files = stack.pop_all()
         return self
@@ -47,8 +50,10 @@ class Recording:
             self._sample()
         self.writer.add_collisions(loop.collisions.touching())
         loop.kernel.drop_list()  # room for the summary of a large crowd
+        notes = self._notes + observer.unfinished()
+        self.writer.note_warnings([*self._foreseen, *observer.stalls.said, *notes])
         self.writer.finish(observer.agents(), observer.summary(), observer.units())
-        return self._notes + observer.unfinished()
+        return notes
 
     def _begin(self) -> None:
         loop, case, plan, writer = self._loop, self._loop.case, self._loop.schedule, self.writer

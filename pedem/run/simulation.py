@@ -17,7 +17,7 @@ from pedem.case.schema import Case
 from pedem.case.toml import inline
 from pedem.crowd.orders import add_people, remove_people, send_people, set_open
 from pedem.errors import InputError, as_path, brief
-from pedem.run.arguments import argument, as_ids, as_name, as_points, as_stops
+from pedem.run.arguments import argument, as_floor, as_ids, as_name, as_places, as_points, as_stops
 from pedem.run.foresight import warn_of_what_is_foreseen
 from pedem.run.logbook import Logbook, check_output
 from pedem.run.loop import Loop
@@ -82,14 +82,20 @@ class Simulation:
         if self._logbook:
             self._logbook.finish()
 
-    def add(self, group: str, positions: ArrayLike) -> NDArray[np.int64]:
-        """Put more people of a group at rows of x and y, and return their ids."""
+    def add(
+        self, group: str, positions: ArrayLike, *, floor: str | None = None
+    ) -> NDArray[np.int64]:
+        """Put more people of a group at rows of x and y, and return their ids.
+
+        In a building they stand on `floor`, or by default on their group's.
+        """
         self._refuse_if_finished()
         name, points = as_name("group", group, self.case.groups), as_points(positions)
         if not len(points):
             return np.zeros(0, np.int64)
+        floor = as_floor(self.case, name, floor)
         with argument("positions", positions):
-            ids = add_people(self._crowd, name, points, self.time)
+            ids = add_people(self._crowd, name, points, floor, self.time)
         self._note("add", name, ids.tolist())
         return ids
 
@@ -192,7 +198,7 @@ class Simulation:
 
     def _set_open(self, place: str, *, is_open: bool) -> None:
         self._refuse_if_finished()
-        set_open(self._crowd, as_name("place", place, self.case.places), is_open)
+        set_open(self._crowd, as_places(self.case, place), is_open)
         self._note("open" if is_open else "close", place)
 
     def _note(self, order: str, *arguments: Any) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from pedem.crowd.agents import NOWHERE, STAYING
+from pedem.kernel.keeping import State
 from pedem.kernel.state import Records
 from pedem.run.loop import Loop, Task
 
@@ -17,6 +18,7 @@ AROUND = 3.0  # m from the place that is named
 class Stalls:
     def __init__(self, loop: Loop) -> None:
         self._loop, self._said_of = loop, -1.0
+        self.said: list[str] = []
         loop.tasks.append(Task(LOOKS_APART * loop.schedule.series, self._look))
 
     def _look(self) -> None:
@@ -33,9 +35,20 @@ class Stalls:
         will_end = is_shut_out.any() and (places["opens_later"] & ~places["is_open"]).any()
         if time - last >= LONG and last > self._said_of and not (will_end or is_served.any()):
             self._said_of = time
-            message = "%s: at %g s, nobody has made progress for %.0f s: %s"
-            source, where = crowd.case.source, self._where(them, bool(is_shut_out.any()))
-            logging.getLogger("pedem").warning(message, source, time, time - last, where)
+            where = self._where(them, bool(is_shut_out.any()))
+            self.said.append(
+                f"at {time:g} s, nobody has made progress for {time - last:.0f} s: {where}"
+            )
+            logging.getLogger("pedem").warning("%s: %s", crowd.case.source, self.said[-1])
+
+    def state(self) -> State:
+        text = np.frombuffer("\n".join(self.said).encode(), np.uint8)
+        return {"said": text, "said_of": np.asarray(self._said_of)}
+
+    def restore(self, state: State) -> None:
+        if state:  # which an older checkpoint lacks
+            self.said = state["said"].tobytes().decode().splitlines()
+            self._said_of = state["said_of"].item()
 
     def _where(self, them: Records, is_shut_out: bool) -> str:
         """At the foremost of those who are stuck."""

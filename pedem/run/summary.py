@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from pedem.case.ground import ground_of
 from pedem.case.groups import Cohort, cohorts, due_after_the_end, own_routes
-from pedem.case.phases import alarm_time
+from pedem.case.phases import alarm_start, alarm_time
 from pedem.case.schema import Case
 from pedem.crowd.agents import REMOVED
 from pedem.crowd.crowd import Crowd
@@ -67,7 +67,7 @@ def summarise_evacuation(crowd: Crowd, agents: Records) -> dict[str, float]:
     is_cut_off = is_bound_out(crowd, inside).any() or any(due[name] for name in routed)
 
     left_at = agents["exit_time"][agents["exit"] != REMOVED]
-    alarm = min((phase.start for phase in case.phases.values() if phase.alarm), default=0.0)
+    alarm = alarm_start(case)
     time = math.nan if remaining or not len(left_at) else round(max(left_at.max() - alarm, 0), 9)
     is_cut_off |= bool(remaining) and ground_of(case).has_open_ends
     return {"remaining": remaining, "cut_off": int(is_cut_off), "evacuation_time": float(time)}
@@ -81,7 +81,7 @@ def is_bound_out(crowd: Crowd, ids: Ints) -> NDArray[np.bool_]:
     ends = np.append(legs["next"] == OUT, False)
     for leg in np.flatnonzero(legs["next"] > np.arange(len(legs)))[::-1]:
         ends[leg] = ends[legs["next"][leg]]
-    return np.asarray(ends[agents["leg"][ids]] | agents["is_led"][ids])
+    return np.asarray(ends[agents["leg"][ids]] | agents["is_led"][ids] | (agents["ride"][ids] > 0))
 
 
 def summarise_service(case: Case, service: Records) -> dict[str, float]:

@@ -9,12 +9,13 @@ import shapely
 from pedem.case.shapes import Shape, overlap, polygons
 from pedem.kernel.jit import inlined
 from pedem.kernel.state import Floats, Ints, Records, record
-from pedem.kernel.walls import build_walls
+from pedem.kernel.tree import build_walls
 from pedem.space.graph import LINK, chart, link_turns
 from pedem.space.heap import Heap
+from pedem.space.islands import Gauge
 from pedem.space.plan import Plan, segments_of
 from pedem.space.regions import Regions
-from pedem.space.turns import MARGIN, TURN, find_turns
+from pedem.space.turns import MARGIN, RUN, TURN, find_turns, index_by_deck
 from pedem.space.ways import STOP, Way
 from pedem.space.zones import Zones
 
@@ -22,7 +23,13 @@ DEPTH = 0.1  # m into a place at which people aim, where it is that deep
 ARM = 0.15  # m; a place too small to stand in is reached from this far beside the body
 
 CHART = record(
-    place=np.int64, radius=float, first_turn=np.int64, first_stop=np.int64, turns=np.int64
+    place=np.int64,
+    radius=float,
+    takes_stairs=np.bool_,
+    first_turn=np.int64,
+    first_run=np.int64,
+    first_stop=np.int64,
+    turns=np.int64,
 )
 
 
@@ -30,18 +37,19 @@ class Goal(NamedTuple):
     """What a chart is wanted for."""
 
     place: int
-    radius: float
+    gauge: Gauge
     area: Shape  # where one has arrived
 
 
 class Atlas(NamedTuple):
-    """Charts, each for one place and one radius. Regions are numbered like the charts."""
+    """Charts, each for one place and one gauge. Regions are numbered like the charts."""
 
     walls: Records
     swings: Floats
     zones: Zones
     charts: Records
-    turns: Records  # radius after radius
+    turns: Records  # gauge after gauge
+    runs: Records
     stops: Records
     goals: Regions  # what people aim at
 
@@ -74,29 +82,31 @@ def make_atlas(
     plan: Plan, zones: Zones, skirted: Sequence[Shape], wanted: Sequence[Goal]
 ) -> tuple[Atlas, Links]:
     """`skirted` are the zones that may be worth walking round."""
-    all_turns, all_links, swings = (
-        [np.zeros(0, TURN)],
-        [np.zeros(0, LINK)],
-        np.zeros(len(plan.walls)),
-    )
-    spans, counts = {}, [np.zeros(1, np.int64)]
-    for radius in sorted({goal.radius for goal in wanted}, reverse=True):
-        turns, swings = find_turns(plan.walls, radius)
+    all_turns, all_runs, all_links = [np.zeros(0, TURN)], [np.zeros(0, RUN)], [np.zeros(0, LINK)]
+    spans, counts, swings = {}, [np.zeros(1, np.int64)], np.zeros(len(plan.walls))
+    zones = zones._replace(decks=plan.decks)
+    for gauge in sorted({goal.gauge for goal in wanted}, reverse=True):
+        turns, swings = find_turns(plan.walls, radius := gauge.radius)
+        if plan.joints:  # a corner near a joint is on both decks, but each turn is on one
+            turns = turns[shapely.intersects_xy(plan.floor, turns["x"], turns["y"])]
         more = [_turns_round(plan, shape, radius) for shape in skirted]
         turns = np.concatenate([turns, *more], dtype=TURN)
-        spans[radius] = sum(map(len, all_turns)), len(turns)
+        turns, runs = index_by_deck(turns, plan.box.pitch, plan.lines_of_sight)
+        spans[gauge] = sum(map(len, all_turns)), sum(map(len, all_runs)), len(turns)
         all_turns.append(turns)
-        all_links.append(link_turns(plan.walls, zones, turns, radius))
+        all_runs.append(runs)
+        own = zones._replace(takes_stairs=gauge.takes_stairs)
+        all_links.append(link_turns(plan.walls, own, turns, runs, radius))
         counts.append(np.bincount(all_links[-1]["start"], minlength=len(turns)))
     links = Links(np.concatenate(all_links, dtype=LINK), np.cumsum(np.concatenate(counts)))
 
     charts, stops = np.zeros(len(wanted), CHART), 0
-    for number, (place, radius, _) in enumerate(wanted):
-        first_turn, count = spans[radius]
-        charts[number], stops = (place, radius, first_turn, stops, count), stops + count
-    goals = Regions.of([_goal(goal.area, plan, MARGIN * goal.radius) for goal in wanted])
-    turns = np.concatenate(all_turns, dtype=TURN)
-    atlas = Atlas(plan.walls, swings, zones, charts, turns, np.zeros(stops, STOP), goals)
+    for number, (place, gauge, _) in enumerate(wanted):
+        *firsts, count = spans[gauge]
+        charts[number], stops = (place, *gauge, *firsts, stops, count), stops + count
+    goals = Regions.of([_goal(goal.area, plan, MARGIN * goal.gauge.radius) for goal in wanted])
+    turns, runs = np.concatenate(all_turns, dtype=TURN), np.concatenate(all_runs, dtype=RUN)
+    atlas = Atlas(plan.walls, swings, zones, charts, turns, runs, np.zeros(stops, STOP), goals)
     heap = Heap.allocate(len(turns))
     for number, first_turn in enumerate(charts["first_turn"]):
         chart(way_of(atlas, number), links.rows, links.first[first_turn:], heap)
@@ -120,13 +130,14 @@ def _goal(arrival: Shape, plan: Plan, radius: float) -> Shape:
 
 @inlined
 def way_of(atlas: Atlas, number: int) -> Way:
-    entry, goal = atlas.charts[number], atlas.goals.spans[number]
+    entry, goal, zones = atlas.charts[number], atlas.goals.spans[number], atlas.zones
     return Way(
         atlas.walls,
         atlas.swings,
         atlas.turns[entry.first_turn : entry.first_turn + entry.turns],
+        atlas.runs[entry.first_run :],
         atlas.stops[entry.first_stop : entry.first_stop + entry.turns],
         atlas.goals.edges[goal.first : goal.end],
         entry.radius,
-        atlas.zones,
+        Zones(zones.rows, zones.areas, zones.cheapest, zones.decks, entry.takes_stairs),
     )

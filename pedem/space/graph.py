@@ -4,22 +4,25 @@ import math
 
 import numpy as np
 
+from pedem.kernel.decks import in_plan
 from pedem.kernel.jit import compiled
 from pedem.kernel.state import Ints, Records, record, wide
-from pedem.kernel.walls import is_clear
+from pedem.kernel.walls import leads_to
 from pedem.space.heap import Heap, clear, lower, pop
-from pedem.space.turns import grazes
+from pedem.space.turns import grazes, runs_at
 from pedem.space.ways import DIRECT, Way, sight_goal
 from pedem.space.zones import Zones, line_cost
 
 LINK = record(start=np.int32, end=np.int32, cost=float, cost_back=float)
 
 
-def link_turns(walls: Records, zones: Zones, turns: Records, radius: float) -> Records:
+def link_turns(
+    walls: Records, zones: Zones, turns: Records, runs: Records, radius: float
+) -> Records:
     """Each link from both of its ends, in the order of `start`."""
     links = np.zeros(16 * len(turns), LINK)
-    if (found := _link(walls, zones, turns, radius, links)) > len(links):
-        _link(walls, zones, turns, radius, links := np.zeros(found, LINK))
+    if (found := _link(walls, zones, turns, runs, radius, links)) > len(links):
+        _link(walls, zones, turns, runs, radius, links := np.zeros(found, LINK))
     links, back = links[:found], links[:found].copy()
     back["start"], back["end"] = links["end"], links["start"]
     back["cost"], back["cost_back"] = links["cost_back"], links["cost"]
@@ -28,22 +31,26 @@ def link_turns(walls: Records, zones: Zones, turns: Records, radius: float) -> R
 
 
 @compiled
-def _link(walls: Records, zones: Zones, turns: Records, radius: float, links: Records) -> int:
-    found = 0
+def _link(
+    walls: Records, zones: Zones, turns: Records, runs: Records, radius: float, links: Records
+) -> int:
+    found, pitch = 0, zones.decks.pitch
     for start in range(len(turns)):
         here = turns[start]
-        for end in range(start + 1, len(turns)):
-            there = turns[end]
-            dx, dy = there.x - here.x, there.y - here.y
-            step = math.sqrt(dx * dx + dy * dy)
-            is_of_use = grazes(here, dx, dy, step) and grazes(there, dx, dy, step)
-            if is_of_use and is_clear(walls, here.x, here.y, dx, dy, radius):
-                if found < len(links):
-                    link = links[found]
-                    link.start, link.end = start, end
-                    link.cost = line_cost(zones, here.x, here.y, dx, dy)
-                    link.cost_back = line_cost(zones, there.x, there.y, -dx, -dy)
-                found += 1
+        for run in runs_at(runs, pitch, here.y):
+            for end in range(max(runs[run].first, start + 1), runs[run].end):
+                there = turns[end]
+                dx, dy = there.x - here.x, there.y - here.y
+                level = in_plan(pitch, dy)
+                step = math.sqrt(dx * dx + level * level)
+                is_of_use = grazes(here, dx, level, step) and grazes(there, dx, level, step)
+                if is_of_use and leads_to(walls, here.x, here.y, dx, dy, radius):
+                    if found < len(links):
+                        link = links[found]
+                        link.start, link.end = start, end
+                        link.cost = line_cost(zones, here.x, here.y, dx, dy)
+                        link.cost_back = line_cost(zones, there.x, there.y, -dx, -dy)
+                    found += 1
     return found
 
 

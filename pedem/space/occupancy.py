@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pedem.kernel.geometry import Box, nearest_image
-from pedem.kernel.grid import Grid, fold, locate
+from pedem.kernel.geometry import Box, on_one_deck
+from pedem.kernel.grid import Grid, cell_around, cells_around, locate
 from pedem.kernel.jit import compiled, inlined, phase
 from pedem.kernel.state import Floats, Ints, Records
 from pedem.kernel.walls import nearest_wall
@@ -40,16 +40,14 @@ class Occupancy(NamedTuple):
 def _is_free(crowd: Occupancy, x: float, y: float, radius: float, spacing: float) -> bool:
     grid = crowd.grid
     column, row = locate(grid, x, y)
-    for nearby_row in range(row - 1, row - 1 + min(grid.rows, 3)):
-        for nearby_column in range(column - 1, column - 1 + min(grid.columns, 3)):
-            cell = fold(nearby_row, grid.rows) * grid.columns + fold(nearby_column, grid.columns)
-            other = crowd.newest[cell]
-            while other != END:
-                dx, dy = nearest_image(crowd.box, crowd.x[other] - x, crowd.y[other] - y)
-                apart = max(radius + crowd.radius[other], spacing, crowd.spacing[other])
-                if dx * dx + dy * dy < apart * apart:
-                    return False
-                other = crowd.older[other]
+    for nearby in range(cells_around(grid)):
+        other = crowd.newest[cell_around(grid, column, row, nearby)]
+        while other != END:
+            dx, dy = on_one_deck(crowd.box, crowd.x[other] - x, crowd.y[other] - y)
+            apart = max(radius + crowd.radius[other], spacing, crowd.spacing[other])
+            if dx * dx + dy * dy < apart * apart:
+                return False
+            other = crowd.older[other]
     return nearest_wall(crowd.walls, x, y, radius)[2] >= radius * (1 - 1e-9)
 
 

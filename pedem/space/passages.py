@@ -5,15 +5,21 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from pedem.case.shapes import Shape
+from pedem.kernel.decks import in_plan
 from pedem.kernel.jit import compiled, inlined, phase
+from pedem.kernel.joints import MOST_JOINTS
 from pedem.kernel.state import Floats, Ints, Records, Row
-from pedem.kernel.walls import build_walls_in_order, is_clear, next_wall
-from pedem.space.plan import segments_of
+from pedem.kernel.tree import build_walls_in_order
+from pedem.kernel.walls import is_clear, next_wall
+from pedem.space.decks import DOWNSTAIRS, Decks, stretch
+from pedem.space.plan import Plan, segments_of
 
 NARROWEST, WIDEST = 0.05, 8.0  # m
 SLANT = 0.05  # by which a passage may be askew of its corner
+MOUTH = 0.01  # m before a flight, at which its queue is counted
 
 
 class Passages(NamedTuple):
@@ -22,17 +28,24 @@ class Passages(NamedTuple):
     lines: Records  # a tree, as of walls. A place is to the left of its lines.
     queue: Ints  # by node of the tree
     places: int
-    widths: Floats  # of the narrow passages
+    widths: Floats  # of the narrow passages; on a flight, the level width that passes as many
+    decks: Decks
 
 
-def find_passages(walls: Records, places: int, outlined: Mapping[int, Shape]) -> Passages:
-    """A passage runs from a jutting corner to the nearest wall that faces it."""
+def find_passages(plan: Plan, places: int, outlined: Mapping[int, Shape]) -> Passages:
+    """A passage runs from a jutting corner to the nearest wall that faces it, or along a joint."""
+    walls = plan.walls
     ends = np.full((len(walls), 4), np.nan)
     if len(walls):
         _span_corners(walls, ends)
     ends = ends[np.isfinite(ends[:, 0])]
     middles = np.round(ends[:, :2] + ends[:, 2:], 3)
     ends = ends[np.sort(np.unique(middles, axis=0, return_index=True)[1])]
+    if plan.joints:
+        ends = ends[shapely.contains_xy(plan.floor, (ends[:, :2] + ends[:, 2:]) / 2)]
+    mouths = [joint for joint in plan.joints if joint.deck < joint.other]  # on the floors' side
+    before = [(*joint.at(0, -MOUTH), *joint.at(joint.length, -MOUTH)) for joint in mouths]
+    ends = np.concatenate([ends, np.reshape(before, (-1, 4))])
 
     outlines = [segments_of(shape)[:, 2:] for shape in outlined.values()]
     sizes = [*map(len, outlines), *[1] * len(ends)]
@@ -40,7 +53,10 @@ def find_passages(walls: Records, places: int, outlined: Mapping[int, Shape]) ->
     lines = np.concatenate([*outlines, ends])
     tree, order = build_walls_in_order(np.hstack([lines[:, 2:], lines]))
     widths = np.sqrt(((ends[:, :2] - ends[:, 2:]) ** 2).sum(axis=1))
-    return Passages(tree, np.append(queues, -1)[order], places, widths)
+    flights = plan.decks.rows[[joint.other for joint in mouths]]
+    is_stair = flights["has_steps"] & (flights["belt"] == 0)
+    widths[len(widths) - len(mouths) :] *= np.where(is_stair, DOWNSTAIRS, 1)
+    return Passages(tree, np.append(queues, -1)[order], places, widths, plan.decks)
 
 
 @compiled
@@ -87,7 +103,27 @@ def next_crossing(
     """From `node` on, a line that a path crosses: its node, or one past the last; the share of the
     path before it; and whether it is crossed to its left, as into a place.
     """
-    lines, path = passages.lines, (x, y, dx, dy)
+    lines, decks = passages.lines, passages.decks
+    if not decks.pitch:
+        return _next_on_deck(lines, node, x, y, dx, dy)
+    dy, done, first = in_plan(decks.pitch, dy), 0.0, (len(lines), 0.0, False)
+    for _ in range(MOST_JOINTS):
+        leaves, shift = stretch(decks, x, y, dx, dy, done, True)
+        part, start = leaves - done, (x + done * dx, y + done * dy)
+        found, share, is_left = _next_on_deck(lines, node, *start, part * dx, part * dy)
+        if found < first[0]:
+            first = found, done + share * part, is_left
+        if not shift:
+            break
+        y, done = y + shift, leaves
+    return first
+
+
+@phase
+def _next_on_deck(
+    lines: Records, node: int, x: float, y: float, dx: float, dy: float
+) -> tuple[int, float, bool]:
+    path = x, y, dx, dy
     node = next_wall(lines, node, path, 0.0)
     while node < len(lines):
         line = lines[node]

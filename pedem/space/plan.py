@@ -2,27 +2,38 @@
 
 import copy
 import math
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike, NDArray
 
 from pedem.case.schema import Space
 from pedem.case.shapes import Area, Shape, at, overlap, polygons, shape_of
+from pedem.kernel.decks import Vistas
 from pedem.kernel.geometry import Box
 from pedem.kernel.state import Floats
-from pedem.kernel.walls import build_walls
+from pedem.kernel.tree import build_walls
+from pedem.space.decks import Decks
+from pedem.space.joining import Joint
 
 STRAIGHT = 1e-7  # m; a corner that is this close to the line between its neighbours is none
 
 
+Floors = str | Sequence[str | None] | None  # one for all points, or one for each
+
+
 class Plan:
+    """Of a [space]. There a `floor` is None; see building.py for a building's."""
+
     def __init__(self, space: Space, reach: float) -> None:
         """`reach` is how far beyond a periodic seam walls must still be known."""
         self.origin = space.bounds[:2]  # map coordinates would cost the forces their last digits
         self.box = Box.of(*space.size, "x" in space.periodic, "y" in space.periodic)
-        self.reach = reach
-        self._lay(self.local(space.area))
+        self.reach, self.decks, self.lines_of_sight = reach, Decks.none(), Vistas.none()
+        self.joints: list[Joint] = []
+        self._lay(self.local(space.area, None))
 
     def without(self, shut: Shape) -> "Plan":
         """The same with some of its floor walled off."""
@@ -33,37 +44,72 @@ class Plan:
     def _lay(self, floor: Shape) -> None:
         self.floor, self._tiled = floor, _tile(floor, self.box, self.reach)
         self.walls = build_walls(_within_reach(segments_of(self._tiled), self.box, self.reach))
-        self._parts: dict[Area, Shape] = {}
+        self._parts: dict[tuple[Area, str | None], Shape] = {}
         self._free: dict[float, Shape] = {}
 
-    def local(self, area: Area) -> Shape:
+    def vistas(self, reach: float) -> Vistas:
+        """The decks that are within a walk of that length from each."""
+        return Vistas.none()
+
+    def local(self, area: Area, floor: str | None) -> Shape:
         return shapely.transform(shape_of(area), lambda points: points - self.origin)
 
-    def part(self, area: Area | None) -> Shape:
+    def points(self, points: ArrayLike, floors: Floors) -> Floats:
+        """Rows of x and y in the case's coordinates, as local ones."""
+        return np.asarray(np.subtract(points, self.origin))
+
+    def in_case(self, points: Floats) -> Floats:
+        """And the other way round."""
+        return np.asarray(points + self.origin)
+
+    def floors_at(self, y: ArrayLike) -> NDArray[np.str_]:
+        return np.full(np.shape(y), "")
+
+    def whole(self, floor: str | None) -> Shape:
+        return self.floor
+
+    def part(self, area: Area | None, floor: str | None) -> Shape:
         """The floor within an area."""
-        if area and area not in self._parts:
-            self._parts[area] = _cut_to(self.local(area), self.floor)
-        return self._parts[area] if area else self.floor
+        if area and (area, floor) not in self._parts:
+            self._parts[area, floor] = cut_to(self.local(area, floor), self.whole(floor))
+        return self._parts[area, floor] if area else self.whole(floor)
 
     def free(self, radius: float) -> Shape:
         """Where the centre of a body of this radius can be."""
         if radius not in self._free:
-            self._free[radius] = overlap(self._tiled.buffer(-radius), self.floor)
+            self._free[radius] = self._find_free(radius)
         return self._free[radius]
+
+    def to_start_in(self, radius: float) -> Shape:
+        """The same, with all of the body on one deck."""
+        return self.free(radius)
 
     def within(self, shape: Shape, radius: float) -> Shape:
         """The part of a shape where the centre of a body can be."""
-        return _cut_to(shape, self.free(radius))
+        return cut_to(shape, self.free(radius))
+
+    def with_landings(self, shut: Shape, places: Sequence[Shape]) -> Shape:
+        """And any landing that lies between shut flights and has no place on it."""
+        return shut
+
+    def across_joints(self, shut: Shape) -> Shape:
+        """With its edge also on the far side of any joint that it lies at."""
+        return shut
 
     def describe(self, x: float, y: float) -> str:
         """A local point in the user's coordinates, for a message."""
         return at(x + self.origin[0], y + self.origin[1])
 
+    def _find_free(self, radius: float) -> Shape:
+        return overlap(self._tiled.buffer(-radius), self.floor)
 
-def _cut_to(shape: Shape, large: Shape) -> Shape:
+
+def cut_to(shape: Shape, large: Shape) -> Shape:
     """As `overlap`, but quick for a small shape in the open."""
     shapely.prepare(large)
-    return shapely.MultiPolygon(polygons(shape)) if large.contains(shape) else overlap(shape, large)
+    if large.contains(shape):
+        return shapely.MultiPolygon(polygons(shape))
+    return overlap(shape, large)
 
 
 def _tile(floor: Shape, box: Box, reach: float) -> Shape:

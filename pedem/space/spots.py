@@ -45,6 +45,15 @@ def serving_spots(area: Shape, free: Shape, radius: float, servers: int) -> Reco
     return np.array([(x, y, 0.0) for x, y in chosen], SPOT)
 
 
+def car_spots(car: Shape, persons: int, radius: float) -> Records:
+    """In a lift people stand as close as they must."""
+    room = car.buffer(-radius, join_style="mitre")
+    room, pitch = car if room.is_empty else room, math.sqrt(car.area)
+    while len(points := _lattice(room, pitch)) < persons:
+        pitch *= 0.97
+    return np.array([(x, y, 0.0) for x, y in points], SPOT)
+
+
 def _room(area: Shape, free: Shape) -> Shape:
     inner = overlap(area.buffer(-FROM_THE_EDGE, join_style="mitre"), free)
     return inner if inner.area > 0.5 * area.area else overlap(area, free)

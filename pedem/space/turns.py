@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from pedem.kernel.decks import Vistas, deck_at, decks_at
 from pedem.kernel.geometry import direction
 from pedem.kernel.jit import compiled, inlined
 from pedem.kernel.state import Floats, Records, Row, record
@@ -24,6 +25,7 @@ TURN = record(
     slant=float,  # sine of the angle by which a way may deviate from square to that vector
     room=float,  # how much further out people aim
 )
+RUN = record(first=np.int64, end=np.int64)
 
 
 def find_turns(walls: Records, radius: float) -> tuple[Records, Floats]:
@@ -37,6 +39,7 @@ def find_turns(walls: Records, radius: float) -> tuple[Records, Floats]:
         corners["tx"] + 1j * corners["ty"],
     )
     bend = np.round(-np.angle(after / before), 9)  # rounded: the last bit differs among machines
+    bend[bend < 1e-6 - math.pi] = round(math.pi, 9)  # the end of a rail beside a flight
     counts = np.where(bend > 0, np.ceil(bend / WIDEST_TURN - 1e-6), 0).astype(int)
     corner = np.repeat(np.arange(len(corners)), counts)
     half = 0.5 * bend[corner] / counts[corner]
@@ -92,6 +95,27 @@ def _is_corner(walls: Records, x: float, y: float) -> bool:
     while node < len(walls) and abs(walls[node].x - x) + abs(walls[node].y - y) > 1e-6:
         node = next_wall(walls, node + 1, here, 1e-6)
     return node < len(walls)
+
+
+def index_by_deck(turns: Records, pitch: float, in_sight: Vistas) -> tuple[Records, Records]:
+    """The turns in the order of their decks; and what `runs_at` reads."""
+    decks = decks_at(pitch, turns["y"])
+    count, order = len(in_sight.first) - 1, np.argsort(decks, kind="stable")
+    starts = np.searchsorted(decks[order], np.arange(count + 1))
+    heads, runs = [], list[tuple[int, int]]()
+    for deck in range(count):
+        shifts = in_sight.rows["shift"][in_sight.first[deck] : in_sight.first[deck + 1]]
+        seen = [deck, *(deck + round(shift / pitch) for shift in np.unique(shifts))]
+        heads.append((count + len(runs), count + len(runs) + len(seen)))
+        runs += [(starts[n], starts[n + 1]) for n in seen]
+    return turns[order], np.array(heads + runs, RUN)
+
+
+@inlined
+def runs_at(runs: Records, pitch: float, y: float) -> range:
+    """Which of `runs` have the turns that may be in sight from the deck of y."""
+    head = runs[deck_at(pitch, y)]
+    return range(head.first, head.end)
 
 
 @inlined

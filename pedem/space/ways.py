@@ -10,14 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pedem.kernel.decks import in_plan, shift_in
 from pedem.kernel.jit import inlined, phase
 from pedem.kernel.state import Floats, Records, Row, record
-from pedem.kernel.walls import is_clear, nearest_wall, next_wall
+from pedem.kernel.walls import is_clear, leads_to, nearest_wall, next_wall
+from pedem.space.decks import stretch
 from pedem.space.regions import closest_point
-from pedem.space.turns import grazes
+from pedem.space.turns import grazes, runs_at
 from pedem.space.zones import Zones, line_cost
 
 DIRECT, LOST = -1, -2  # in place of a turn: the goal is in sight; no way is known
+LEEWAY = 0.5  # m that a short cut may cost more, in a building; slopes would bend the quickest way
 
 STOP = record(distance=float, next=np.int64)
 
@@ -28,6 +31,7 @@ class Way(NamedTuple):
     walls: Records
     swings: Floats
     turns: Records
+    runs: Records  # see `runs_at`
     stops: Records  # for each turn
     goal: Records  # edges
     radius: float
@@ -38,10 +42,11 @@ class Way(NamedTuple):
 def sight_goal(way: Way, x: float, y: float, clearance: float) -> tuple[float, float, float]:
     """The point of the goal that is cheapest to walk to in a line, and that cost; or inf."""
     nearest = x, y, math.inf
+    shift = shift_in(way.zones.decks.pitch, way.goal[0].y - y) if len(way.goal) else 0.0
     for k in range(len(way.goal)):
-        goal_x, goal_y = closest_point(way.goal[k], x, y)
+        goal_x, goal_y = closest_point(way.goal[k], x, y + shift)
         cost = line_cost(way.zones, x, y, goal_x - x, goal_y - y)
-        if cost < nearest[2] and is_clear(way.walls, x, y, goal_x - x, goal_y - y, clearance):
+        if cost < nearest[2] and leads_to(way.walls, x, y, goal_x - x, goal_y - y, clearance):
             nearest = goal_x, goal_y, cost
     return nearest
 
@@ -53,20 +58,23 @@ def find_way(way: Way, x: float, y: float, clearance: float, hint: int) -> tuple
     `hint` is a turn that is likely to be good; trying it first spares most lines of sight.
     """
     best, shortest = DIRECT, sight_goal(way, x, y, clearance)[2]
-    least = way.zones.cheapest**2
+    least, pitch = way.zones.cheapest**2, way.zones.decks.pitch
+    runs, near = way.runs, runs_at(way.runs, pitch, y)
     for any_line in (False, True):  # someone pressed against a corner grazes nothing
-        for n in range(-1 if hint >= 0 else 0, len(way.turns)):
-            k = hint if n < 0 else n
-            spare = shortest - way.stops[k].distance
-            if spare > 0.0:
-                turn = way.turns[k]
-                dx, dy = turn.x - x, turn.y - y
-                if least * (dx * dx + dy * dy) < spare * spare and (
-                    any_line or n < 0 or may_start_at(turn, dx, dy, way.radius)
-                ):
-                    cost = line_cost(way.zones, x, y, dx, dy) + way.stops[k].distance
-                    if cost < shortest and is_clear(way.walls, x, y, dx, dy, clearance):
-                        best, shortest = k, cost
+        for n in range(near.start - (hint >= 0), near.stop):
+            is_hint = n < near.start
+            for k in range(hint, hint + 1) if is_hint else range(runs[n].first, runs[n].end):
+                spare = shortest - way.stops[k].distance
+                if spare > 0.0:
+                    turn = way.turns[k]
+                    dx, dy = turn.x - x, turn.y - y
+                    level = in_plan(pitch, dy)
+                    if least * (dx * dx + level * level) < spare * spare and (
+                        any_line or is_hint or may_start_at(turn, dx, level, way.radius)
+                    ):
+                        cost = line_cost(way.zones, x, y, dx, dy) + way.stops[k].distance
+                        if cost < shortest and leads_to(way.walls, x, y, dx, dy, clearance):
+                            best, shortest = k, cost
         if shortest < math.inf:
             return best, shortest
     return LOST, shortest
@@ -87,19 +95,19 @@ def follow_way(
     Gives the turn, the point to walk toward and the cost left. The turn is LOST if it has gone out
     of sight.
     """
+    leeway = LEEWAY if way.zones.decks.pitch else 0.0
     while turn >= 0:
         here, ahead = way.turns[turn], way.stops[turn].next
         left = line_cost(way.zones, x, y, here.x - x, here.y - y) + way.stops[turn].distance
         if ahead == DIRECT:
-            passed = sight_goal(way, x, y, clearance)[2] <= min(left, 1e300)
+            passed = sight_goal(way, x, y, clearance)[2] <= min(left + leeway, 1e300)
         else:
             dx, dy = way.turns[ahead].x - x, way.turns[ahead].y - y
-            passed = is_clear(way.walls, x, y, dx, dy, clearance)
-            if passed and len(way.zones.rows):
-                passed = (
-                    line_cost(way.zones, x, y, dx, dy) + way.stops[ahead].distance < left + 0.01
-                )
-        if not (passed or has_reached(here, x, y, way.radius)):
+            passed = leads_to(way.walls, x, y, dx, dy, clearance)
+            if passed and (len(way.zones.rows) or leeway):
+                onward = line_cost(way.zones, x, y, dx, dy) + way.stops[ahead].distance
+                passed = onward < left + max(leeway, 0.01)
+        if not (passed or has_reached(way, here, x, y)):
             return head_for(way, turn, x, y, clearance, left)
         turn = ahead
     if turn == DIRECT:
@@ -112,9 +120,12 @@ def follow_way(
 
 
 @inlined
-def has_reached(turn: Row, x: float, y: float, radius: float) -> bool:
+def has_reached(way: Way, turn: Row, x: float, y: float) -> bool:
     aim_x, aim_y = turn.x + turn.room * turn.out_x, turn.y + turn.room * turn.out_y
-    return not (aim_x - x) ** 2 + (aim_y - y) ** 2 > (0.5 * radius) ** 2
+    dy = in_plan(way.zones.decks.pitch, aim_y - y)
+    if (aim_x - x) ** 2 + dy**2 > (0.5 * way.radius) ** 2:
+        return False
+    return bool(dy == aim_y - y or leads_to(way.walls, x, y, turn.x - x, turn.y - y, 0.0))
 
 
 @inlined
@@ -123,7 +134,7 @@ def head_for(
 ) -> tuple[int, float, float, float]:
     """A way already taken is kept with less clearance: a brush is no reason to search."""
     here = way.turns[turn]
-    if left == math.inf or not is_clear(way.walls, x, y, here.x - x, here.y - y, 0.5 * clearance):
+    if left == math.inf or not leads_to(way.walls, x, y, here.x - x, here.y - y, 0.5 * clearance):
         return LOST, x, y, math.inf
     return turn, here.x + here.room * here.out_x, here.y + here.room * here.out_y, left
 
@@ -138,13 +149,15 @@ def swing_wide(
     """
     walls, length = way.walls, math.sqrt(dx * dx + dy * dy)
     swing = min(swing, nearest_wall(walls, x, y, swing)[2] + way.radius)
-    nearest, bent = length + swing, (dx, dy)
+    nearest, bent, far = length + swing, (dx, dy), length
+    if way.zones.decks.pitch:  # beyond a joint, this deck's corners are above or below the path
+        far *= stretch(way.zones.decks, x, y, dx, dy, 0.0, True)[0]
     node = next_wall(walls, 0, (x, y, dx, dy), swing)
     while node < len(walls):
         cx, cy = walls[node].x - x, walls[node].y - y
         along, left = (cx * dx + cy * dy) / length, (dx * cy - dy * cx) / length
         berth, distance = min(swing, way.swings[node]), math.sqrt(cx * cx + cy * cy)
-        if abs(left) < berth and 0.0 < along < length + way.radius and distance < nearest:
+        if abs(left) < berth and 0.0 < along < far + way.radius and distance < nearest:
             sin = min(berth / distance, 0.95)
             cos, sin = math.sqrt(1.0 - sin * sin), math.copysign(sin, -left)
             tx, ty = cos * (cx * cos - cy * sin), cos * (cx * sin + cy * cos)

@@ -1,4 +1,4 @@
-"""What a straight walk costs where some floor is slow, or may be crossed one way only.
+"""What a straight walk costs where some floor is slow, sloping, or may be crossed one way only.
 
 A *cost* is a time, given as the metres of plain floor that one could walk in it.
 """
@@ -11,12 +11,17 @@ import numpy as np
 import shapely
 
 from pedem.case.shapes import Shape, polygons
+from pedem.kernel.decks import deck_at, shift_in
 from pedem.kernel.geometry import direction, wrap_angle
 from pedem.kernel.jit import inlined, phase
-from pedem.kernel.state import Records, record
+from pedem.kernel.joints import MOST_JOINTS
+from pedem.kernel.state import Records, Row, record
+from pedem.space.decks import DOWNSTAIRS, UPSTAIRS, Decks, effort_of, level_length, stretch
 from pedem.space.regions import Regions
 
 SLACK = 0.25  # m that one may step back within a one-way place, at most
+USUAL_SPEED = 1.34  # m/s, against which a ride on an escalator is costed
+EASE = 0.5  # of its time is what that ride counts for, as people prefer it to a stair
 
 ZONE = record(
     extra=float,  # cost of a metre in it, beyond that metre
@@ -30,10 +35,15 @@ class Zones(NamedTuple):
     rows: Records
     areas: Regions
     cheapest: float  # no metre costs less
+    decks: Decks
+    takes_stairs: bool = True
 
     @classmethod
     def of(
-        cls, factors: Sequence[tuple[Shape, float]], one_ways: Sequence[tuple[Shape, float]]
+        cls,
+        factors: Sequence[tuple[Shape, float]],
+        one_ways: Sequence[tuple[Shape, float]],
+        decks: Decks,
     ) -> "Zones":
         """Areas with their speed factors, of which the lowest holds; and with their degrees."""
         rows, shapes, taken = [], [], shapely.Polygon()
@@ -48,14 +58,47 @@ class Zones(NamedTuple):
             shapes.append(shape)
         areas = [shapely.orient_polygons(shapely.MultiPolygon(polygons(s))) for s in shapes]
         cheapest = min([1.0, *(1 / factor for _, factor in factors)])
-        return cls(np.array(rows, ZONE), Regions.of(areas), cheapest)
+        return cls(np.array(rows, ZONE), Regions.of(areas), cheapest, decks)
 
 
 @inlined
 def line_cost(zones: Zones, x: float, y: float, dx: float, dy: float) -> float:
     """Of the line from a point by (dx, dy). Infinite against a one-way place."""
+    if zones.decks.pitch:
+        return _cost_across_decks(zones, x, y, dx, dy)
     length = math.sqrt(dx * dx + dy * dy)
     return length * _cost_per_metre(zones, x, y, dx, dy) if len(zones.rows) and length else length
+
+
+@phase
+def _cost_across_decks(zones: Zones, x: float, y: float, dx: float, dy: float) -> float:
+    """Also infinite onto steps that one cannot take, or if dy is to a deck that is missed."""
+    pitch, cost, done = zones.decks.pitch, 0.0, 0.0
+    wanted, shift = shift_in(pitch, dy), 0.0
+    dy -= wanted
+    for _ in range(MOST_JOINTS):
+        leaves, step = stretch(zones.decks, x, y + shift, dx, dy, done, shift == wanted)
+        deck, share = zones.decks.rows[deck_at(pitch, y + shift)], leaves - done
+        if shift and deck.has_steps and not zones.takes_stairs:
+            return math.inf
+        here = _cost_on_deck(deck, share * dx, share * dy, 0.01 * SLACK if shift else SLACK)
+        if len(zones.rows) and here:
+            start = x + done * dx, y + shift + done * dy
+            here *= _cost_per_metre(zones, *start, share * dx, share * dy)
+        cost += here
+        if not step:
+            break
+        shift, done = shift + step, leaves
+    return math.inf if wanted and shift != wanted else cost
+
+
+@inlined
+def _cost_on_deck(deck: Row, dx: float, dy: float, slack: float) -> float:
+    if not deck.belt:
+        return level_length(deck, dx, dy, effort_of(DOWNSTAIRS), effort_of(UPSTAIRS))
+    along = (dx * deck.up_x + dy * deck.up_y) * math.copysign(1.0, deck.belt)
+    ride = max(EASE * USUAL_SPEED / abs(deck.belt), 1.0) * math.sqrt(dx * dx + dy * dy)
+    return float(ride) if along > -slack else math.inf
 
 
 @phase

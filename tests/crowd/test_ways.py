@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from shapely import box
 
 import pedem
+from pedem.space.decks import Decks
 from pedem.space.zones import Zones, line_cost
 from studies.buildings import CRUSH, building, outcome
 from tests.helpers import assert_same_data, run, watch
@@ -169,7 +170,7 @@ def test_the_cost_of_a_line_agrees_with_shapely(seed):
     random = np.random.default_rng(seed)
     one = shapely.MultiPoint(random.uniform(0, 10, (9, 2))).buffer(1.5, quad_segs=2)
     other, ends = box(2, 2, 7, 7) - box(4, 4, 5, 5), random.uniform(-1, 11, (2, 2))
-    line, zones = shapely.LineString(ends), Zones.of([(other, 2.0), (one, 0.25)], [])
+    line, zones = shapely.LineString(ends), Zones.of([(other, 2.0), (one, 0.25)], [], Decks.none())
     expected = line.length + 3 * (line & one).length - 0.5 * (line & (other - one)).length
     assert line_cost(zones, *ends[0], *(ends[1] - ends[0])) == pytest.approx(expected)
 

@@ -20,6 +20,7 @@ from pedem.case.bodies import with_default_bodies
 from pedem.case.catalogue import other_grounds
 from pedem.case.display import case_html, case_text
 from pedem.case.remarks import Remark
+from pedem.case.schema.building import Floor, Lift, Stair
 from pedem.case.schema.people import AMOUNTS, AgentType, Contact, Group, VirtualSpring
 from pedem.case.schema.space import Place, Probe, Space
 from pedem.case.table import Fault, Names, Range, Table, under
@@ -96,6 +97,12 @@ class Case(Table):
     """Kinematic bodies follow their intent exactly; walls hold them, and touches are logged."""
     time: Time = Field(default_factory=Time)
     space: Space
+    floors: Mapping[Name, Floor] = {}
+    """The floors of a building, in place of `[space]`. A landing is a small floor."""
+    stairs: Mapping[Name, Stair] = {}
+    """Flights, ramps and escalators. Each lies between lines on the edges of two floors."""
+    lifts: Mapping[Name, Lift] = {}
+    """Lifts, for those who cannot take stairs and for routes that name one."""
     contact: Contact = Field(default_factory=Contact)
     types: Mapping[Name, AgentType] = Field(default={}, validate_default=True)
     """Kinds of people. Without any, everyone is of the type `walker`, which has all the defaults.
@@ -120,6 +127,7 @@ class Case(Table):
     _folder: Path = PrivateAttr(Path())  # where its plan files are
     _written: Mapping[str, Any] = PrivateAttr({})  # its tables as given, for deriving other cases
     _remarks: tuple[Remark, ...] = PrivateAttr(())  # from reading its plans
+    _decks: tuple[Any, ...] = PrivateAttr(())  # see building.py
 
     @model_validator(mode="before")
     @classmethod

@@ -44,8 +44,6 @@ class Arrivals(Table):
                 raise Fault(f"has {len(column)} entries, and time has {len(self.time)}", [name])
         if (self.vx is None) != (self.vy is None):
             raise Fault("needs both vx and vy, or neither")
-        if len(set(self.floor or ()) - {""}) > 1:
-            raise Fault("names several floors, and the case has one; give each its own case")
         ranges = {"time": (0.0, 1e9), "speed": (0.0, FASTEST)}
         ranges |= dict.fromkeys("xy", (-limits.COORDINATE, limits.COORDINATE))
         for name, (low, high) in (

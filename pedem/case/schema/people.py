@@ -28,6 +28,7 @@ from pedem.case.values import (
     Heading,
     Loops,
     Name,
+    Party,
     Points,
     Route,
     Timetable,
@@ -78,6 +79,8 @@ class VirtualSpring(Table):
 class AgentType(Table):
     model_config = ConfigDict(extra="allow")  # the rule's own parameters
 
+    preset: str | None = None
+    """A ready-made type to start from, such as `adult`, `child`, `elderly` or `wheelchair`."""
     share: Annotated[float, Range(0, 1)] | None = None
     """Of each group. Types without one split the rest equally. Counts are rounded, not drawn."""
     diameter: Annotated[PerAgent, SpreadRange(0.001, 20, "m")] = DIAMETER
@@ -96,6 +99,12 @@ class AgentType(Table):
     """Desired."""
     speed_factor: Annotated[float, Range(0.01, 5)] = 1.0
     """Multiplies it."""
+    takes_stairs: StrictBool | None = None
+    """If false, the type uses ramps and lifts, and neither stairs nor escalators."""
+    downstairs_factor: Annotated[float, Range(0.01, 1)] | None = None
+    """The share of its speed that the type keeps down a flight of 30 degrees. By default 0.515."""
+    upstairs_factor: Annotated[float, Range(0.01, 1)] | None = None
+    """The share of its speed that the type keeps up a flight of 30 degrees. By default 0.455."""
     relaxation_time: Annotated[PerAgent, SpreadRange(1e-6, math.inf, "s")] = 0.17
     """`inf`: no drive. One who is held up pushes with mass times intended speed over this."""
     anti_moment: Annotated[PerAgent, SpreadRange(0, 1e9, "N m")] = 1500.0
@@ -181,6 +190,10 @@ class AgentType(Table):
 class Group(Table):
     area: AnyArea | None = None
     """Where centres start. By default all the floor."""
+    floor: Names | None = None
+    """In a building, the floor or flight that the group starts on. On a repeated floor, or with a
+    list, each floor gets the whole `count` or all the `positions`.
+    """
     count: Annotated[int, PEOPLE] | None = None
     """How many stand there at the start; or with a rate, how many come in all."""
     density: Annotated[float, Range(0, 1e6, "1/m2")] | None = None
@@ -193,7 +206,7 @@ class Group(Table):
     """Arrivals in batches: `[[time, count], ...]`."""
     arrivals: Annotated[Arrivals, WithJsonSchema({"type": ["string", "object"]})] | None = None
     """A CSV file with a row for each person: `time`, `x` and `y`, and perhaps `vx`, `vy`, `speed`,
-    `type` and `route`.
+    `type`, `route` and `floor`.
     """
     enters_walking: StrictBool = False
     """Arrivals with a route enter at the pace of those around them, and not at rest."""
@@ -207,6 +220,10 @@ class Group(Table):
     """The least distance between centres at the start."""
     types: Names | None = None
     """Names; by default all. If all listed have shares, these are scaled up to 1."""
+    party: Party | None = None
+    """People who keep together: the size of every party, or a list of the shares of parties that
+    have 1, 2, ... members.
+    """
     route: Route | None = None
     """Places in order, a choice as an inner list. Agents with one start at rest, and leave at its
     end.
@@ -237,6 +254,13 @@ class Group(Table):
             raise Fault("a group has a route or a heading; leave one out", ["route"], self.route)
         if self.arrivals and self.area:
             raise Fault("has no use beside `arrivals`, which give positions", ["area"], self.area)
+        if self.party and not self.route:
+            raise Fault("needs a `route`, along which they keep together", ["party"], self.party)
+        if self.party and self.arrivals:
+            raise Fault("has no use beside `arrivals`, who come singly", ["party"], self.party)
+        if self.floor and len(self.floor) > 1 and self.is_source:
+            remedy = f'people arrive on one floor; name one, such as "{self.floor[0]}"'
+            raise Fault(remedy, ["floor"], self.floor)
         if self.loop and len(set(self.legs)) < 2:
             raise Fault("needs a route of two or more different legs", ["loop"], self.loop)
         if self.repeat and not self.timetable:
@@ -256,6 +280,11 @@ class Group(Table):
     def is_source(self) -> bool:
         """Whether its people arrive during the run, and do not stand there at the start."""
         return self.amount in ("rate", "timetable", "arrivals")
+
+    @property
+    def floors(self) -> tuple[str | None, ...]:
+        """Those that it starts on. None stands for the [space]."""
+        return self.floor or (None,)
 
     @property
     def legs(self) -> list[tuple[str, ...]]:

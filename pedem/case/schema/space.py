@@ -59,6 +59,10 @@ class Space(FloorPlan):
 class Place(Table):
     area: AnyArea
     """Only the floor within it counts."""
+    floor: Annotated[str, one_or_more({"type": "string"})] | None = None
+    """In a building, the floor or flight that the place is on. On a repeated floor, or with a list,
+    each floor gets a copy of the place.
+    """
     capacity: Annotated[float, Range(1e-6, 1e6, "1/s")] | None = None
     """Persons a second that it lets through."""
     flow_coefficient: Annotated[float, Range(1e-6, 1e6, "1/(m s)")] | None = None
@@ -99,6 +103,8 @@ class Probe(Table):
     """`[x0, y0, x1, y1]`, for flow."""
     area: AnyArea | None = None
     """In place of a line, for density and speed."""
+    floor: str | None = None
+    """In a building, the floor or flight that the probe is on."""
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:

@@ -1,0 +1,214 @@
+"""A building's decks: its floors, the flights between them, and the cars of its lifts."""
+
+import math
+from collections.abc import Sequence
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from pedem.case.schema import Case
+from pedem.case.schema.building import Lift, Stair
+from pedem.case.shapes import Points, Shape, at, merge, overlap, polygons, shape_of
+from pedem.case.storeys import stop_name
+from pedem.case.table import Fault, under
+
+NONE = -1  # in place of a deck's number
+SNAP = 0.011  # m from a floor's edge, within which a line is meant to be on it
+RAIL = 0.005  # m that a flight gives up on a side at which it touches another
+SHORTEST, NARROWEST = 0.25, 0.3  # m, of a flight
+STEEPEST = 55.0  # degrees
+RAMP = 1 / 6  # the steepest slope that needs no steps
+ROOM_IN_A_CAR = 0.15  # m2 a person, at least
+
+
+class Deck(NamedTuple):
+    name: str
+    kind: str  # floor, stair, ramp, escalator or lift
+    shape: Shape
+    z: float
+    z_top: float
+    below: int = NONE  # the floors that a flight joins
+    above: int = NONE
+    # A flight's bottom and top: by end, point and axis. Each line has its floor on the left.
+    lines: Points | None = None
+
+    @property
+    def upward(self) -> tuple[Points, float]:
+        """A flight's direction, and its length in the plan."""
+        assert self.lines is not None
+        along = np.diff(self.lines, axis=1)[:, 0]
+        x, y = np.subtract(*(along / np.sqrt((along**2).sum(axis=1, keepdims=True))))
+        up = np.array([y, -x]) / (math.sqrt(x * x + y * y) or 1.0)
+        return up, float(np.diff(self.lines.mean(axis=1), axis=0)[0] @ up)
+
+    @property
+    def slope(self) -> float:
+        return (self.z_top - self.z) / self.upward[1]
+
+    @property
+    def width(self) -> float:
+        """Of a flight, at its narrower end."""
+        assert self.lines is not None
+        return min(math.dist(*line) for line in self.lines)
+
+
+def decks_of(case: Case) -> list[Deck]:
+    """Floors, then flights, then cars, each in the case's order. None for a case with a [space]."""
+    if case.floors and not case._decks:
+        floors = {name: _floor(case, name) for name in case.floors}
+        _refuse_doubles(list(floors.values()))
+        flights = [_flight(name, stair, floors) for name, stair in case.stairs.items()]
+        _part_flights(flights, list(floors))
+        cars = [_car(name, lift, floors) for name, lift in case.lifts.items()]
+        case._decks = (*floors.values(), *flights, *cars)
+    return list(case._decks)
+
+
+def floor_of(case: Case, name: str | None) -> Shape:
+    """The walkable area of a deck, or of a case that has none."""
+    if name is None:
+        return shape_of(case.space.area)
+    return next(deck.shape for deck in decks_of(case) if deck.name == name)
+
+
+def stops_of(case: Case) -> dict[str, tuple[str, str]]:
+    """By the name of its place: each stop's lift and floor."""
+    return {stop_name(n, f): (n, f) for n, lift in case.lifts.items() for f in lift.floors}
+
+
+def check_lifts_on(case: Case, legs: Sequence[Sequence[str]]) -> None:
+    """A lift is a leg of its own, and the leg after it tells where to get out."""
+    stops = stops_of(case)
+    is_lift = [[name in stops for name in leg] for leg in legs]
+    for leg, after in pairwise([*is_lift, [True]]):
+        if any(leg) and not all(leg):
+            raise Fault("has a choice between a lift and a place; give each to a group of its own")
+        if any(leg) and any(after):
+            raise Fault("must go on from a lift to a place, which tells people where to get out")
+
+
+def _floor(case: Case, name: str) -> Deck:
+    """The shaft of each lift that stops there is a part of it."""
+    floor = case.floors[name]
+    shape = shape_of(floor.area)
+    for key, lift in ((key, lift) for key, lift in case.lifts.items() if name in lift.floors):
+        car = shape_of(lift.area)
+        if car.boundary.intersection(shape.buffer(1e-6)).length < NARROWEST:
+            where = at(*car.centroid.coords[0])
+            remedy = (
+                f'the car at {where} does not touch the floor "{name}"; move it onto or beside it'
+            )
+            raise Fault(remedy, ["lifts", key, "area"], lift.area)
+        shape = merge([*polygons(shape), *polygons(car)])
+    return Deck(name, "floor", shape.simplify(1e-7), floor.z, floor.z)
+
+
+def _refuse_doubles(floors: list[Deck]) -> None:
+    for one, other in combinations(floors, 2):
+        if one.z == other.z and (shared := overlap(one.shape, other.shape)).area > 1:
+            where = at(*shared.representative_point().coords[0])
+            remedy = f'overlaps "{one.name}" at the same height, at {where}; correct one z'
+            raise Fault(remedy, ["floors", other.name, "z"], other.z)
+
+
+def _flight(name: str, stair: Stair, floors: dict[str, Deck]) -> Deck:
+    ends, lines = {"bottom": stair.bottom, "top": stair.top}, []
+    bottom, top = (floors[end.floor[0]] for end in ends.values())
+    if top is bottom or top.z < bottom.z:
+        heights = f'its top, "{top.name}", is at {top.z:g} m, and its bottom, "{bottom.name}", at'
+        raise Fault(f"{heights} {bottom.z:g} m; it must lead up to another floor", ["stairs", name])
+    for key, end in ends.items():
+        with under("stairs", name, key, "line", value=end.line):
+            lines.append(_on_an_edge(np.reshape(end.line, (2, 2)), floors[end.floor[0]]))
+    below, above = (list(floors).index(each.name) for each in (bottom, top))
+    flight = _shaped(Deck(name, "", None, bottom.z, top.z, below, above), np.array(lines))
+    with under("stairs", name, value=stair.model_dump(include={"top", "bottom"})):
+        _check_flight(flight)
+    kind = "escalator" if stair.belt else "ramp" if flight.slope <= RAMP + 1e-9 else "stair"
+    return flight._replace(kind=kind)
+
+
+def _shaped(flight: Deck, lines: Points) -> Deck:
+    return flight._replace(shape=shapely.Polygon(lines[:, ::-1].reshape(4, 2)), lines=lines)
+
+
+def _check_flight(flight: Deck) -> None:
+    assert flight.lines is not None
+    span = " to ".join(at(*line.mean(axis=0)) for line in flight.lines)
+    shape, rise, run = flight.shape, flight.z_top - flight.z, flight.upward[1]
+    is_sound = (
+        shape.is_valid and shape.exterior.is_ccw and shape.convex_hull.area < 1.001 * shape.area
+    )
+    if shape.area > 1e-6 and not is_sound:
+        raise Fault(
+            f"from {span}, does not lead away from both floors; put each line on the edge that "
+            "faces the other, such as the edge of an opening in the floor"
+        )
+    if (degrees := math.degrees(math.atan2(rise, run))) > STEEPEST:
+        raise Fault(
+            f"from {span}, rises {rise:g} m over {run:.3g} m, a slope of {degrees:.0f} degrees, "
+            f"and the most is {STEEPEST:g}; move the lines apart, or correct the floors' z"
+        )
+    if run < SHORTEST - 1e-9 or flight.width < NARROWEST:
+        size = f"is {run:.3g} m long and {flight.width:.3g} m wide"
+        raise Fault(f"from {span}, {size}; the least is {SHORTEST:g} m by {NARROWEST:g} m")
+
+
+def _on_an_edge(line: Points, floor: Deck) -> Points:
+    """The line, put exactly on the floor's edge and turned to have the floor on its left."""
+    rings = shapely.get_rings(shapely.orient_polygons(polygons(floor.shape)))
+    corners = [shapely.get_coordinates(ring) for ring in rings]
+    edges = np.concatenate([np.stack([each[:-1], each[1:]], axis=1) for each in corners])
+    off = shapely.distance(shapely.linestrings(edges)[:, None], shapely.points(line)).max(axis=1)
+    start, end = edge = edges[off.argmin()]
+    if off.min() > SNAP:
+        is_inside = floor.shape.contains(shapely.Point(line.mean(axis=0)))
+        remedy = (
+            "move it there" + ", or cut an opening for the flight in the floor's area" * is_inside
+        )
+        raise Fault(
+            f'{at(*line[0])} to {at(*line[1])} is not on an edge of the floor "{floor.name}". The '
+            f"nearest edge runs from {at(*start)} to {at(*end)}; {remedy}"
+        )
+    length = math.dist(start, end)
+    tangent = (end - start) / length
+    first, last = np.sort((line - start) @ tangent)
+    is_corner = [[first < SNAP], [last > length - SNAP]]
+    return np.asarray(np.where(is_corner, edge, start + np.outer([first, last], tangent)))
+
+
+def _part_flights(flights: list[Deck], floors: list[str]) -> None:
+    """In place. Flights that meet on a floor's edge get a rail between them."""
+    ends: dict[int, list[tuple[int, int, Points]]] = {}
+    for n, flight in enumerate(flights):
+        assert flight.lines is not None
+        for end, floor in enumerate((flight.below, flight.above)):
+            ends.setdefault(floor, []).append((n, end, flight.lines[end].copy()))
+    for floor, found in ends.items():
+        for pair in combinations(found, 2):
+            one, other = (shapely.LineString(line) for _, _, line in pair)
+            if one.intersection(other.buffer(1e-6)).length > SNAP:
+                where = at(*one.intersection(other.buffer(1e-6)).centroid.coords[0])
+                remedy = f'shares the edge of "{floors[floor]}" at {where} with another flight'
+                names = [flights[n].name for n, _, _ in pair]
+                raise Fault(f'{remedy}, "{names[0]}"; move one', ["stairs", names[1]])
+            for (n, end, line), beside in zip(pair, (other, one), strict=True):
+                lines, tangent = np.array(flights[n].lines), (line[1] - line[0]) / math.dist(*line)
+                touches = shapely.distance(shapely.points(line), beside) < RAIL
+                lines[end] += (RAIL + 0.5 * one.intersection(other).length) * np.outer(
+                    touches * [1, -1], tangent
+                )
+                flights[n] = _shaped(flights[n], lines)
+
+
+def _car(name: str, lift: Lift, floors: dict[str, Deck]) -> Deck:
+    car = shape_of(lift.area)
+    if car.area < ROOM_IN_A_CAR * lift.persons:
+        most = int(car.area / ROOM_IN_A_CAR)
+        remedy = f"the car at {at(*car.centroid.coords[0])} has {car.area:.3g} m2, room for {most}"
+        raise Fault(
+            f"{remedy}; lower it, or enlarge the area", ["lifts", name, "persons"], lift.persons
+        )
+    return Deck(name, "lift", car, floors[lift.floors[0]].z, floors[lift.floors[-1]].z)

@@ -1,0 +1,78 @@
+"""Ready-made types. docs/buildings.md gives their sources."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from pedem.case.table import Fault, as_list, suggest
+
+IMO_MIX = "imo_passengers"
+ALONG_THE_SLOPE = math.cos(math.radians(30))  # IMO's stair speeds, as speeds in the plan
+# The share in percent; and the lowest and highest speed on the level, down stairs, and up.
+IMO = {
+    "female_under_30": (7, (0.93, 1.55), (0.56, 0.94), (0.47, 0.79)),
+    "female_30_to_50": (7, (0.71, 1.19), (0.49, 0.81), (0.44, 0.74)),
+    "female_over_50": (16, (0.56, 0.94), (0.45, 0.75), (0.37, 0.61)),
+    "female_impaired_1": (10, (0.43, 0.71), (0.34, 0.56), (0.28, 0.46)),
+    "female_impaired_2": (10, (0.37, 0.61), (0.29, 0.49), (0.23, 0.39)),
+    "male_under_30": (7, (1.11, 1.85), (0.76, 1.26), (0.50, 0.84)),
+    "male_30_to_50": (7, (0.97, 1.62), (0.64, 1.07), (0.47, 0.79)),
+    "male_over_50": (16, (0.84, 1.40), (0.50, 0.84), (0.38, 0.64)),
+    "male_impaired_1": (10, (0.64, 1.06), (0.38, 0.64), (0.29, 0.49)),
+    "male_impaired_2": (10, (0.55, 0.91), (0.33, 0.55), (0.25, 0.41)),
+}
+PRESETS: dict[str, dict[str, Any]] = {
+    "adult": {},
+    "child": {"width": 0.42, "depth": 0.22, "mass": 40.0, "speed": {"uniform": [0.6, 1.2]}},
+    "elderly": {"width": 0.50, "depth": 0.26, "speed": {"uniform": [0.5, 1.1]}},
+    "wheelchair": {"diameter": 0.8, "mass": 100.0, "speed": 0.8, "takes_stairs": False},
+}
+PRESETS |= {
+    f"imo_{name}": {
+        "speed": {"uniform": list(level)},
+        "downstairs_factor": round(ALONG_THE_SLOPE * sum(down) / sum(level), 3),
+        "upstairs_factor": round(ALONG_THE_SLOPE * sum(up) / sum(level), 3),
+    }
+    for name, (_, level, down, up) in IMO.items()
+}
+
+
+def fill_in_presets(tables: dict[str, Any]) -> None:
+    """In place: add the ready-made types that groups name, and the keys of each type's preset."""
+    types, groups = tables.get("types", {}), tables.get("groups")
+    if not (isinstance(types, dict) and isinstance(groups, dict)):
+        return
+    own, added = list(types), dict[str, Any]()
+    groups = {name: group for name, group in groups.items() if isinstance(group, dict)}
+    for name, group in groups.items():
+        added |= _named_by(name, group, own)
+    if added:
+        for group in (group for group in groups.values() if "types" not in group):
+            group["types"] = own or ["walker"]  # so they stay as they would be without
+        is_wanted = not own and any("walker" in as_list(g["types"]) for g in groups.values())
+        types = tables["types"] = types | ({"walker": {}} if is_wanted else {}) | added
+    for name, kind in types.items():
+        if isinstance(kind, Mapping) and "preset" in kind:
+            types[name] = _with_preset(name, kind)
+
+
+def _named_by(name: str, group: dict[str, Any], own: list[str]) -> dict[str, Any]:
+    listed = as_list(group.get("types"))
+    if not isinstance(listed, list | tuple):
+        return {}
+    if IMO_MIX in listed and IMO_MIX not in own:
+        if len(listed) > 1:
+            remedy = f'"{IMO_MIX}" is a whole mix; give the other types a group of their own'
+            raise Fault(remedy, ["groups", name, "types"], listed)
+        mix = {f"imo_{k}": {"preset": f"imo_{k}", "share": row[0] / 100} for k, row in IMO.items()}
+        group["types"] = list(mix)
+        return {kind: table for kind, table in mix.items() if kind not in own}
+    return {k: {"preset": k} for k in listed if k in list(PRESETS) and k not in own}
+
+
+def _with_preset(name: str, kind: Mapping[str, Any]) -> dict[str, Any]:
+    if (preset := kind["preset"]) not in list(PRESETS):
+        remedy = f"is no ready-made type; {suggest(str(preset), PRESETS, 'presets')}"
+        raise Fault(remedy, ["types", name, "preset"], preset)
+    rivals = ["width", "depth"] * ("diameter" in kind) + ["diameter"] * ("width" in kind)
+    return {key: value for key, value in PRESETS[preset].items() if key not in rivals} | dict(kind)

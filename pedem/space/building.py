@@ -1,0 +1,152 @@
+"""A building as the solver needs it: its decks laid out along y. See kernel/decks.py."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike, NDArray
+
+from pedem.case.building import Deck, decks_of
+from pedem.case.schema import Case
+from pedem.case.shapes import Area, Shape, at, overlap, polygons, shape_of
+from pedem.kernel.decks import Vistas, decks_at
+from pedem.kernel.geometry import Box
+from pedem.kernel.state import Floats, Records
+from pedem.space.decks import DECK, JOINT, Decks
+from pedem.space.joining import Joint, build_tree, open_joints, with_aprons
+from pedem.space.plan import Floors, Plan, segments_of
+from pedem.space.vistas import find_vistas
+
+CAR_MARGIN = 0.6  # m round a car's deck, so that nobody who has got in overlaps its walls
+LEAST_GAP = 40.0  # m between decks; no search for walls goes that far
+LANDING = 25.0  # m2; a larger floor is none
+SLIVER = 0.05  # m of a shut place that are copied across a joint
+
+
+class BuildingPlan(Plan):
+    def __init__(self, case: Case, reach: float) -> None:
+        self._case, self._drawn = case, decks_of(case)
+        self.names = [deck.name for deck in self._drawn]
+        x0, y0, x1, y1 = shapely.total_bounds([deck.shape for deck in self._drawn]).tolist()
+        pitch = 2.0 ** math.ceil(math.log2(2 * (y1 - y0 + 2) + 2 * LEAST_GAP))
+        self.origin, self.reach = (x0 - 1, y0 - 1), reach
+        self.box = Box.of_decks(x1 - x0 + 2, pitch, len(self._drawn))
+        self._numbers = {name: number for number, name in enumerate(self.names)}
+        self._shapes = [self._moved(_room_of(deck), deck.name) for deck in self._drawn]
+        self._all_joints = [
+            self._joint(floor, number, line)
+            for number, deck in enumerate(self._drawn)
+            if deck.lines is not None
+            for floor, line in zip((deck.below, deck.above), deck.lines, strict=True)
+        ]
+        self._lay(shapely.MultiPolygon([part for s in self._shapes for part in polygons(s)]))
+        self.lines_of_sight = find_vistas(self.joints, len(self.names))
+
+    def _lay(self, floor: Shape) -> None:
+        pitch = self.box.pitch
+        walls, self.joints = open_joints(segments_of(floor), self._all_joints, pitch)
+        self._segments = with_aprons(walls, self.joints, self._shapes)
+        self.floor, self.walls = floor, build_tree(self._segments, self.joints, pitch)
+        self.decks = Decks(pitch, self._deck_rows(), _joint_rows(self.joints))
+        self._parts, self._free, self._clear_of_joints = {}, {}, dict[float, Shape]()
+
+    def vistas(self, reach: float) -> Vistas:
+        return find_vistas(self.joints, len(self.names), reach)
+
+    def local(self, area: Area, floor: str | None) -> Shape:
+        return self._moved(shape_of(area), floor)
+
+    def points(self, points: ArrayLike, floors: Floors) -> Floats:
+        names = [floors] if isinstance(floors, str | None) else floors
+        shifts = [(0.0, self._numbers[name or ""] * self.box.pitch) for name in names]
+        return np.asarray(np.subtract(points, self.origin) + shifts)
+
+    def in_case(self, points: Floats) -> Floats:
+        shifts = np.outer(decks_at(self.box.pitch, points[:, 1]), [0, self.box.pitch])
+        return np.asarray(points - shifts + self.origin)
+
+    def floors_at(self, y: ArrayLike) -> NDArray[np.str_]:
+        return np.asarray(np.array(self.names)[decks_at(self.box.pitch, y)])
+
+    def describe(self, x: float, y: float) -> str:
+        point = self.in_case(np.array([[x, y]]))[0]
+        return at(point[0], point[1], str(self.floors_at(y)))
+
+    def whole(self, floor: str | None) -> Shape:
+        return self._shapes[self._numbers[floor or ""]]
+
+    def to_start_in(self, radius: float) -> Shape:
+        if radius not in self._clear_of_joints:
+            self._clear_of_joints[radius] = self.floor.buffer(-radius)
+        return self._clear_of_joints[radius]
+
+    def with_landings(self, shut: Shape, places: Sequence[Shape]) -> Shape:
+        shapely.prepare(shut)
+        taken, landings = shapely.STRtree(places), []
+        for number, deck in enumerate(self._drawn):
+            joints = [joint for joint in self.joints if joint.deck == number]
+            for part in polygons(self._shapes[number]) if deck.kind == "floor" else ():
+                own = [j for j in joints if part.contains(shapely.Point(j.at(j.length / 2, -1e-3)))]
+                ends = [joint.back.at(joint.length / 2, -1e-3) for joint in own]
+                is_between = len(own) > 1 and shapely.contains_xy(shut, ends).all()
+                if is_between and part.area < LANDING and not len(taken.query(part, "intersects")):
+                    landings.append(part.buffer(SLIVER, join_style="mitre"))
+        return shapely.union_all([shut, *landings])
+
+    def across_joints(self, shut: Shape) -> Shape:
+        shapely.prepare(shut)
+        copies = []
+        for joint in self.joints:
+            if shut.intersects(strip := joint.strip(-SLIVER, 0.0)):
+                copies.append(shapely.transform(overlap(shut, strip), _mover(joint.shift)))
+        return shapely.union_all([shut, *copies])
+
+    def _find_free(self, radius: float) -> Shape:
+        """A joint is no wall, so there is room up to it."""
+        lines = shapely.linestrings(self._segments[:, 2:].reshape(-1, 2, 2))
+        tree, parts = shapely.STRtree(lines), np.array(polygons(self.floor), object)
+        floors, patches = shapely.STRtree(parts), []
+        for joint in self.joints:
+            near = joint.strip(-1.5 * radius, 1.5 * radius, 1.5 * radius)
+            walls = shapely.multilinestrings(lines[tree.query(near, "dwithin", radius)])
+            patch = overlap(near, shapely.MultiPolygon(list(parts[floors.query(near)])))
+            patches.append(patch.difference(walls.buffer(radius)))
+        free = shapely.disjoint_subset_union_all([*polygons(self.to_start_in(radius)), *patches])
+        return shapely.MultiPolygon([part for part in polygons(free) if part.area > 1e-9])
+
+    def _moved(self, shape: Shape, floor: str | None) -> Shape:
+        return shapely.transform(shape, lambda points: self.points(points, floor))
+
+    def _joint(self, floor: int, flight: int, line: Floats) -> Joint:
+        start, end = self.points(line, self.names[floor])
+        return Joint(floor, flight, (flight - floor) * self.box.pitch, start, end)
+
+    def _deck_rows(self) -> Records:
+        rows, decks = np.zeros(len(self.names), DECK), [joint.deck for joint in self.joints]
+        ends = np.searchsorted(decks, np.arange(len(rows) + 1))
+        rows["first_joint"], rows["end_joint"] = ends[:-1], ends[1:]
+        for row, deck in zip(rows, self._drawn, strict=True):
+            row.has_steps, row.is_car = deck.kind in ("stair", "escalator"), deck.kind == "lift"
+            if stair := self._case.stairs.get(deck.name):
+                (row.up_x, row.up_y), row.slope = deck.upward[0], deck.slope
+                row.belt = (stair.belt or 0.0) / math.sqrt(1 + deck.slope**2)
+                row.walking_share = stair.walking_share or 0.0
+        return rows
+
+
+def plan_of(case: Case, reach: float) -> Plan:
+    return BuildingPlan(case, reach) if case.floors else Plan(case.space, reach)
+
+
+def _room_of(deck: Deck) -> Shape:
+    return deck.shape.buffer(CAR_MARGIN, join_style="bevel") if deck.kind == "lift" else deck.shape
+
+
+def _joint_rows(joints: list[Joint]) -> Records:
+    rows = [(*j.start, *(j.end - j.start) / j.length, j.length, j.shift) for j in joints]
+    return np.array(rows, JOINT)
+
+
+def _mover(shift: float) -> Callable[[Floats], Floats]:
+    return lambda points: points + np.array([0.0, shift])

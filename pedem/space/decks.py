@@ -1,0 +1,68 @@
+"""What compiled code knows of each deck: its joints, and how it is walked. See kernel/decks.py."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pedem.kernel.decks import deck_at
+from pedem.kernel.jit import inlined, phase
+from pedem.kernel.joints import end_of, leaves_by
+from pedem.kernel.state import Records, Row, record
+
+# The share of their speed in the plan that people keep on a flight of 30 degrees: Weidmann's 0.69
+# and 0.61 m/s, of 1.34.
+DOWNSTAIRS, UPSTAIRS = 0.515, 0.455
+USUAL_SLOPE = 1 / math.sqrt(3)
+
+DECK = record(
+    first_joint=np.int64,
+    end_joint=np.int64,
+    up_x=float,  # unit vector up a flight
+    up_y=float,
+    slope=float,
+    belt=float,  # m/s in the plan; positive upward
+    walking_share=float,
+    has_steps=np.bool_,
+    is_car=np.bool_,
+)
+JOINT = record(x=float, y=float, tx=float, ty=float, length=float, shift=float)
+
+
+class Decks(NamedTuple):
+    pitch: float
+    rows: Records
+    joints: Records  # deck after deck; each has its deck on the left
+
+    @classmethod
+    def none(cls) -> "Decks":
+        return cls(0.0, np.zeros(1, DECK), np.zeros(0, JOINT))
+
+
+@inlined
+def effort_of(factor: float) -> float:
+    """The metres of level floor that a metre of height is worth, to one who keeps that share."""
+    return math.sqrt(1.0 / factor**2 - 1.0) / USUAL_SLOPE
+
+
+@inlined
+def level_length(deck: Row, dx: float, dy: float, down: float, up: float) -> float:
+    """The walk on the level that takes as long as (dx, dy) on a deck, given the two efforts."""
+    rise = deck.slope * (dx * deck.up_x + dy * deck.up_y)
+    return math.sqrt(dx * dx + dy * dy + (rise * (up if rise > 0.0 else down)) ** 2)
+
+
+@phase
+def stretch(
+    decks: Decks, x: float, y: float, dx: float, dy: float, done: float, has_arrived: bool
+) -> tuple[float, float]:
+    """The share at which a path leaves the deck of y, from the share `done` on; and the shift of
+    that joint. If it stays there, 1 and 0.
+    """
+    deck = decks.rows[deck_at(decks.pitch, y)]
+    leaves, shift = end_of(dx, dy, has_arrived), 0.0
+    for k in range(deck.first_joint, deck.end_joint):
+        share = leaves_by(decks.joints[k], x, y, dx, dy, done)
+        if share < leaves:
+            leaves, shift = share, decks.joints[k].shift
+    return (leaves, shift) if shift else (1.0, 0.0)
