@@ -68,6 +68,7 @@ AGENT = record(
     is_clearing=np.bool_,  # of a place that was shut on it
     is_standing=np.bool_,  # by choice, so others walk round it
     is_impatient=np.bool_,  # has let others out of `door` for long enough
+    is_carried=np.bool_,  # by an escalator
     in_party=np.int8,
     ride=np.int8,  # how far it has got with taking a lift
     side=np.int8,  # of `door`, or of its goal while it passes that: 1 where `across` points

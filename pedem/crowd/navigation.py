@@ -15,7 +15,7 @@ from pedem.kernel.walls import is_clear, nearest_wall
 from pedem.space.atlas import Atlas, way_of
 from pedem.space.regions import meets
 from pedem.space.turns import BEND_SWING, COMFORT, WIDE
-from pedem.space.ways import LOST, Way, find_way, follow_way, swing_wide
+from pedem.space.ways import DIRECT, LOST, Way, find_way, follow_way, swing_wide
 
 TICKS_TO_LOOK_AGAIN = 15  # a crowd may carry someone to where another way is shorter
 HELD_UP = 0.9  # of the wished speed
@@ -152,15 +152,17 @@ def head_for_goal(agent: Row, way: Way, clearance: float, own_tick: int, time: f
     """Returns whether there is a way. If not, the agent keeps its direction."""
     x, y = agent.x, agent.y
     turn, aim_x, aim_y, left = LOST, x, y, math.inf
+    # In a building the goal may be in sight up a flight that one chose for its short queue.
+    is_set = agent.turn == DIRECT and way.zones.decks.pitch > 0.0
     for attempt in range(3):
         turn = agent.turn
-        if attempt > 0 or own_tick % TICKS_TO_LOOK_AGAIN == 0:
+        if attempt > 0 or (own_tick % TICKS_TO_LOOK_AGAIN == 0 and not is_set):
             # At the last attempt it is wedged where its body should not fit.
             turn = find_way(way, x, y, (0.5 if attempt == 2 else 1.0) * clearance, agent.turn)[0]
         turn, aim_x, aim_y, left = follow_way(way, x, y, clearance, turn)
         if turn != LOST:
             break
-    agent.turn = turn
+    agent.turn, agent.must_plan = turn, agent.must_plan | (is_set & (turn != DIRECT))
     if turn != LOST:
         aim_at(agent, way, aim_x, aim_y, left, time)
     return turn != LOST

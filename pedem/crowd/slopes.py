@@ -24,9 +24,10 @@ def efforts(case: Case) -> Floats:
 
 @inlined
 def speed_on_deck(agent: Row, id: int, map: Map) -> float:
-    """In the plan, of one whose wish is as yet that for level floor."""
+    """In the plan, of one whose wish is as yet that for level floor. It notes who is carried."""
     deck, (down, up) = map.decks[deck_at(map.box.pitch, agent.y)], map.efforts[agent.type]
     walks = not deck.is_car and (not deck.belt or _walks_on(deck, id, map))
+    agent.is_carried = not walks and not deck.is_car
     slowing = level_length(deck, agent.wish_x, agent.wish_y, down, up) if deck.slope else 1.0
     return float(abs(deck.belt) + walks * agent.wish_speed / max(slowing, 1.0))
 

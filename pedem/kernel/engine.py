@@ -35,7 +35,7 @@ class Kernel:
 
     def __init__(self, box: Box, walls: Records, vistas: Vistas, law: Law, threads: int) -> None:
         self.box, self.walls, self.law, self.threads = box, walls, law, threads
-        self._both_walls = Walls(walls, walls, vistas)
+        self._both_walls = Walls(walls, walls, *vistas)
         if threads > 1:
             start_kernel_threads()
         self._advance = bound(advance if threads == 1 else advance_threaded)

@@ -17,6 +17,7 @@ from pedem.kernel.geometry import Box, displacement, nearest_image, on_one_deck
 from pedem.kernel.grid import Cells, Grid, cell_around, cells_around, fold, locate
 from pedem.kernel.jit import inlined, lowest_bit, phase
 from pedem.kernel.state import ONE, Bodies, Floats, Ints, Law, Records, holds, part_of, record
+from pedem.kernel.walls import Walls
 
 PAIR = record(i=np.uint32, j=np.uint32)
 WORD = 64  # pairs whose verdicts fill one integer, a bit each
@@ -88,13 +89,14 @@ def list_pairs_across_joints(
     law: Law,
     grid: Grid,
     cells: Cells,
-    vistas: Vistas,
+    walls: Walls,
     neighbours: Neighbours,
     part: int,
 ) -> None:
     """Add a part's pairs whose bodies are on different decks."""
     mine, cutoff = part_of(len(bodies.x), part, len(neighbours.found)), law.reach + law.skin
     pairs, found = neighbours.pairs[part], np.uint64(neighbours.found[part])
+    vistas = Vistas(walls.vistas, walls.first_vista)
     for i in range(mine.stop):
         x, y, deck = bodies.x[i], bodies.y[i], deck_at(box.pitch, bodies.y[i])
         vista = next_vista(vistas, deck, -1, x, y, cutoff)

@@ -76,7 +76,7 @@ def _advance(
                 list_pairs(bodies, box, law, grid, cells, neighbours, part)
                 if box.pitch:
                     list_pairs_across_joints(
-                        bodies, box, law, grid, cells, walls.vistas, neighbours, part
+                        bodies, box, law, grid, cells, walls, neighbours, part
                     )
             if overflowed(neighbours):
                 return Halt.PAIRS_FULL.value

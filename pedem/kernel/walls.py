@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from pedem.kernel.decks import Vistas, shift_in
+from pedem.kernel.decks import shift_in
 from pedem.kernel.jit import inlined, phase
 from pedem.kernel.joints import trace
-from pedem.kernel.state import Records, Row
+from pedem.kernel.state import Ints, Records, Row
 from pedem.kernel.tree import next_wall
 
 __all__ = ["Walls", "crosses", "is_clear", "leads_to", "nearest_wall", "next_wall", "toward"]
@@ -15,7 +15,8 @@ __all__ = ["Walls", "crosses", "is_clear", "leads_to", "nearest_wall", "next_wal
 class Walls(NamedTuple):
     now: Records  # with what is shut
     fixed: Records  # without
-    vistas: Vistas  # as far as the neighbour list reaches
+    vistas: Records  # these two: Vistas as far as the neighbour list reaches, which threads
+    first_vista: Ints  # cannot be handed as a bundle within a bundle
 
 
 @inlined

@@ -34,6 +34,7 @@ PERSON = record(
     wall_gap=float,
     goal=np.int64,  # the place it is bound for, or -1
     is_queuing=np.bool_,
+    is_carried=np.bool_,  # stands on an escalator
     is_broad=np.bool_,  # wider than deep
     held_up=float,  # s since it last made progress on its way; NaN if that tells nothing
     rank=float,  # the lower has the right of way
@@ -111,6 +112,7 @@ def _fill(view: View, cells: Cells, bodies: Bodies, ids: Ints, agents: Records) 
         person.wish_speed = agent.wish_speed
         person.goal, person.rank = agent.goal, agent.distance_left + 1e-12 * ids[i]
         person.is_queuing, person.is_broad = agent.mode == QUEUING, agent.span > 0.0
+        person.is_carried = agent.is_carried
         is_on_its_way = agent.goal >= 0 and not agent.precedence
         person.held_up = view.time - agent.progress_at if is_on_its_way else math.nan
         if agent.precedence:

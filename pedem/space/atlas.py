@@ -90,7 +90,7 @@ def make_atlas(
         if plan.joints:  # a corner near a joint is on both decks, but each turn is on one
             turns = turns[shapely.intersects_xy(plan.floor, turns["x"], turns["y"])]
         more = [_turns_round(plan, shape, radius) for shape in skirted]
-        turns = np.concatenate([turns, *more], dtype=TURN)
+        turns = np.concatenate([turns, *more, _turns_on_flights(plan, radius)], dtype=TURN)
         turns, runs = index_by_deck(turns, plan.box.pitch, plan.lines_of_sight)
         spans[gauge] = sum(map(len, all_turns)), sum(map(len, all_runs)), len(turns)
         all_turns.append(turns)
@@ -117,6 +117,15 @@ def _turns_round(plan: Plan, zone: Shape, radius: float) -> Records:
     around = zone.envelope.buffer(10 * radius + 1, join_style="mitre").difference(zone)
     turns = find_turns(build_walls(segments_of(around)), radius)[0]
     turns["room"] = 0.0
+    return np.asarray(turns[shapely.contains_xy(plan.free(radius), turns["x"], turns["y"])])
+
+
+def _turns_on_flights(plan: Plan, radius: float) -> Records:
+    """One in the middle of each, by which a way round a queue can lead over it."""
+    ends = [j.at(j.length / 2) for j in plan.joints if j.deck > j.other]
+    decks = np.array([j.deck for j in plan.joints if j.deck > j.other])
+    middles = [np.mean(np.array(ends)[decks == deck], axis=0) for deck in np.unique(decks)]
+    turns = np.array([(x, y, 1.0, 0.0, 1.0, 0.0) for x, y in middles], TURN)
     return np.asarray(turns[shapely.contains_xy(plan.free(radius), turns["x"], turns["y"])])
 
 

@@ -159,11 +159,13 @@ def _survey(
             continue
         note_course(courses, count, manner, other)
         count += 1
-        if tightness and person.wall_gap < 0.5 * TWO_ABREAST:
+        takes_strides = not person.is_carried  # else it needs no more room than its body
+        if tightness and takes_strides and person.wall_gap < 0.5 * TWO_ABREAST:
             in_file = min(in_file, pace_in_file(manner, other, my_vx, tightness))
         if me.half and other.gap < STEP:
             room = narrowed(room, manner, other, person, course)
-        weight, back = weight_in_throng(manner, other, my_vx), step_back(manner, other)
+        weight = takes_strides * weight_in_throng(manner, other, my_vx)
+        back = step_back(manner, other)
         throng, foremost = throng + weight, max(foremost, weight)
         back_y -= back * other.ny
         if other.oncoming:  # from others one steps aside only, or a packed crowd would reverse
