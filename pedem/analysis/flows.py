@@ -1,14 +1,17 @@
 """When people leave or cross a line, and speed against density. The measures are PedPy's."""
 
+import logging
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from pedem.analysis.maps import Cells, compute_density
+from pedem.analysis.maps import compute_density, mesh_over
 from pedem.analysis.pedpy import load_pedpy
+from pedem.analysis.spans import Span
 from pedem.case.shapes import Shape, area_of, extent
 from pedem.errors import InputError
 from pedem.tracks.model import DIAMETER, MARGIN, Floats, Rows, Tracks, speeds
@@ -31,10 +34,15 @@ def weidmann_speed(density: Floats) -> Floats:
 
 
 def compute_exit_times(tracks: Tracks) -> dict[str, Floats]:
-    """By exit. In measured tracks, people leave when they are last seen, unless the file ends."""
+    """By exit; with a floor in focus, of those who started on it.
+
+    In measured tracks, people leave when they are last seen, unless the file ends.
+    """
     if tracks.file is not None:
         agents = tracks.file["agents"]
         times, exits = agents["exit_time"][()], agents["exit"].asstr()[()]
+        if tracks.focus:
+            exits[agents["first_floor"].asstr()[()] != tracks.focus] = ""
         return {name: np.sort(times[exits == name]) for name in sorted(set(exits) - {""})}
     last = np.zeros(len(tracks.people.id), np.int64)
     for rows in tracks.chunks():
@@ -68,15 +76,34 @@ def compute_crossing_times(tracks: Tracks, line: Rectangle) -> Floats:
     return np.sort(first[np.isfinite(first)])
 
 
-def compute_diagram(tracks: Tracks, frames: range, area: Rectangle | None) -> Diagram:
-    """For each frame with someone in the area: the head count over its floor, and mean speed."""
-    pedpy = load_pedpy()
+def compute_diagrams(spans: Sequence[Span], area: Rectangle | None) -> list[Diagram]:
+    """All in one area: by default the first one's. An input with nobody there gets its own."""
     if area and not (area[0] < area[2] and area[1] < area[3]):
         raise InputError("--area: give X0 Y0 X1 Y1, with X0 < X1 and Y0 < Y1")
-    shape = shapely.box(*area) if area else _default_area(tracks, frames)
+    shape, found = shapely.box(*area) if area else _default_area(spans[0]), list[Diagram]()
+    for span in spans:
+        may_move = bool(found) and not area
+        is_apart = may_move and not shape.intersection(span.tracks.floor).area
+        diagram = None if is_apart else compute_diagram(span, shape)
+        if not diagram or (may_move and not len(diagram.density)):
+            message = (
+                "%s: nobody is in %s, where the first input is measured; it gets its own area."
+            )
+            logging.getLogger("pedem").warning(message, span.tracks.path, extent(shape))
+            diagram = compute_diagram(span, _default_area(span))
+        if not len(diagram.density):
+            trouble = f"nobody with a speed is in {extent(diagram.area)}"
+            raise InputError(f"{span.tracks.path}: {trouble}; give --area X0 Y0 X1 Y1")
+        found.append(diagram)
+    return found
+
+
+def compute_diagram(span: Span, shape: Shape) -> Diagram:
+    """For each frame with someone in the area: the head count over its floor, and mean speed."""
+    pedpy, tracks, frames = load_pedpy(), span.tracks, span.frames
     if not (floor := shape.intersection(tracks.floor).area if tracks.plan else shape.area):
         raise InputError(f"--area: lies outside the plan of {tracks.path}, {extent(tracks.floor)}")
-    rows_in_all = tracks.first_row[frames[-1] + 1] - tracks.first_row[frames[0]]
+    rows_in_all = tracks.first_row[frames.stop] - tracks.first_row[frames.start]
     share = shape.area / max(tracks.floor.area, shape.area)
     stride = max(len(frames) // MOST_FRAMES, int(rows_in_all * share) // MOST_ROWS) + 1
     box, found = pedpy.MeasurementArea(shape), [np.zeros((2, 0))]
@@ -94,26 +121,20 @@ def compute_diagram(tracks: Tracks, frames: range, area: Rectangle | None) -> Di
     return Diagram(density[np.isfinite(speed)], speed[np.isfinite(speed)], shape)
 
 
-def _default_area(tracks: Tracks, frames: range) -> Shape:
+def _default_area(span: Span) -> Shape:
     """The case's first area probe; else all of a periodic space; else where it is most crowded."""
+    tracks = span.tracks
     for probe in tracks.case.get("probes", {}).values():
         if "area" in probe:
             return area_of(probe).convex_hull
     if any(tracks.period):
         return tracks.floor.envelope
-    from scipy.ndimage import uniform_filter
-
-    cells = Cells.over(tracks, None)
-    density = np.nan_to_num(compute_density(tracks, cells, frames))
-    across = 2 * round(BOX / cells.size / 2) + 1
-    row, column = np.unravel_index(
-        uniform_filter(density, across, mode="constant").argmax(), cells.shape
-    )
-    x, y, half = (
-        cells.x[column] + cells.size / 2,
-        cells.y[row] + cells.size / 2,
-        max(BOX, cells.size) / 2,
-    )
+    mesh = mesh_over(tracks)
+    density = compute_density(span, mesh).values
+    (x, y), half = mesh.at[density.argmax()], max(BOX, mesh.size) / 2
+    if tracks.plan:  # the densest spot is often at a wall, where half of the box would be wasted
+        near = (abs(mesh.at - (x, y)) <= half).all(axis=1)
+        x, y = np.average(mesh.at[near], 0, (mesh.area * (density + 1e-9))[near]).round(1)
     box = shapely.box(x - half, y - half, x + half, y + half)
     # Without a plan, the walls are taken to be half a body beyond the outermost tracks.
     return (

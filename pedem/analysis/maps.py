@@ -1,122 +1,117 @@
-"""Quantities over a grid of square cells. Density and speed are PedPy's classic profiles."""
+"""Density, speed, load, collisions and level of service, at each node of a mesh."""
 
-import math
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
-import shapely
 
-from pedem.analysis.pedpy import load_pedpy
+from pedem.analysis.mesh import Mesh
+from pedem.analysis.spans import Span
 from pedem.case.ground import ground_in
-from pedem.errors import InputError
 from pedem.tracks.events import collisions
-from pedem.tracks.model import Floats, Tracks, speeds
+from pedem.tracks.model import Floats, Ints, Rows, Tracks, speeds
 
-CELLS_ALONG, MOST_CELLS = 120, 250_000
-ROWS_PER_CALL = 2_000_000  # PedPy builds its grid anew for each
-LEAST_FLOOR = 0.25  # of a cell; a sliver along a wall would give wild densities
-
-
-class Cells(NamedTuple):
-    x: Floats  # the edges
-    y: Floats
-
-    @classmethod
-    def over(cls, tracks: Tracks, size: float | None) -> "Cells":
-        x0, y0, x1, y1 = tracks.floor.bounds
-        if size is None:
-            fitting = (0.5, 1, 2, 5, 10, 20, 50, 100, 1000)
-            size = ground_in(tracks.case).cell_in(tracks.case)
-            size = size or next(
-                (s for s in fitting if s * CELLS_ALONG >= max(x1 - x0, y1 - y0)), 1e4
-            )
-        if not 0 < size < math.inf or (x1 - x0) * (y1 - y0) > MOST_CELLS * size**2:
-            least = math.sqrt((x1 - x0) * (y1 - y0) / MOST_CELLS)
-            raise InputError(f"--cell {size:g}: must be at least {1.05 * least:.2g} m on this plan")
-        x, y = (size * np.arange(math.ceil(side / size - 1e-9) + 1) for side in (x1 - x0, y1 - y0))
-        return cls(x0 + x, y0 + y)
-
-    @property
-    def size(self) -> float:
-        return float(self.x[1] - self.x[0])
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return len(self.y) - 1, len(self.x) - 1
-
-    def of(self, x: Floats, y: Floats) -> tuple[np.ndarray, np.ndarray]:
-        row, column = (np.searchsorted(edges[1:-1], at) for edges, at in ((self.y, y), (self.x, x)))
-        return row, column
+# J. J. Fruin, "Pedestrian Planning and Design": m2 a person at the lower ends of levels A to E.
+FRUIN = {
+    "walkway": (3.25, 2.32, 1.39, 0.93, 0.46),
+    "stair": (1.86, 1.39, 0.93, 0.65, 0.37),
+    "queue": (1.21, 0.93, 0.65, 0.28, 0.19),
+}
+STAIRS = ("stair", "escalator")
+MINUTE, SLIDE = 60.0, 5.0  # s; the worst minute is looked for in steps of the second
+TRODDEN = 0.08  # the share of the floor around a spot that shows it in full; one path gives more
 
 
-def compute_density(tracks: Tracks, cells: Cells, frames: range) -> Floats:
-    """Persons per m2 of floor, averaged over time; NaN where nobody came."""
-    heads = sum(count for count, _ in _profiles(tracks, cells, frames, with_speed=False))
-    x, y = np.meshgrid(cells.x, cells.y)
-    boxes = shapely.box(x[:-1, :-1], y[:-1, :-1], x[1:, 1:], y[1:, 1:])
-    floor, cut = np.full(cells.shape, cells.size**2), np.asarray(heads) > 0
-    cut &= ~shapely.contains(tracks.floor, boxes)
-    floor[cut] = shapely.area(shapely.intersection(boxes[cut], tracks.floor))
-    instants = (tracks.frames[frames[-1]] - tracks.frames[frames[0]]) // tracks.step + 1
-    density = heads / instants / np.maximum(floor, LEAST_FLOOR * cells.size**2)
-    return np.where(density > 0, density, np.nan)
+class Map(NamedTuple):
+    values: Floats  # NaN where there is none
+    cover: Floats | None = None  # how far a value rests on people who were there, from 0 to 1
 
 
-def compute_speed(tracks: Tracks, cells: Cells, frames: range) -> Floats:
-    """The mean speed of all who were in a cell."""
-    heads, total = np.zeros((2, *cells.shape))
-    for count, speed in _profiles(tracks, cells, frames, with_speed=True):
-        heads, total = heads + count, total + count * speed
-    return np.asarray(total / np.where(heads > 0, heads, np.nan))
+def mesh_over(tracks: Tracks, cell: float | None = None) -> Mesh:
+    """Over the levels that are shown. People on a lattice keep to its cells, and so does this."""
+    decks = {deck.row: deck for level in tracks.levels for deck in level.decks}
+    own = ground_in(tracks.case).cell_in(tracks.case)
+    return Mesh(list(decks.values()), own if cell is None else cell)
 
 
-def compute_load(tracks: Tracks, cells: Cells, frames: range) -> Floats:
-    """The mean load on all who were in a cell. A peak would show bumps, and not crushing."""
-    tracks.require("load")
-    heads, total = np.zeros((2, *cells.shape))
-    for rows in tracks.chunks(frames):
-        where = cells.of(rows["x"], rows["y"])
-        np.add.at(heads, where, 1)
-        np.add.at(total, where, rows["load"])
-    return np.asarray(total / np.where(heads > 0, heads, np.nan))
+def nodes_of(tracks: Tracks, mesh: Mesh, rows: Rows) -> Ints:
+    return mesh.locate(rows["x"], rows["y"], tracks.deck(rows))
 
 
-def compute_collisions(tracks: Tracks, cells: Cells, window: tuple[float, float]) -> Floats:
-    """The number that began in a cell; NaN for none."""
+def compute_density(span: Span, mesh: Mesh) -> Map:
+    """Persons per m2 of floor, averaged over time."""
+    return Map(mesh.per_area(_heads(span, mesh) / span.instants))
+
+
+def compute_speed(span: Span, mesh: Mesh) -> Map:
+    """The mean speed of all who were at a spot."""
+    return _mean(span, mesh, speeds)
+
+
+def compute_load(span: Span, mesh: Mesh) -> Map:
+    """The mean load on all who were at a spot. A peak would show bumps, and not crushing."""
+    span.tracks.require("load")
+    return _mean(span, mesh, lambda rows: rows["load"])
+
+
+def compute_collisions(span: Span, mesh: Mesh) -> Map:
+    """The number that began: for each m2, or on a mesh that does not smooth, in each cell."""
+    tracks, counts = span.tracks, np.zeros(len(mesh))
     tracks.require("collisions")
-    counts = np.zeros(cells.shape)
-    for time, x, y in collisions(tracks, "time", "x", "y"):
-        within = (window[0] <= time) & (time <= window[1])
-        np.add.at(counts, cells.of(x[within], y[within]), 1)
-    return np.where(counts > 0, counts, np.nan)
+    for time, x, y, *floor in collisions(
+        tracks, "time", "x", "y", *["floor"] * bool(tracks.building)
+    ):
+        nodes = mesh.locate(x, y, floor[0] if floor else np.zeros(len(x), np.int64))
+        counts += mesh.total(nodes[(span.start <= time) & (time <= span.end)])
+    return Map(mesh.per_area(counts) if mesh.is_smooth else counts)
 
 
-def _profiles(
-    tracks: Tracks, cells: Cells, frames: range, *, with_speed: bool
-) -> Iterator[tuple[Floats, Floats]]:
-    """Head counts and mean speeds of batches. Each goes to PedPy as one frame, in units of cells,
-    so that rounding cannot give its grid a row more than ours.
-    """
-    pedpy = load_pedpy()
-    rows, columns = cells.shape
-    area = {"walkable_area": pedpy.WalkableArea(shapely.box(0, 0, columns, rows)), "grid_size": 1}
-    yield np.zeros(cells.shape), np.zeros(cells.shape)
-    for chunk in tracks.chunks(frames, ROWS_PER_CALL):
-        x, y = (
-            (chunk[axis] - edges[0]) / cells.size for axis, edges in zip("xy", cells, strict=True)
-        )
-        data = pd.DataFrame(
-            {"frame": 0, "x": x, "y": y, "speed": speeds(chunk) if with_speed else 0}
-        )
-        del chunk
-        if len(data := data.dropna()):
-            classic, mean = pedpy.DensityMethod.CLASSIC, pedpy.SpeedMethod.MEAN
-            (count,) = pedpy.compute_density_profile(data=data, density_method=classic, **area)
-            (speed,) = (
-                pedpy.compute_speed_profile(data=data, speed_method=mean, fill_value=0, **area)
-                if with_speed
-                else [count]
-            )
-            yield count[::-1], speed[::-1]
+def compute_worst_minute(span: Span, mesh: Mesh) -> Map:
+    """Each spot's highest mean density over a minute; over all of a span that is shorter."""
+    each = max(round(SLIDE / span.tracks.interval), 1)
+    length = max(round(MINUTE / (each * span.tracks.interval)), 1)
+    if span.instants <= each * length:
+        return compute_density(span, mesh)
+    worst, recent = np.zeros(len(mesh)), deque[Floats](maxlen=length)
+    for n, heads in enumerate(_heads_by_slice(span, mesh, each), start=1):
+        recent.append(heads)
+        if n >= length:
+            instants = each * length - max(n * each - span.instants, 0)
+            worst = np.maximum(worst, mesh.per_area(np.sum(recent, axis=0) / instants))
+    return Map(worst)
+
+
+def grade(density: Floats, mesh: Mesh, scale: str) -> Floats:
+    """Level A runs from 0 to 1, and F from 5 on. Stairs are always on their own scale."""
+
+    def on(scale: str) -> Floats:
+        limits = 1 / np.array(FRUIN[scale])
+        return np.interp(density, [0, *limits, 2 * limits[-1] - limits[-2]], np.arange(7))
+
+    stairs = [deck.row for deck in mesh.decks if deck.kind in STAIRS]
+    return np.where(np.isin(mesh.deck, stairs), on("stair"), on(scale))
+
+
+def _heads_by_slice(span: Span, mesh: Mesh, instants: int) -> Iterator[Floats]:
+    tracks, frames = span.tracks, span.frames
+    first, seconds = tracks.times[frames[0]] if frames else span.start, instants * tracks.interval
+    for n in range(-(-span.instants // instants)):
+        start = first + n * seconds - 1e-6
+        yield _heads(span._replace(start=start, end=min(start + seconds, span.end)), mesh)
+
+
+def _heads(span: Span, mesh: Mesh) -> Floats:
+    counts = (mesh.heads(nodes_of(span.tracks, mesh, r), r["x"], r["y"]) for r in span.chunks())
+    return sum(counts, np.zeros(len(mesh)))
+
+
+def _mean(span: Span, mesh: Mesh, quantity: Callable[[Rows], Floats]) -> Map:
+    heads, total = np.zeros((2, len(mesh)))
+    for rows in span.chunks():
+        values = quantity(rows)
+        nodes = np.where(np.isnan(values), -1, nodes_of(span.tracks, mesh, rows))
+        heads, total = heads + mesh.total(nodes), total + mesh.total(nodes, np.nan_to_num(values))
+    density, trodden = mesh.per_area(heads), mesh.per_area(mesh.area * (heads > 0))
+    mean = mesh.per_area(total) / np.where(trodden > 1e-3, density, np.nan)
+    return Map(mean, np.minimum(trodden / TRODDEN, 1) if mesh.is_smooth else None)

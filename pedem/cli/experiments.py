@@ -10,6 +10,7 @@ import typer
 from pedem.cli.options import (
     ColumnNames,
     Encoding,
+    Floor,
     Fps,
     PlanFile,
     Settings,
@@ -30,6 +31,7 @@ def replay(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="CASE", help="Default: <name>.toml.")
     ] = None,
+    floor: Floor = None,
     plan: PlanFile = None,
     unit: Unit = None,
     fps: Fps = None,
@@ -40,7 +42,7 @@ def replay(
     from pedem.fitting.replay import write_replay
 
     _check_name(output := output or Path(f"{tracks.stem}.toml"))
-    [measured] = open_tracks([tracks], unit, fps, plan, columns, encoding)
+    [measured] = open_tracks([tracks], unit, fps, plan, columns, encoding, floor=floor)
     written = " and ".join(map(str, write_replay(measured, output)))
     log.info("Wrote %s: %d people.", written, len(measured.people.id))
 
@@ -61,6 +63,7 @@ def compare(
         Four | None,
         typer.Option(metavar="X0 Y0 X1 Y1", help="For density. Default: the 2 m before the line."),
     ] = None,
+    floor: Floor = None,
     plan: PlanFile = None,
     unit: Unit = None,
     fps: Fps = None,
@@ -73,7 +76,8 @@ def compare(
     from pedem.plots.figure import check_picture, save
 
     check_picture(picture := output or Path("results", f"{a.stem}_and_{b.stem}.png"), [a, b])
-    comparison = measure_pair(open_tracks([a, b], unit, fps, plan, columns, encoding), line, area)
+    pair = open_tracks([a, b], unit, fps, plan, columns, encoding, floor=floor)
+    comparison = measure_pair(pair, line, area)
     typer.echo(json.dumps(as_facts(comparison), indent=2) if as_json else as_text(comparison))
     log.info("Wrote %s.", save(plot_comparison(comparison), picture))
 

@@ -27,7 +27,7 @@ OTHER_NAMES = {
     "to": "end",
     "set": "overrides",
 }
-NUMBERS, FOUR_NUMBERS = ("time", "start", "end", "cell", "fps"), ("area", "line")
+NUMBERS, FOUR_NUMBERS = ("time", "start", "end", "cell", "fps", "above"), ("area", "line")
 
 
 def as_option(name: str, given: Any) -> Any:

@@ -12,17 +12,22 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-TRACKS, SPAN = {"unit", "fps", "plan", "columns", "encoding"}, {"start", "end"}
+TRACKS, SPAN = {"unit", "fps", "plan", "columns", "encoding", "floor"}, {"start", "end"}
+MAP = TRACKS | SPAN | {"cell", "who"}
 # The options that each kind takes.
 KINDS = {
-    "plan": {"overrides", "unit"},
+    "plan": {"overrides", "unit", "floor"},
     "trajectories": TRACKS | SPAN,
     "snapshot": TRACKS | {"time", "colour"},
-    **{kind: TRACKS | SPAN | {"cell"} for kind in ("density", "speed", "load", "collisions")},
+    **dict.fromkeys(("density", "speed", "load"), MAP),
+    "collisions": MAP - {"who"},
+    "service": MAP | {"when", "scale"},
+    "congestion": MAP | {"above"},
     "exits": TRACKS | {"line"},
     "fundamental": TRACKS | SPAN | {"area"},
     "sweep": {"x", "y"},
 }
+OF_WALKERS = ("speed", "service", "congestion")  # by default without those who have not set off
 
 
 def plot(kind: str, *inputs: Any, ax: "Axes | None" = None, **options: Any) -> "Figure":
@@ -67,7 +72,7 @@ def draw(
     from pedem.results.reader import names_a_sweep
 
     if kind == "plan":
-        return _plan(inputs, given.get("overrides"), given.get("unit"), ax)
+        return _plan(inputs, given, ax)
     if kind == "sweep":
         from pedem.plots.sweeps import plot_sweeps
 
@@ -80,28 +85,52 @@ def draw(
 
         return plot_collision_sweeps(list(inputs))
 
-    from pedem.plots import flows, maps, people
+    return _of_tracks(kind, inputs, given, ax)
+
+
+def _of_tracks(
+    kind: str, inputs: Sequence[Any], given: Mapping[str, Any], ax: "Axes | None"
+) -> "Figure":
+    from pedem.analysis.congestion import CROWDED
+    from pedem.analysis.spans import Span, shared_spans
+    from pedem.plots import congestion, flows, maps, people, trajectories
     from pedem.tracks.read import read_all_tracks
 
-    needs_frames = not (kind == "collisions" or (kind == "exits" and "line" not in given))
-    options = given.get("unit"), given.get("fps"), given.get("plan")
-    hints = {name: given.get(name) for name in ("columns", "encoding")}
-    tracks = read_all_tracks(inputs, *options, needs_frames=needs_frames, **hints)
-    span = window(given.get("start"), given.get("end"))
-    if kind == "trajectories":
-        return people.plot_trajectories(tracks, span, ax)
+    who = given.get("who", "started" if kind in OF_WALKERS else "all")
+    if who not in ("all", "started"):
+        raise InputError(f'--who {who}: give "all", or "started" for those who have set off')
+    tracks = read_all_tracks(
+        inputs,
+        *(given.get(name) for name in ("unit", "fps", "plan")),
+        **{name: given.get(name) for name in ("columns", "encoding", "floor")},
+        needs_frames=not (kind == "collisions" or (kind == "exits" and "line" not in given)),
+        takes_buildings=kind != "fundamental" and "line" not in given,
+    )
     if kind == "snapshot":
         return people.plot_snapshots(tracks, given.get("time"), given.get("colour", "type"), ax)
     if kind == "exits":
         return flows.plot_exits(tracks, given.get("line"), ax)
+
+    (start, end), cell = window(given.get("start"), given.get("end")), given.get("cell")
+    if kind == "collisions":  # they need no frames
+        ends = [each.end for each in tracks if not each.ends_empty]
+        end = min(end, *ends or [max(each.end for each in tracks)])
+        spans = [Span(each, min(max(start, 0), end), end) for each in tracks]
+    else:
+        spans = shared_spans(tracks, (start, end), only_started=who == "started")
+    if kind == "trajectories":
+        return trajectories.plot_trajectories(spans, ax)
     if kind == "fundamental":
-        return flows.plot_fundamental(tracks, span, given.get("area"))
-    return maps.plot_maps(kind, tracks, span, given.get("cell"), ax)
+        return flows.plot_fundamental(spans, given.get("area"))
+    if kind == "service":
+        when, scale = given.get("when", "worst"), given.get("scale", "walkway")
+        return maps.plot_service(spans, when, scale, cell, ax)
+    if kind == "congestion":
+        return congestion.plot_congestion(spans, given.get("above", CROWDED), cell, ax)
+    return maps.plot_maps(kind, spans, cell, ax)
 
 
-def _plan(
-    inputs: Sequence[Any], overrides: Mapping[str, Any] | None, unit: str | None, ax: "Axes | None"
-) -> "Figure":
+def _plan(inputs: Sequence[Any], options: Mapping[str, Any], ax: "Axes | None") -> "Figure":
     import h5py
 
     from pedem.case.load import as_tables, load_case
@@ -109,22 +138,26 @@ def _plan(
     from pedem.case.survey import is_plan, survey
     from pedem.plots.drawing import plot_drawing
     from pedem.plots.plan import plot_plan
+    from pedem.tracks.levels import Deck
     from pedem.tracks.read import read_tracks
 
-    given, *more = inputs
+    (given, *more), floor = inputs, options.get("floor")
+    overrides, unit = options.get("overrides"), options.get("unit")
     if more:
         raise InputError("`plot plan` draws one case at a time")
     if isinstance(given, Path) and is_plan(given):
-        if overrides:
-            raise InputError(f"{given}: is a plan and not a case, so it has no keys to set")
+        if overrides or floor:
+            raise InputError(
+                f"{given}: is a plan and not a case, so it has no keys to set or floors"
+            )
         return plot_drawing(survey(given, unit), given.name, ax)
     if unit:
         raise InputError(f"--unit {unit}: is for a .dxf or .wkt plan; a case has space.unit")
     if isinstance(given, Path) and given.is_file() and h5py.is_hdf5(given):
-        tracks = read_tracks(given, needs_frames=False)
+        tracks = read_tracks(given, needs_frames=False, takes_buildings=True)
         if not tracks.case:
             raise InputError(f"{given}: holds no case; `pedem plot trajectories` draws its plan")
-        return plot_plan(tracks.case, tracks.floor, tracks.period, {}, given.name, ax)
+        return plot_plan(tracks.case, tracks.decks, tracks.period, {}, given.name, ax, (), floor)
 
     from pedem.run.preview import shortest_ways
 
@@ -136,5 +169,5 @@ def _plan(
         logging.getLogger("pedem").warning(message, error)
         ways = {}
     period, title = [axis in case.space.periodic for axis in "xy"], Path(case.source).name
-    floor = shape_of(case.space.area)
-    return plot_plan(as_tables(case), floor, period, ways, title, ax, case.remarks)
+    decks = [Deck(0, "", shape_of(case.space.area))]
+    return plot_plan(as_tables(case), decks, period, ways, title, ax, case.remarks, floor)

@@ -46,6 +46,9 @@ PlanFile = Annotated[
     Path | None,
     typer.Option("--plan", metavar="FILE", help="A .wkt or .dxf plan: for tracks that have none."),
 ]
+Floor = Annotated[
+    str | None, typer.Option(metavar="NAME", help="In a building: only this floor, or this flight.")
+]
 Colour = Annotated[
     str | None,
     typer.Option("--colour", "--color", metavar="BY", help="type (default), state, speed or load."),
@@ -81,11 +84,21 @@ def open_tracks(
     encoding: str | None,
     *,
     needs_frames: bool = True,
+    floor: str | None = None,
+    takes_buildings: bool = False,
 ) -> list["Tracks"]:
     from pedem.tracks.read import read_all_tracks
 
     return read_all_tracks(
-        paths, unit, fps, plan, needs_frames=needs_frames, columns=columns, encoding=encoding
+        paths,
+        unit,
+        fps,
+        plan,
+        needs_frames=needs_frames,
+        columns=columns,
+        encoding=encoding,
+        floor=floor,
+        takes_buildings=takes_buildings,
     )
 
 

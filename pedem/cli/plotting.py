@@ -12,6 +12,7 @@ from pedem.cli.options import (
     ColumnNames,
     Encoding,
     End,
+    Floor,
     Fps,
     PlanFile,
     Settings,
@@ -43,7 +44,26 @@ def plot(
     colour: Colour = None,
     start: Start = None,
     end: End = None,
-    cell: Annotated[float | None, typer.Option(metavar="M", help="Maps: a cell's side.")] = None,
+    floor: Floor = None,
+    cell: Annotated[
+        float | None, typer.Option(metavar="M", help="Maps: count in cells, and do not smooth.")
+    ] = None,
+    who: Annotated[
+        str | None,
+        typer.Option(metavar="all|started", help="Maps: everyone, or those who have set off."),
+    ] = None,
+    when: Annotated[
+        str | None,
+        typer.Option(
+            metavar="worst|mean", help="service: the worst minute (default), or the mean."
+        ),
+    ] = None,
+    scale: Annotated[
+        str | None, typer.Option(metavar="NAME", help="service: walkway (default), stair or queue.")
+    ] = None,
+    above: Annotated[
+        float | None, typer.Option(metavar="N", help="congestion: persons/m². Default: 2.")
+    ] = None,
     area: Annotated[
         Rectangle | None, typer.Option(metavar="X0 Y0 X1 Y1", help="fundamental: where to measure.")
     ] = None,

@@ -13,6 +13,7 @@ from pedem.cli.options import (
     ColumnNames,
     Encoding,
     End,
+    Floor,
     Fps,
     PlanFile,
     Start,
@@ -25,6 +26,8 @@ from pedem.cli.progress import progress
 from pedem.errors import InputError
 
 Tracks = Annotated[Path, typer.Argument(metavar="INPUT", help="A result, or measured tracks.")]
+
+MOST_INPUTS = 6  # of a report
 
 log = logging.getLogger("pedem")
 
@@ -103,6 +106,7 @@ def animate(
     ] = None,
     start: Start = None,
     end: End = None,
+    floor: Floor = None,
     plan: PlanFile = None,
     unit: Unit = None,
     fps: Fps = None,
@@ -116,7 +120,9 @@ def animate(
     output = output or default_beside(path, "", ".mp4")
     check_film(output, speed)
     check_destination(output, inputs=[path])
-    (tracks,) = open_tracks([path], unit, fps, plan, columns, encoding)
+    (tracks,) = open_tracks(
+        [path], unit, fps, plan, columns, encoding, floor=floor, takes_buildings=True
+    )
     frames = tracks.window(*window(start, end))
     with progress(output.name, "frames") as report:
         speed = animate(tracks, output, frames, colour or "type", speed, report)
@@ -124,35 +130,50 @@ def animate(
 
 
 def report(
-    path: Annotated[Path, typer.Argument(help="A result, a sweep's folder, or measured tracks.")],
+    paths: Annotated[
+        list[Path],
+        typer.Argument(metavar="PATH...", help="Results, measured tracks, or sweeps' folders."),
+    ],
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="An .html file.")
     ] = None,
     size: Annotated[
         float, typer.Option(metavar="MB", min=0.1, max=300, help="Thin the player's data to this.")
     ] = 25,
+    floor: Floor = None,
     plan: PlanFile = None,
     unit: Unit = None,
     fps: Fps = None,
     columns: ColumnNames = None,
     encoding: Encoding = None,
 ) -> None:
-    """Write one offline HTML page: key figures, a player, plots and the case."""
-    from pedem.report.page import sweep_report, tracks_report
+    """Write one offline HTML page: the answer, a player, plots and the assumptions.
+
+    Several inputs are set side by side, with their differences.
+    """
     from pedem.results.publish import check_destination, publishing
     from pedem.results.reader import names_a_sweep
 
-    is_sweep = names_a_sweep(path)
-    output = output or default_beside(path, "report" * is_sweep, ".html")
+    sweeps, (first, *others) = [path for path in paths if names_a_sweep(path)], paths
+    if 0 < len(sweeps) < len(paths):
+        raise InputError(f"{sweeps[0]}: is a sweep; compare runs with runs, and sweeps with sweeps")
+    if len(paths) > MOST_INPUTS or len({path.resolve() for path in paths}) < len(paths):
+        raise InputError(f"a report sets up to {MOST_INPUTS} different inputs side by side")
+    kind = "_".join(["report"] * bool(sweeps) + [f"and_{path.stem}" for path in others[:2]])
+    output = output or default_beside(first, kind, ".html")
     if output.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{output}: a report is a web page; end the name in .html")
-    check_destination(output, inputs=[path])
-    if is_sweep:
-        page = sweep_report(path, size)
+    check_destination(output, inputs=paths)
+    if sweeps:
+        from pedem.report.sweeps import sweeps_report
+
+        page = sweeps_report(paths, size, floor)
     else:
-        page = tracks_report(
-            open_tracks([path], unit, fps, plan, columns, encoding, needs_frames=False)[0], size
-        )
+        from pedem.report.runs import runs_report
+
+        hints = unit, fps, plan, columns, encoding
+        inputs = open_tracks(paths, *hints, needs_frames=False, floor=floor, takes_buildings=True)
+        page = runs_report(inputs, size)
     with publishing(output, backup=False) as draft:
         draft.write_text(page, encoding="utf-8", errors="replace")
     log.info("Wrote %s, %.1f MB.", output, output.stat().st_size / 1e6)
@@ -169,6 +190,7 @@ def export(
             help=".csv, .txt (PeTrack), .sqlite (JuPedSim) or .h5 (data archive).",
         ),
     ],
+    floor: Floor = None,
     plan: PlanFile = None,
     unit: Unit = None,
     fps: Fps = None,
@@ -179,7 +201,7 @@ def export(
     from pedem.tracks.export import check_output, export
 
     check_output(output, path)
-    (tracks,) = open_tracks([path], unit, fps, plan, columns, encoding)
+    (tracks,) = open_tracks([path], unit, fps, plan, columns, encoding, floor=floor)
     export(tracks, output)
     log.info(
         "Wrote %s: %s rows of %s people.",

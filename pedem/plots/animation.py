@@ -12,9 +12,10 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from pedem.errors import InputError, RunError
-from pedem.plots.figure import find_fonts, plain
-from pedem.plots.floor import draw_floor_of, floor_panels
-from pedem.plots.people import Discs
+from pedem.plots.figure import find_fonts
+from pedem.plots.panels import tracks_sheet
+from pedem.plots.people import Colouring, Discs
+from pedem.plots.places import Closed
 from pedem.results.publish import publishing
 from pedem.tracks.model import Tracks
 
@@ -87,28 +88,32 @@ def animate(
 def _pictures(
     tracks: Tracks, times: Any, stride: float, colouring: str, speed: float, dpi: int
 ) -> Iterator[Any]:
-    figure, (axes,) = floor_panels([tracks.floor])
+    colours, sheet = Colouring([tracks], colouring), tracks_sheet([tracks])
+    figure, decimals = sheet.figure, 1 if stride >= 0.1 else 2
     figure.set_dpi(dpi)
-    canvas, discs = FigureCanvasAgg(figure), Discs(axes, tracks, colouring)
-    draw_floor_of(axes, tracks)
-    discs.explain(figure)
-    axes.set_title(
-        plain(tracks.path.name) + f" ({speed:g} times as fast)" * (speed != 1),
-        loc="left",
-        fontsize=10,
-    )
-    clock = axes.set_title(" ", loc="right", fontsize=10)
+    canvas = FigureCanvasAgg(figure)
+    shown = [(Discs(p, tracks, colours), Closed(p.axes, tracks, p.level)) for p in sheet.panels]
+    colours.explain(sheet)
+    pace = f" ({speed:g} times as fast)" * (speed != 1)
+    last = f"{times[-1]:.{decimals}f}"
+    title = sheet.title(f" at {last} s{pace}")
     find_fonts(figure)
     canvas.draw()
+    figure.set_layout_engine("none")
+    around = title.get_text().rpartition(f" at {last} s")[::2]
+    title.set_text(" ")
+    canvas.draw()
     background = canvas.copy_from_bbox(figure.bbox)
-    decimals = 1 if stride >= 0.1 else 2
     for time in times:
         canvas.restore_region(background)
         index = int(np.searchsorted(tracks.times, time + 1e-6)) - 1
-        clock.set_text(f"{time:.{decimals}f} s")
-        axes.draw_artist(clock)
-        if time - tracks.times[index] < tracks.step / tracks.fps:  # else nobody was tracked
-            discs.show(index)
-            axes.draw_artist(discs.bodies)
-            axes.draw_artist(discs.noses)
+        clock = f"{time:.{decimals}f}".rjust(len(last), "\N{FIGURE SPACE}")  # so it keeps still
+        title.set_text(f" at {clock} s".join(around))
+        figure.draw_artist(title)
+        rows = tracks.frame(index)
+        rows = rows if time - tracks.times[index] < tracks.interval else rows[:0]  # a gap
+        for discs, closed in shown:
+            discs.show(rows, tracks.times[index])
+            for artist in (*closed.show(time), discs.bodies, discs.noses):
+                figure.draw_artist(artist)
         yield np.asarray(canvas.buffer_rgba())

@@ -13,8 +13,9 @@ from pedem.analysis.comparison import Comparison, mean_error
 from pedem.analysis.gauge import Gauge
 from pedem.analysis.measures import FIGURES
 from pedem.plots.figure import BESIDE, Picture, colour, plain, tidy
-from pedem.plots.floor import draw_floor_of, names_of, patch
-from pedem.plots.people import MOST_POINTS
+from pedem.plots.floor import draw_level, frame, patch
+from pedem.plots.panels import names_of
+from pedem.plots.trajectories import MOST_POINTS
 from pedem.tracks.model import Tracks
 
 
@@ -42,7 +43,9 @@ def _draw_paths(axes: Axes, tracks: Tracks, gauge: Gauge, ink: str) -> None:
     rows = np.concatenate(list(tracks.chunks(range(0, len(tracks.frames), stride))))
     paths = [np.column_stack([each["x"], each["y"]]) for each in tracks.pieces(rows, stride)]
     axes.add_collection(LineCollection(paths, colors=ink, linewidths=0.4, alpha=0.4))
-    draw_floor_of(axes, tracks)
+    frame(axes, tracks.floor)
+    if tracks.plan:
+        draw_level(axes, tracks.levels[0], tracks.decks, tracks.period)
     axes.plot(gauge.line[::2], gauge.line[1::2], c="black", lw=2.5, zorder=4, label="line")
     axes.add_patch(patch(gauge.area, fill=False, lw=1.2, zorder=4, label="area"))
     axes.add_patch(patch(gauge.zone, fill=False, lw=1, ls=":", zorder=4, label="zone"))

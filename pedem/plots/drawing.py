@@ -16,7 +16,8 @@ from pedem.case.shapes import Shape, parts_of, polygons
 from pedem.case.survey import Survey
 from pedem.errors import InputError
 from pedem.plots.figure import BESIDE, COLOURS, MORE_COLOURS, colour, plain
-from pedem.plots.floor import floor_panels, patch
+from pedem.plots.floor import patch
+from pedem.plots.panels import floor_panels
 
 MARKS = {LEFT_OUT: ("#E00000", "x"), CLOSED: ("#AA00CC", "o"), DOUBTFUL: ("#E69F00", "D")}
 DASHES = ("-", "--", ":", "-.")

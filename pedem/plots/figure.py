@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
 from pedem.errors import InputError
@@ -21,6 +22,8 @@ FORMATS = (".png", ".svg", ".pdf")
 COLOURS = ("#0072B2", "#009E73", "#D55E00", "#CC79A7", "#E69F00", "#56B4E9")
 MORE_COLOURS = ("#332288", "#999933", "#882255", "#777777")  # from Paul Tol's muted scheme
 MARKERS = ("s", "^", "D", "v", "P", "X")
+MOST_KEYS = 12
+BELOW: dict[str, Any] = {"loc": "outside lower center", "frameon": False, "fontsize": 9}
 BESIDE: dict[str, Any] = {
     "loc": "upper left",
     "bbox_to_anchor": (1, 1),
@@ -59,6 +62,18 @@ def colour(number: int) -> str:
     """For a list of any length. Its first two are the furthest apart."""
     colours = (COLOURS[0], COLOURS[2], COLOURS[1], *COLOURS[3:], *MORE_COLOURS)
     return colours[number % len(colours)]
+
+
+def keys_of(names: Sequence[str], **style: Any) -> list[Any]:
+    """For a legend, in the order of `colour`."""
+    return [
+        Line2D([], [], color=colour(n), label=plain(name), **style)
+        for n, name in enumerate(names[:MOST_KEYS])
+    ]
+
+
+def counted(number: float, one: str, several: str = "") -> str:
+    return f"{number:,.0f} {one if number == 1 else several or f'{one}s'}"
 
 
 def dashes(number: int) -> str:

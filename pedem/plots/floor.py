@@ -1,43 +1,22 @@
-"""Panels that show a floor from above."""
+"""A floor from above: its walls, flights and places."""
 
-import math
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import matplotlib.path
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.ticker import MaxNLocator
 
-from pedem.case.shapes import Shape, polygons
-from pedem.errors import InputError
-from pedem.plots.figure import Picture, figure_of
-from pedem.tracks.model import Tracks
+from pedem.case.shapes import Shape, area_of, lines_in, overlap, polygons
+from pedem.plots.labels import Name
+from pedem.tracks.levels import Deck, Level, case_on
 
-MOST_PANELS = 12
-OUTSIDE = "0.86"
-
-
-def floor_panels(
-    floors: Sequence[Shape], width: float = 9.0, ax: Axes | None = None
-) -> tuple[Figure, list[Axes]]:
-    """A figure shaped to its floors, with as many columns as keep it near a landscape page."""
-    if ax:
-        return figure_of(ax, len(floors)), [ax]
-    if len(floors) > MOST_PANELS:
-        raise InputError(f"{len(floors)} inputs make too many panels; give at most {MOST_PANELS}")
-    x0, y0, x1, y1 = shapely.bounds(floors).T
-    slope = float(np.clip(np.median((y1 - y0) / (x1 - x0)), 0.08, 3))
-    columns = int(np.clip(round(math.sqrt(2 * len(floors) * slope)), 1, len(floors)))
-    rows = math.ceil(len(floors) / columns)
-    across = min((width + 2 * (columns - 1) - 2) / columns, 5.8 / slope)
-    size = max(columns * (across + 0.5) + 1.6, 6), rows * (across * slope + 0.9) + 0.5
-    figure = Picture(figsize=size, layout="compressed")
-    return figure, [figure.add_subplot(rows, columns, n + 1) for n in range(len(floors))]
+OUTSIDE, BEYOND = "0.86", "0.94"
+TREAD = 0.3  # m
+JOINT = 1e-3  # m
 
 
 def patch(shape: Shape, **style: Any) -> PathPatch:
@@ -46,40 +25,92 @@ def patch(shape: Shape, **style: Any) -> PathPatch:
     return PathPatch(matplotlib.path.Path.make_compound_path(*paths), **style)
 
 
-def draw_floor(
-    axes: Axes, floor: Shape, *, has_walls: bool, period: Sequence[float] = (0, 0)
-) -> None:
-    """What is outside is grey and lies over the data. A periodic seam is dotted."""
+def frame(axes: Axes, floor: Shape) -> None:
     x0, y0, x1, y1 = floor.bounds
     margin = 0.015 * max(x1 - x0, y1 - y0)
-    if has_walls:
-        outside = shapely.box(x0, y0, x1, y1).difference(floor)
-        if polygons(outside):
-            axes.add_patch(patch(outside, fc=OUTSIDE, lw=0, zorder=2.5))
-        ends = [((x, y0), (x, y1)) for x in (x0, x1) if period[0]]
-        seams = shapely.MultiLineString(ends + [((x0, y), (x1, y)) for y in (y0, y1) if period[1]])
-        edge = floor.boundary
-        for lines, dashes in (edge.difference(seams), "-"), (edge.intersection(seams), ":"):
-            for line in shapely.get_parts(lines):
-                axes.plot(
-                    *shapely.get_coordinates(line).T, color="0.2", lw=1, ls=dashes, zorder=2.6
-                )
     axes.set(xlim=(x0 - margin, x1 + margin), ylim=(y0 - margin, y1 + margin), aspect="equal")
     axes.set(xlabel="x (m)", ylabel="y (m)")
     axes.ticklabel_format(useOffset=False, style="plain")
     if max(abs(x0), abs(x1)) > 1e4:
         axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.tick_params(labelsize=9, color="0.6")
     axes.spines[:].set_color("0.8")
 
 
-def draw_floor_of(axes: Axes, tracks: Tracks) -> None:
-    draw_floor(axes, tracks.floor, has_walls=bool(tracks.plan), period=tracks.period)
+def draw_level(
+    axes: Axes,
+    level: Level,
+    decks: Sequence[Deck],
+    period: Sequence[float] = (0, 0),
+    *,
+    is_alone: bool = True,
+) -> None:
+    """What is outside is grey, and hides the data unless that is of other plans too.
+
+    A periodic seam is dotted.
+    """
+    floor = shapely.union_all([deck.shape for deck in level.decks])
+    x0, y0, x1, y1 = floor.bounds
+    around = shapely.box(*shapely.total_bounds([deck.shape for deck in decks]))
+    outside = around.buffer(around.length, join_style="mitre").difference(floor)
+    axes.add_artist(
+        patch(outside, fc=OUTSIDE, lw=0, zorder=2.4 if is_alone else 0, in_layout=False)
+    )
+    for flight in level.beyond:
+        axes.add_artist(patch(flight.shape, fc=BEYOND, ec="0.6", lw=0.6, zorder=2.45))
+    ends = [((x, y0), (x, y1)) for x in (x0, x1) if period[0]]
+    seams = shapely.MultiLineString(ends + [((x0, y), (x1, y)) for y in (y0, y1) if period[1]])
+    walls = walls_of(level, decks)
+    draw_lines(axes, treads_of(level), color="0.55", lw=0.4, zorder=2.5)
+    draw_lines(axes, walls.difference(seams), color="0.2", lw=1, zorder=2.6)
+    draw_lines(axes, walls.intersection(seams), color="0.2", lw=1, ls=":", zorder=2.6)
 
 
-def names_of(paths: Sequence[Path]) -> list[str]:
-    """The shortest ends of some paths that tell them apart."""
-    for parts in range(1, 9):
-        names = ["/".join(path.absolute().parts[-parts:]) for path in paths]
-        if len(set(names)) == len(set(paths)):
-            break
-    return [name if len(name) <= 48 else f"{name[:30]}…{name[-17:]}" for name in names]
+def draw_lines(axes: Axes, shape: Shape, **style: Any) -> None:
+    pieces = [[*line.coords, (np.nan, np.nan)] for line in lines_in(shape)]
+    if pieces:
+        axes.plot(*np.concatenate(pieces).T, scalex=False, scaley=False, **style)
+
+
+def walls_of(level: Level, decks: Sequence[Deck]) -> Shape:
+    """The edges of its decks, but for where a flight meets a floor."""
+    walls = []
+    for deck in level.decks:
+        joints = [*deck.ends]
+        for flight in (each for each in decks if each.ends):
+            at_ends = zip(flight.ends, (flight.below, flight.above), strict=True)
+            joints += [line for line, floor in at_ends if floor == deck.row]
+        opened = shapely.union_all(shapely.buffer(joints, JOINT, cap_style="flat"))
+        walls += lines_in(deck.shape.boundary.difference(opened))
+    return shapely.MultiLineString(walls)
+
+
+def treads_of(level: Level) -> Shape:
+    """Lines across its stairs and escalators, as on an architect's plan."""
+    lines = []
+    for deck in (*level.decks, *level.beyond):
+        if deck.ends and deck.kind != "ramp":
+            bottom, top = (shapely.get_coordinates(line) for line in deck.ends)
+            top = top[::-1] if np.vdot(np.diff(bottom, axis=0), np.diff(top, axis=0)) < 0 else top
+            count = max(round(deck.ends[0].distance(deck.ends[1]) / TREAD), 1)
+            lines += list(np.linspace(bottom, top, count + 1))
+    return shapely.MultiLineString(lines)
+
+
+def places_on(case: Mapping[str, Any], level: Level) -> dict[str, Shape]:
+    """The floor within each."""
+    found = {}
+    for deck in level.decks:
+        for name, place in case_on(case, [deck]).get("places", {}).items():
+            found[name] = overlap(area_of(place), deck.shape)
+    return {name: shape for name, shape in found.items() if not shape.is_empty}
+
+
+def names_on(level: Level) -> list[Name]:
+    """Of its lifts, and of the flights that meet its floor."""
+    own = level.decks[0].row
+    return [
+        Name(deck.name, deck.shape, {"color": "0.3"})
+        for deck in (*level.decks[1:], *level.beyond)
+        if deck.kind == "lift" or own in (deck.above, deck.below)
+    ]

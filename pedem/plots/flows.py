@@ -10,10 +10,11 @@ from matplotlib.ticker import MaxNLocator
 
 from pedem.analysis import flows
 from pedem.analysis.flows import Rectangle
+from pedem.analysis.spans import Span
 from pedem.case.shapes import extent
 from pedem.errors import InputError
-from pedem.plots.figure import Picture, colour, dashes, figure_of, plain, tidy
-from pedem.plots.floor import names_of
+from pedem.plots.figure import BELOW, Picture, colour, dashes, figure_of, plain, tidy
+from pedem.plots.panels import names_of
 from pedem.results.reader import read_summary
 from pedem.results.wording import verdict_on_run
 from pedem.tracks.model import Tracks
@@ -32,8 +33,10 @@ def plot_exits(inputs: Sequence[Tracks], line: Rectangle | None, ax: Axes | None
             else flows.compute_exit_times(tracks)
         )
         name += " (last seen)" * (not line and tracks.file is None)
+        name += f", {'on' if line else 'from'} {tracks.focus}" * bool(tracks.focus)
         curves.append((name, np.sort(np.concatenate([[], *by_exit.values()])), tracks))
         if len(inputs) == 1 and 1 < len(by_exit) <= MOST_EXITS:
+            curves[0] = (name.replace(tracks.path.name, "all exits", 1), *curves[0][1:])
             curves += [(exit, times, tracks) for exit, times in by_exit.items()]
     if not any(len(times) for _, times, _ in curves):
         what = "crosses that line" if line else "leaves; count at a line with --line X0 Y0 X1 Y1"
@@ -57,32 +60,29 @@ def plot_exits(inputs: Sequence[Tracks], line: Rectangle | None, ax: Axes | None
     verdicts = [verdict_on_run(read_summary(t.file)) if t.file else "" for t in inputs]
     names = names_of([t.path for t in inputs])
     lines = [f"{name}: {said}" for name, said in zip(names, verdicts, strict=True) if said]
-    axes.set_title(plain("\n".join(lines[:3])), fontsize=8, wrap=True)
+    axes.set_title(plain("\n".join(lines[:3])), fontsize=9, wrap=True)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.legend(frameon=False, fontsize=8, loc="upper left")
+    if ax:
+        axes.legend(frameon=False, fontsize=8, loc="upper left")
+    else:
+        figure.legend(ncols=2 if len(inputs) > 1 else 3, **BELOW)
     tidy(axes)
     return figure
 
 
-def plot_fundamental(
-    inputs: Sequence[Tracks], window: tuple[float, float], area: Rectangle | None
-) -> Figure:
-    figure = Picture(figsize=(10, 4.6), layout="constrained")
+def plot_fundamental(spans: Sequence[Span], area: Rectangle | None) -> Figure:
+    figure = Picture(figsize=(9, 4.4), layout="constrained")
     panels, densest = figure.subplots(1, 2), 0.0
     keys: list[Line2D] = []
-    for n, (tracks, name) in enumerate(
-        zip(inputs, names_of([t.path for t in inputs]), strict=True)
-    ):
-        density, speed, where = flows.compute_diagram(tracks, tracks.window(*window), area)
-        if not len(density):
-            raise InputError(
-                f"{tracks.path}: nobody with a speed is in {extent(where)}; give --area X0 Y0 X1 Y1"
-            )
+    names = names_of([span.tracks.path for span in spans])
+    for n, (density, speed, where) in enumerate(flows.compute_diagrams(spans, area)):
         bins = np.unique(density // BIN, return_inverse=True)[1]
         for axes, values in zip(panels, (speed, density * speed), strict=True):
             axes.scatter(density, values, 6, colour(n), alpha=0.2, lw=0, rasterized=True)
             means = (np.bincount(bins, each) / np.bincount(bins) for each in (density, values))
-            label = plain(f"{name}, in {extent(where)} m")
+            label = plain(
+                f"{names[n]}, in {extent(where)} m, {spans[n].start:g} to {spans[n].end:g} s"
+            )
             (line,) = axes.plot(
                 *means, "o", color=colour(n), ms=5, mec="white", mew=0.6, label=label
             )

@@ -1,70 +1,152 @@
-"""Maps of density, speed, crush load and collisions. Several inputs share one scale."""
+"""Maps of a quantity over the floor. Inputs that are compared share their span and their scale."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import cast
 
 import numpy as np
+import shapely
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap, ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from pedem.analysis import maps
-from pedem.plots.figure import plain
-from pedem.plots.floor import draw_floor_of, floor_panels, names_of
-from pedem.tracks.model import Tracks
+from pedem.analysis.maps import FRUIN, MINUTE, Map
+from pedem.analysis.mesh import Mesh
+from pedem.analysis.spans import Span
+from pedem.case.table import suggest
+from pedem.errors import InputError
+from pedem.plots.labels import Labels, Name
+from pedem.plots.panels import Sheet, tracks_sheet
+from pedem.plots.places import outline_places
+from pedem.tracks.levels import Level
 
-MAPS = {
-    "density": ("mean density (1/m²)", "YlGnBu"),
-    "speed": ("mean speed (m/s)", "viridis"),
-    "load": ("mean crush load (N)", "inferno_r"),
-    "collisions": ("collisions in a cell", "inferno_r"),
+PIXELS = 900  # along a panel
+MAPS: dict[str, tuple[Callable[[Span, Mesh], Map], str, str]] = {
+    "density": (maps.compute_density, "mean density (persons/m²)", "YlGnBu"),
+    "speed": (maps.compute_speed, "mean speed (m/s)", "viridis"),
+    "load": (maps.compute_load, "mean crush load (N)", "inferno_r"),
+    "collisions": (maps.compute_collisions, "collisions per m²", "inferno_r"),
 }
-OVER_FRAMES = {
-    "density": maps.compute_density,
-    "speed": maps.compute_speed,
-    "load": maps.compute_load,
-}
+# From ColorBrewer's RdYlBu, which stays in order under the common kinds of colour blindness.
+SERVICE = ("#E0F3F8", "#91BFDB", "#FFFFBF", "#FDAE61", "#E34A33", "#8B0020")
+WHEN = {"worst": maps.compute_worst_minute, "mean": maps.compute_density}
 
 
 def plot_maps(
-    kind: str,
-    inputs: Sequence[Tracks],
-    window: tuple[float, float],
-    cell: float | None,
-    ax: Axes | None = None,
+    kind: str, spans: Sequence[Span], cell: float | None, ax: Axes | None = None
 ) -> Figure:
-    figure, panels = floor_panels([tracks.floor for tracks in inputs], ax=ax)
-    grids, values, spans = [maps.Cells.over(tracks, cell) for tracks in inputs], [], []
-    for tracks, cells in zip(inputs, grids, strict=True):
-        if kind in OVER_FRAMES:
-            frames = tracks.window(*window)
-            values.append(OVER_FRAMES[kind](tracks, cells, frames))
-            spans.append(tracks.times[[frames[0], frames[-1]]])
-        else:
-            values.append(maps.compute_collisions(tracks, cells, window))
-            spans.append(np.clip(window, 0, tracks.end))
-    label, name = MAPS[kind]
-    top = max(np.nanmax(each, initial=0) for each in values) or 1
-    # Without the palest colours, a low value differs from the white of no value.
-    colours = ListedColormap(colormaps[name](np.linspace(0.06 * (kind != "speed"), 1, 256)))
-    names = names_of([tracks.path for tracks in inputs])
-    for axes, tracks, cells, each, span, name in zip(
-        panels, inputs, grids, values, spans, names, strict=True
-    ):
-        mesh = axes.pcolormesh(*cells, each, cmap=colours, norm=Normalize(0, top), rasterized=True)
-        draw_floor_of(axes, tracks)
-        axes.set_title(
-            plain(f"{name}, {span[0]:g} to {span[1]:g} s, cells of {cells.size:.3g} m"), fontsize=10
-        )
-        if np.isnan(each).all():
-            nothing = "no collisions" if kind == "collisions" else f"no {kind} can be measured"
-            axes.text(0.5, 0.5, nothing, ha="center", transform=axes.transAxes, zorder=4)
-    figure.colorbar(
-        mesh,
-        ax=panels,
-        shrink=len(panels) ** -0.4,
-        label=label,
-        ticks=MaxNLocator(5, integer=kind == "collisions"),
+    compute, label, colours = MAPS[kind]
+    meshes = [maps.mesh_over(span.tracks, cell) for span in spans]
+    found = [compute(span, mesh) for span, mesh in zip(spans, meshes, strict=True)]
+    top = max(np.nanmax(each.values, initial=0) for each in found)
+    scale = ScalarMappable(
+        Normalize(0, top or 1), colours if kind == "speed" else from_white(colours)
     )
-    return figure
+    sheet = draw_maps(spans, meshes, found, scale, ax, is_worst_high=kind != "speed")
+    is_count = kind == "collisions" and not meshes[0].is_smooth
+    label = "collisions in a cell" if is_count else label
+    sheet.add_scale(scale, label=label, ticks=MaxNLocator(5, integer=is_count))
+    nothing = {"collisions": "no collisions", "load": "no load"}.get(kind, f"no {kind} to measure")
+    title_maps(sheet, spans, meshes, "" if top else nothing)
+    return sheet.figure
+
+
+def plot_service(
+    spans: Sequence[Span], when: str, scale: str, cell: float | None, ax: Axes | None = None
+) -> Figure:
+    for flag, given, known in ("when", when, WHEN), ("scale", scale, FRUIN):
+        if given not in known:
+            raise InputError(f"--{flag} {given}: {suggest(given, known, 'choices')}")
+    meshes = [maps.mesh_over(span.tracks, cell) for span in spans]
+    found = []
+    for span, mesh in zip(spans, meshes, strict=True):
+        found.append(Map(maps.grade(WHEN[when](span, mesh).values, mesh, scale)))
+    colours = ScalarMappable(BoundaryNorm(np.arange(7), 6), ListedColormap(SERVICE))
+    sheet = draw_maps(spans, meshes, found, colours, ax)
+    has_stairs = any(deck.kind in maps.STAIRS for mesh in meshes for deck in mesh.decks)
+    label = f"Fruin's {scale} levels, in m² a person"
+    label += "\n(stairs on their own scale)" * (has_stairs and scale != "stair")
+    bar, limits = sheet.add_scale(colours, label=label), FRUIN[scale]
+    bar.set_ticks(list(range(1, 6)), labels=[f"{limit:g}" for limit in limits])
+    bar.minorticks_off()
+    for n, letter in enumerate("ABCDEF"):
+        ink = "white" if n > 3 else "black"
+        bar.ax.text(0.5, n + 0.5, letter, ha="center", va="center", color=ink, fontsize=9)
+    is_worst = when == "worst" and spans[0].end - spans[0].start > MINUTE
+    title_maps(sheet, spans, meshes, "each spot in its worst minute" if is_worst else "on average")
+    return sheet.figure
+
+
+def draw_maps(
+    spans: Sequence[Span],
+    meshes: Sequence[Mesh],
+    found: Sequence[Map],
+    scale: ScalarMappable,
+    ax: Axes | None,
+    marks: Sequence[Mapping[int, list[Name]]] = (),
+    below: float = 0,
+    *,
+    is_worst_high: bool = True,
+) -> Sheet:
+    """`marks` has, for each input and by deck, names that come before those of the places."""
+    highest: dict[str, float] = {}
+    for span, mesh, each in zip(spans, meshes, found, strict=True):
+        for level in span.tracks.levels:
+            values = each.values[np.isin(mesh.deck, [deck.row for deck in level.decks])]
+            highest[level.name] = np.nanmax(values, initial=highest.get(level.name, 0))
+    worth = (lambda level: highest[level.name]) if is_worst_high else None
+    sheet = tracks_sheet([span.tracks for span in spans], ax, worth, below)
+    for axes, n, level in sheet.panels:
+        _paint(axes, level, meshes[n], found[n], scale, PIXELS // min(len(sheet.panels), 2))
+        first = [name for deck in level.decks if marks for name in marks[n].get(deck.row, ())]
+        Labels(axes, first + outline_places(axes, spans[n].tracks, level))
+    return sheet
+
+
+def title_maps(sheet: Sheet, spans: Sequence[Span], meshes: Sequence[Mesh], more: str) -> None:
+    times = [f"{span.start:g} to {span.end:g} s" for span in spans]
+    is_shared, mesh = len(set(times)) == 1, max(meshes, key=lambda mesh: mesh.size)
+    words = [times[0] * is_shared, more]
+    words += [f"cells of {mesh.size:.3g} m"] * (not mesh.is_smooth or mesh.size > 1)
+    is_late = (s.only_started and (s.tracks.start_times > s.start + 1e-9).any() for s in spans)
+    who = "\nwithout those who have not set off" * any(is_late)
+    details = [] if is_shared else [times[panel.number] for panel in sheet.panels]
+    sheet.title("".join(f", {word}" for word in words if word) + who, details)
+
+
+def from_white(name: str) -> LinearSegmentedColormap:
+    """So that nothing looks like empty floor."""
+    return LinearSegmentedColormap.from_list(
+        name, ["white", *colormaps[name](np.linspace(0, 1, 24))]
+    )
+
+
+def _paint(
+    axes: Axes, level: Level, mesh: Mesh, found: Map, scale: ScalarMappable, pixels: int
+) -> None:
+    x0, y0, x1, y1 = level.shape.bounds
+    columns, rows = (max(round(pixels * s / max(x1 - x0, y1 - y0)), 40) for s in (x1 - x0, y1 - y0))
+    x, y = np.meshgrid(
+        x0 + (np.arange(columns) + 0.5) * (x1 - x0) / columns,
+        y0 + (np.arange(rows) + 0.5) * (y1 - y0) / rows,
+    )
+    values, cover = np.full(x.shape, np.nan), np.ones(x.shape)
+    for deck in (deck for deck in level.decks if deck in mesh.decks):
+        on = shapely.intersects_xy(deck.shape, x, y) | (deck is level.decks[0])
+        values[on] = mesh.sample(found.values, x[on], y[on], deck.row)
+        if found.cover is not None:
+            cover[on] = mesh.sample(found.cover, x[on], y[on], deck.row)
+    limits = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
+    axes.imshow(
+        values,
+        cmap=scale.cmap,
+        norm=cast(Normalize, scale.norm),
+        alpha=np.nan_to_num(cover).clip(0, 1) ** 2,
+        extent=(x0, x1, y0, y1),
+        origin="lower",
+        interpolation="nearest",
+    )
+    axes.set(**limits)

@@ -1,47 +1,69 @@
-"""People on a floor: as bodies at an instant, and as the lines that they walk."""
+"""People on a floor, as bodies at an instant."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import shapely
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.colors import Normalize, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from pedem.case.table import suggest
 from pedem.errors import InputError
-from pedem.plots.figure import BESIDE, colour, plain
-from pedem.plots.floor import draw_floor, draw_floor_of, floor_panels, names_of
+from pedem.plots.figure import colour, counted, keys_of
+from pedem.plots.panels import Panel, Sheet, tracks_sheet
+from pedem.plots.places import SHUT, Closed
+from pedem.plots.trajectories import MOST_POINTS
 from pedem.tracks.events import Labels, touching
-from pedem.tracks.model import Rows, Tracks, facing, speeds
+from pedem.tracks.levels import Level
+from pedem.tracks.model import Floats, Rows, Tracks, facing, speeds
 
 COLOURINGS = ("type", "state", "speed", "load")
 SCALES = {"speed": ("speed (m/s)", "viridis"), "load": ("load (N)", "inferno_r")}
-MOST_PEOPLE, MOST_POINTS = 600, 400_000  # of trajectories
-MOST_KEYS = 12
+
+
+class Colouring:
+    """One scale, or one colour for each name, for all inputs. Time only goes on."""
+
+    def __init__(self, inputs: Sequence[Tracks], by: str) -> None:
+        if by not in COLOURINGS:
+            raise InputError(f"--colour {by}: {suggest(by, COLOURINGS, 'choices')}")
+        self._by = by
+        if by in SCALES:
+            top = max(top_of(tracks, by) for tracks in inputs)
+            self._scale = ScalarMappable(Normalize(0, top), SCALES[by][1])
+        else:
+            self._labels = [Labels(tracks, by) for tracks in inputs]
+            self._names = list(dict.fromkeys(name for each in self._labels for name in each.names))
+            self._colours = [
+                to_rgba_array([colour(self._names.index(name)) for name in each.names])
+                for each in self._labels
+            ]
+
+    def of(self, number: int, rows: Rows, time: float) -> Floats:
+        if self._by in SCALES:
+            values = speeds(rows) if self._by == "speed" else rows["load"]
+            return np.asarray(self._scale.to_rgba(np.nan_to_num(values)))
+        return self._colours[number][self._labels[number].of(rows, time)]
+
+    def explain(self, sheet: Sheet, more: Sequence[Any] = ()) -> None:
+        if self._by in SCALES:
+            sheet.add_scale(self._scale, label=SCALES[self._by][0], extend="max")
+        else:
+            names = self._names if len(self._names) > 1 else []
+            sheet.add_keys([*keys_of(names, marker="o", ls=""), *more])
 
 
 class Discs:
-    """Artists that show one frame after another, in the order of time."""
+    """Artists that show one panel's people, frame after frame."""
 
-    def __init__(self, axes: Axes, tracks: Tracks, colouring: str) -> None:
-        if colouring not in COLOURINGS:
-            raise InputError(f"--colour {colouring}: {suggest(colouring, COLOURINGS, 'choices')}")
-        self._tracks, self._colouring, self._axes = tracks, colouring, axes
-        if colouring in SCALES:
-            self._scale = ScalarMappable(
-                Normalize(0, top_of(tracks, colouring)), SCALES[colouring][1]
-            )
-        else:
-            self._labels = Labels(tracks, colouring)
-            self._colours = to_rgba_array([colour(n) for n in range(len(self._labels.names))])
-        x0, y0, x1, y1 = tracks.floor.bounds
-        self._least = max(x1 - x0, y1 - y0) / 450  # m; a smaller disc would vanish
+    def __init__(self, panel: Panel, tracks: Tracks, colouring: Colouring) -> None:
+        self._panel, self._tracks, self._colouring, axes = panel, tracks, colouring, panel.axes
+        self._least = max(np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())) / 450  # m, to be seen
         self.bodies = EllipseCollection(
             [],
             [],
@@ -51,19 +73,16 @@ class Discs:
             offset_transform=axes.transData,
             zorder=3,
         )
-        self.noses = LineCollection([], colors="black", linewidths=0.7, zorder=3.1)
+        self.noses = LineCollection([], colors="black", linewidths=0.5, zorder=3.1)
         axes.add_collection(self.bodies, autolim=False)
         axes.add_collection(self.noses, autolim=False)
 
-    def show(self, index: int) -> Rows:
-        rows = self._tracks.frame(index)
+    def show(self, rows: Rows, time: float) -> Rows:
+        """Gives those of the rows that are on its level."""
+        rows = rows[self._panel.level.holds(rows)]
         at, diameter = np.column_stack([rows["x"], rows["y"]]), self._tracks.diameters(rows)
-        if self._colouring in SCALES:
-            values = speeds(rows) if self._colouring == "speed" else rows["load"]
-            colours = self._scale.to_rgba(np.nan_to_num(values))
-        else:
-            colours = self._colours[self._labels.of(rows, self._tracks.times[index])]
-        is_large = len(rows) and np.median(diameter) > 3 * self._least
+        colours = self._colouring.of(self._panel.number, rows, time)
+        is_large = len(rows) and np.median(diameter) > 5 * self._least
         shown = np.maximum(diameter, self._least)
         span, angle = self._tracks.spans(rows), np.degrees(np.nan_to_num(facing(rows)))
         self.bodies.set(offsets=at, widths=shown - span, heights=shown + span, angles=angle)
@@ -72,17 +91,6 @@ class Discs:
         tips = at + np.column_stack([nose.real, nose.imag])
         self.noses.set_segments(list(np.stack([at, tips], axis=1)) if is_large else [])
         return rows
-
-    def explain(self, figure: Figure, more: Sequence[Any] = ()) -> None:
-        keys = list(more)
-        if self._colouring in SCALES:
-            figure.colorbar(
-                self._scale, ax=self._axes, label=SCALES[self._colouring][0], extend="max"
-            )
-        elif len(self._labels.names) > 1:
-            keys = _keys(self._labels.names, marker="o", ls="") + keys
-        if keys and self._colouring not in SCALES:
-            self._axes.legend(handles=keys, **BESIDE)
 
 
 def top_of(tracks: Tracks, quantity: str) -> float:
@@ -97,87 +105,50 @@ def top_of(tracks: Tracks, quantity: str) -> float:
 
 
 def plot_snapshots(
-    inputs: Sequence[Tracks], time: float | None, colouring: str, ax: Axes | None = None
+    inputs: Sequence[Tracks], time: float | None, by: str, ax: Axes | None = None
 ) -> Figure:
-    figure, panels = floor_panels([tracks.floor for tracks in inputs], ax=ax)
-    for axes, tracks, name in zip(panels, inputs, names_of([t.path for t in inputs]), strict=True):
-        draw_floor_of(axes, tracks)
-        index, discs = tracks.frame_at(time), Discs(axes, tracks, colouring)
-        rows, pairs = discs.show(index), touching(tracks, tracks.times[index])
-        ends = rows[np.searchsorted(rows["id"], pairs[np.isin(pairs, rows["id"]).all(axis=1)])]
-        ends = np.stack([ends["x"], ends["y"]], axis=-1)
-        sides = np.array(tracks.period)
-        ends[:, 1] -= sides * np.rint((ends[:, 1] - ends[:, 0]) / np.where(sides, sides, np.inf))
-        axes.add_collection(
-            LineCollection(list(ends), colors="black", linewidths=2, zorder=3.2), autolim=False
-        )
-        collision = Line2D([], [], color="black", lw=2, label="colliding pair")
-        discs.explain(figure, [collision] * bool(len(ends)))
-        counts = f"{len(rows):,} people" + f", {len(ends):,} pairs colliding" * bool(tracks.file)
-        axes.set_title(plain(f"{name} at {tracks.times[index]:g} s: {counts}"), fontsize=10)
-    return figure
+    """All at one time: by default, when the first input has the most people."""
+    colouring, frames = Colouring(inputs, by), _frames_at(inputs, time)
+
+    def people_on(level: Level) -> float:
+        pairs = zip(inputs, frames, strict=True)
+        return sum(level.holds(rows).sum() for tracks, (rows, _) in pairs if tracks.building)
+
+    sheet, details, keys = tracks_sheet(inputs, ax, people_on), [], dict[str, Any]()
+    is_shared = np.ptp([at for _, at in frames]) < 0.1
+    for panel in sheet.panels:
+        tracks, (rows, at) = inputs[panel.number], frames[panel.number]
+        rows = Discs(panel, tracks, colouring).show(rows, at)
+        if pairs := _join_colliding(panel.axes, tracks, rows, at):
+            keys["pair"] = Line2D([], [], color="black", lw=2, label="pair in contact")
+        if Closed(panel.axes, tracks, panel.level).show(at):
+            keys["closed"] = Patch(color=SHUT, alpha=0.6, label="closed")
+        counts = counted(len(rows), "person", "people")
+        counts += f", {counted(pairs, 'pair')} in contact" * (pairs > 0 and len(sheet.panels) == 1)
+        details.append(counts + f" at {at:g} s" * (not is_shared))
+    colouring.explain(sheet, list(keys.values()))
+    sheet.title(f" at {frames[0][1]:g} s" if is_shared else "", details)
+    return sheet.figure
 
 
-def plot_trajectories(
-    inputs: Sequence[Tracks], window: tuple[float, float], ax: Axes | None = None
-) -> Figure:
-    """One input is coloured by type or else by time; several, by input."""
-    floor = shapely.box(*shapely.total_bounds([tracks.floor for tracks in inputs]))
-    (figure, (axes,)), names = floor_panels([floor], ax=ax), names_of([t.path for t in inputs])
-    walled = next((tracks for tracks in inputs if tracks.plan), None)
-    if walled:
-        draw_floor_of(axes, walled)
-    if not walled or len(inputs) > 1:
-        draw_floor(axes, floor, has_walls=False)
-    shown = total = 0
-    for n, tracks in enumerate(inputs):
-        pieces, some, all_people = _thinned(tracks, tracks.window(*window))
-        shown, total = shown + some, total + all_people
-        lines = [np.column_stack([piece["x"], piece["y"]]) for piece in pieces]
-        starts = np.concatenate([piece[:1] for piece in pieces])
-        style: dict[str, Any] = {
-            "linewidths": 1.1 if some < 60 else 0.5,
-            "alpha": 0.8 if some < 200 else 0.5,
-        }
-        drawn = LineCollection(lines, colors=colour(n), **style)
-        kinds, kind = np.unique(tracks.people.type[tracks.person(starts)], return_inverse=True)
-        ends = np.array([piece["frame"][-1] for piece in pieces]) / tracks.fps
-        if len(inputs) == 1 and len(kinds) > 1:
-            names = Labels(tracks, "type").names
-            drawn.set_color([colour(names.index(kinds[k] or "person")) for k in kind])
-        elif len(inputs) == 1 and np.ptp(ends):
-            drawn = LineCollection(lines, array=ends, cmap=colormaps["viridis"], **style)
-            figure.colorbar(drawn, ax=axes, label="time at the line's end (s)")
-        axes.add_collection(drawn, autolim=False)
-        alone = np.array([len(piece) == 1 for piece in pieces])
-        axes.plot(starts["x"][alone], starts["y"][alone], ".", ms=3, color=colour(n))
-    if len(names) > 1:
-        axes.legend(handles=_keys(names), **BESIDE)
-    who = f"{shown:,} of {total:,} people" if shown < total else f"{total:,} people"
-    axes.set_title(
-        plain(f"{inputs[0].path.name}: " * (len(inputs) == 1) + f"paths of {who}"), fontsize=10
-    )
-    return figure
+def _frames_at(inputs: Sequence[Tracks], time: float | None) -> list[tuple[Rows, float]]:
+    """The rows and the time of each. Beside others, a run that has emptied stays empty."""
+    wanted = inputs[0].times[inputs[0].frame_at(None)] if time is None else time
+    frames = []
+    for tracks in inputs:
+        if tracks.ends_empty and tracks.end < wanted <= max(each.end for each in inputs):
+            frames.append((tracks.frame(0)[:0], float(wanted)))
+        else:
+            index = tracks.frame_at(wanted if tracks.times[0] <= wanted <= tracks.end else time)
+            frames.append((tracks.frame(index), float(tracks.times[index])))
+    return frames
 
 
-def _thinned(tracks: Tracks, frames: range) -> tuple[list[Rows], int, int]:
-    """Unbroken pieces of some people's tracks; how many people those are, and of how many."""
-    counts = np.zeros(len(tracks.people.id), np.int64)
-    for rows in tracks.chunks(frames):
-        counts += np.bincount(tracks.person(rows), minlength=len(counts))
-    present = np.flatnonzero(counts)
-    most = int(np.clip(MOST_POINTS * len(present) // counts.sum(), 20, MOST_PEOPLE))
-    chosen = np.zeros(len(counts), bool)
-    chosen[np.random.default_rng(0).permutation(present)[:most]] = True
-    stride = int(counts[chosen].sum()) // (2 * MOST_POINTS) + 1
-    rows = np.concatenate(
-        [rows[chosen[tracks.person(rows)]] for rows in tracks.chunks(frames[::stride])]
-    )
-    return tracks.pieces(rows, stride), int(chosen.sum()), len(present)
-
-
-def _keys(names: Sequence[str], **style: Any) -> list[Any]:
-    return [
-        Line2D([], [], color=colour(n), label=plain(name), **style)
-        for n, name in enumerate(names[:MOST_KEYS])
-    ]
+def _join_colliding(axes: Axes, tracks: Tracks, rows: Rows, time: float) -> int:
+    pairs = touching(tracks, time)
+    ends = rows[np.searchsorted(rows["id"], pairs[np.isin(pairs, rows["id"]).all(axis=1)])]
+    ends, sides = np.stack([ends["x"], ends["y"]], axis=-1), np.array(tracks.period)
+    ends[:, 1] -= sides * np.rint((ends[:, 1] - ends[:, 0]) / np.where(sides, sides, np.inf))
+    lines = LineCollection(list(ends), colors="black", linewidths=1.5, zorder=3.2)
+    axes.add_collection(lines, autolim=False)
+    return len(ends)

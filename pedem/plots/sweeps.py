@@ -15,7 +15,7 @@ from pedem.analysis.sweeps import summarise
 from pedem.case.table import suggest
 from pedem.errors import InputError
 from pedem.plots.figure import MARKERS, Picture, colour, figure_of, plain, tidy
-from pedem.plots.floor import names_of
+from pedem.plots.panels import names_of
 
 MOST_PANELS, MOST_CURVES = 9, 18
 ALERT = "#D55E00"
@@ -34,7 +34,11 @@ DULL = ("agent_steps", "stepping_seconds", "cut_off")
 
 
 def plot_sweeps(
-    paths: Sequence[Path], names: Sequence[str], key: str | None, ax: Axes | None = None
+    paths: Sequence[Path],
+    names: Sequence[str],
+    key: str | None,
+    ax: Axes | None = None,
+    most: int = MOST_PANELS,
 ) -> Figure:
     """Without `names`, the most telling figures that vary. The other keys each get a curve."""
     sweeps = [summarise(path) for path in paths]
@@ -47,7 +51,7 @@ def plot_sweeps(
     keys = [_key(path, sweep, key) for path, sweep in zip(paths, sweeps, strict=True)]
     if len(set(keys)) > 1:
         raise InputError(f"the sweeps vary {' and '.join(sorted(set(keys)))}; name one with --x")
-    names = names or _telling(sweeps)
+    names = names or _telling(sweeps, most)
     columns = min(len(names), 2 if len(names) == 4 else 3)
     rows = math.ceil(len(names) / columns)
     size = max(4.2 * columns, 6.4), 3.3 * rows + 0.9
@@ -85,7 +89,7 @@ def _key(path: Path, sweep: xr.Dataset, asked: str | None) -> str:
     return matches[0]
 
 
-def _telling(sweeps: Sequence[xr.Dataset]) -> list[str]:
+def _telling(sweeps: Sequence[xr.Dataset], most: int) -> list[str]:
     def rank(name: str) -> int:
         return next((n for n, start in enumerate(TELLING) if name.startswith(start)), len(TELLING))
 
@@ -99,7 +103,7 @@ def _telling(sweeps: Sequence[xr.Dataset]) -> list[str]:
     chosen = [name for name in varying if rank(name) < len(TELLING)] or varying or ["agents"]
     # The first of each kind comes before the second of any.
     turn = {name: [n for n in chosen if rank(n) == rank(name)].index(name) for name in chosen}
-    return sorted(sorted(chosen, key=turn.__getitem__)[:MOST_PANELS], key=rank)
+    return sorted(sorted(chosen, key=turn.__getitem__)[:most], key=rank)
 
 
 def _draw(

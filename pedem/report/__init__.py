@@ -1,1 +1,1 @@
-"""One offline HTML page of a run, a sweep or measured tracks."""
+"""One offline HTML page of runs, sweeps or measured tracks. The answer comes first."""

@@ -34,7 +34,13 @@ def read_tracks(
     named = None if columns is None else columns_text(columns)
     with as_keywords():
         tracks = read.read_tracks(
-            as_path("path", path), unit, fps, named, encoding, needs_frames=False
+            as_path("path", path),
+            unit,
+            fps,
+            named,
+            encoding,
+            needs_frames=False,
+            takes_buildings=True,
         )
     if tracks.file is not None:
         tracks.file.close()

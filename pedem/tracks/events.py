@@ -3,6 +3,9 @@
 Measured tracks have none of them, and give the same answers as a run in which nothing happened.
 """
 
+import json
+import math
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -28,6 +31,27 @@ def touching(tracks: Tracks, time: float) -> Ints:
         end = start + duration + 2e-9 * (start + duration >= tracks.times[-1] - 1e-9)
         pairs.append(np.column_stack([a, b])[(start <= time + 1e-9) & (time + 1e-9 < end)])
     return np.concatenate(pairs)
+
+
+def closures(tracks: Tracks) -> dict[str, list[tuple[float, float]]]:
+    """From when until when each place or stair is closed, by the phases or by a program."""
+    tables = tracks.case.get("places", {}) | tracks.case.get("stairs", {})
+    changes = [(0.0, name, False) for name, table in tables.items() if not table.get("open", True)]
+    for phase in tracks.case.get("phases", {}).values():
+        for key in ("open", "close"):
+            changes += [(phase["start"], name, key == "open") for name in phase.get(key, ())]
+    if tracks.file is not None and (orders := tracks.file.get("orders")):
+        for time, text in zip(orders["time"][()].tolist(), orders["text"].asstr()[()], strict=True):
+            if order := re.fullmatch(r"(open|close)\((.*)\)", text):
+                changes.append((time, json.loads(order[2]), order[1] == "open"))
+    spans: dict[str, list[tuple[float, float]]] = {}
+    for time, name, opens in sorted(changes, key=lambda change: change[0]):
+        is_closed = name in spans and spans[name][-1][1] == math.inf
+        if is_closed and opens:
+            spans[name][-1] = spans[name][-1][0], time
+        elif not (is_closed or opens):
+            spans.setdefault(name, []).append((time, math.inf))
+    return spans
 
 
 class Labels:

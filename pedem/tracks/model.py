@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from pedem.case.shapes import Shape, polygons
 from pedem.errors import InputError
+from pedem.tracks.levels import Deck, Level, level_called, levels_of
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -54,6 +55,8 @@ class Tracks:
     period: tuple[float, float] = (0.0, 0.0)  # the space's size along its periodic axes
     case: dict[str, Any] = field(default_factory=dict)  # of a result
     file: Any = None  # a result's, open
+    building: tuple[Deck, ...] = ()  # where rows lie on several decks; `plan` is then only a box
+    focus: str | None = None  # the one floor of a building that pictures are to show
 
     @classmethod
     def of_rows(
@@ -72,6 +75,19 @@ class Tracks:
     def end(self) -> float:
         return float(self.file["summary/duration"][()] if self.file else self.times[-1])
 
+    @property
+    def interval(self) -> float:
+        """The usual seconds between a person's rows."""
+        return self.step / self.fps
+
+    @cached_property
+    def ends_empty(self) -> bool:
+        """Whether it is known that nobody is there after the end."""
+        if self.file is None:
+            return False
+        is_due = "remaining" in self.file["summary"] and self.file["summary/remaining"][()] > 0
+        return not (is_due or np.isnan(self.file["agents/exit_time"][()]).any())
+
     @cached_property
     def floor(self) -> Shape:
         """The plan, or without one a box around the tracks."""
@@ -85,6 +101,33 @@ class Tracks:
         shapely.prepare(floor)
         return floor
 
+    @cached_property
+    def decks(self) -> tuple[Deck, ...]:
+        return self.building or (Deck(0, "", self.floor),)
+
+    @cached_property
+    def levels(self) -> list[Level]:
+        """Those to be shown, from the top down."""
+        if self.building and self.focus:
+            return [level_called(self.focus, self.building, self.path)]
+        return levels_of(self.decks)
+
+    def deck(self, rows: Rows) -> Ints:
+        """For each row, its place in `decks`."""
+        return rows["floor"].astype(np.int64) if self.building else np.zeros(len(rows), np.int64)
+
+    @cached_property
+    def start_times(self) -> Floats:
+        """When each of `people` sets off. Measured people have done so when they are first seen."""
+        if self.file is None:
+            return np.full(len(self.people.id), -np.inf)
+        return np.asarray(self.file["agents/start_time"][()][self.people.id])
+
+    def set_off(self, rows: Rows) -> Rows:
+        """Without the rows of those who have yet to."""
+        has_started = self.start_times[self.person(rows)] <= rows["frame"] / self.fps + 1e-9
+        return rows.compress(has_started)
+
     def require(self, what: str) -> None:
         """Refuse tracks that have no "frames", "load" or "collisions"."""
         if what != "frames" and self.file is None:
@@ -94,12 +137,16 @@ class Tracks:
             raise InputError(f"{self.path}: {remedy}, and long enough for people to arrive")
 
     def window(self, start: float, end: float) -> range:
-        """The indices of the frames within some seconds."""
+        """As `within`, but someone must be in them."""
         self.require("frames")
-        first, stop = np.searchsorted(self.times, [start - 1e-9, end + 1e-9]).tolist()
-        if self.first_row[first] >= self.first_row[stop]:
+        frames = self.within(start, end)
+        if self.first_row[frames.start] >= self.first_row[frames.stop]:
             raise InputError(f"{self.path}: has nobody from {start:g} to {end:g} s; {self._span}")
-        return range(first, stop)
+        return frames
+
+    def within(self, start: float, end: float) -> range:
+        """The indices of the frames within some seconds. There may be none."""
+        return range(*np.searchsorted(self.times, [start - 1e-9, end + 1e-9]).tolist())
 
     def frame_at(self, time: float | None) -> int:
         """The index of the nearest; by default the middle one of those with the most people."""

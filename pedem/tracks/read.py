@@ -22,8 +22,10 @@ from pedem.case.table import Fault, Faults
 from pedem.errors import InputError
 from pedem.results.disk import open_hdf5, open_sqlite
 from pedem.results.reader import is_sweep, open_file
+from pedem.tracks.floors import choose_floor, read_decks
 from pedem.tracks.hints import Hints
 from pedem.tracks.joining import join, parts_of
+from pedem.tracks.levels import one_floor_only
 from pedem.tracks.measured import Columns, assemble, check_options
 from pedem.tracks.model import People, Tracks
 from pedem.tracks.motive import is_motive, read_motive
@@ -41,25 +43,34 @@ def read_all_tracks(
     needs_frames: bool,
     columns: str | None = None,
     encoding: str | None = None,
+    floor: str | None = None,
+    takes_buildings: bool = False,
 ) -> list[Tracks]:
-    """Among several files, the options are for those that need them, and the others ignore them."""
-    floor, found = _read_plan(plan) if isinstance(plan, Path) else plan and plan.wkt, []
+    """Among several files, the options are for those that need them, and the others ignore them.
+
+    Of a building it gives the one `floor`, unless the caller keeps floors apart itself.
+    """
+    wkt, found = _read_plan(plan) if isinstance(plan, Path) else plan and plan.wkt, []
     for each in inputs:
         if isinstance(each, Tracks):
             tracks = replace(each)
         else:
             hints = unit, fps, columns, encoding
-            tracks = read_tracks(each, *hints, needs_frames=False, insists=len(inputs) == 1)
+            tracks = read_tracks(
+                each, *hints, needs_frames=False, insists=len(inputs) == 1, takes_buildings=True
+            )
         if needs_frames:
             tracks.require("frames")
-        if floor and tracks.file is None:
-            tracks.plan = floor
+        if wkt and tracks.file is None:
+            tracks.plan = wkt
             if not shapely.intersects_xy(tracks.floor, tracks.rows["x"], tracks.rows["y"]).any():
                 name = plan if isinstance(plan, Path) else "the plan"
                 remedy = "both must be in one frame and in metres"
                 raise InputError(f"{name}: none of {tracks.path} lies on it; {remedy}")
         found.append(tracks)
-    return found
+    if floor is not None and not any(tracks.building for tracks in found):
+        raise one_floor_only(floor, found[0].path)
+    return [choose_floor(tracks, floor, takes_buildings=takes_buildings) for tracks in found]
 
 
 def _read_plan(path: Path) -> str:
@@ -81,6 +92,7 @@ def read_tracks(
     *,
     needs_frames: bool = True,
     insists: bool = True,
+    takes_buildings: bool = False,
 ) -> Tracks:
     """The options are for a file that does not tell. If it `insists`, `unit` and `fps` must agree
     with what a file does tell, and `columns` overrules a header.
@@ -91,7 +103,7 @@ def read_tracks(
     tracks = found[0] if len(found) == 1 else join(path, found)
     if needs_frames:
         tracks.require("frames")
-    return tracks
+    return choose_floor(tracks, None, takes_buildings=takes_buildings)
 
 
 def _read_file(path: Path, hints: Hints) -> Tracks:
@@ -157,7 +169,7 @@ def _read_result(path: Path) -> Tracks:
     x0, y0, x1, y1 = shapely.from_wkt(plan := file.attrs["wkt_geometry"]).bounds
     laid_out = copy.deepcopy(case)
     ground_in(case).lay_out(laid_out)
-    periodic = laid_out["space"].get("periodic", [])
+    periodic = laid_out.get("space", {}).get("periodic", [])
     diameter, width = agents["diameter"][()], agents.get("width", agents["diameter"])[()]
     return Tracks(
         path=path,
@@ -170,6 +182,7 @@ def _read_result(path: Path) -> Tracks:
         period=((x1 - x0) * ("x" in periodic), (y1 - y0) * ("y" in periodic)),
         case=case,
         file=file,
+        building=read_decks(file, case),
     )
 
 

@@ -10,7 +10,8 @@ from PIL import Image
 
 import pedem
 from pedem.analysis import flows, maps
-from pedem.plots.people import plot_snapshots, plot_trajectories
+from pedem.analysis.spans import shared_spans
+from pedem.plots.people import plot_snapshots
 from pedem.plots.sweeps import plot_sweeps
 from pedem.run.preview import shortest_ways
 from pedem.tracks.model import ALWAYS, Tracks
@@ -40,7 +41,6 @@ def files(tmp_path_factory):
 def march(monkeypatch):
     """People 1 m apart each way walk round a ring at 0.8 m/s. It is read in small chunks."""
     monkeypatch.setattr(Tracks.chunks, "__defaults__", (None, 70))
-    monkeypatch.setattr(maps, "ROWS_PER_CALL", 500)
     spots = [[x + 0.53, y + 0.5] for x in range(10) for y in range(2)]
     return read_tracks(
         pedem.solve(
@@ -55,11 +55,12 @@ def march(monkeypatch):
 
 
 def test_maps_and_the_diagram_of_a_march(march):
-    cells, frames = maps.Cells.over(march, 1), march.window(*ALWAYS)
-    assert maps.compute_density(march, cells, frames) == pytest.approx(np.ones((2, 10)))
-    assert maps.compute_speed(march, cells, frames) == pytest.approx(np.full((2, 10), 0.8))
+    mesh, (span,) = maps.mesh_over(march, 1), shared_spans([march], ALWAYS)
+    assert maps.compute_density(span, mesh).values == pytest.approx(np.ones(20))
+    for each in mesh, maps.mesh_over(march):
+        assert maps.compute_speed(span, each).values == pytest.approx(np.full(len(each), 0.8))
     for area in None, (2, -5, 5, 1):
-        diagram = flows.compute_diagram(march, frames, area)
+        (diagram,) = flows.compute_diagrams([span], area)
         assert (diagram.density, diagram.speed) == (
             pytest.approx(np.ones(101)),
             pytest.approx(np.full(101, 0.8)),
@@ -79,25 +80,19 @@ def test_crossings_are_found_between_chunks_and_a_seam_is_none(march):
 def test_maps_are_the_right_way_up():
     pair = discs({"at": [2, 15], "speed": 1}, {"at": [3, 15]}, step=0.001)
     tracks = read_tracks(pedem.solve(pair))
-    cells, frames = maps.Cells.over(tracks, 4), tracks.window(*ALWAYS)
-    density, counts = (
-        maps.compute_density(tracks, cells, frames),
-        maps.compute_collisions(tracks, cells, ALWAYS),
-    )
-    assert np.argwhere(density > 0).tolist() == np.argwhere(counts > 0).tolist() == [[3, 0]]
-    assert (density[3, 0], counts[3, 0]) == (2 / 16, 1)
-    assert maps.compute_load(tracks, cells, frames)[3, 0] == pytest.approx(
-        tracks.rows["load"].mean()
-    )
+    mesh, (span,) = maps.mesh_over(tracks, 4), shared_spans([tracks], ALWAYS)
+    density, counts = maps.compute_density(span, mesh)[0], maps.compute_collisions(span, mesh)[0]
+    assert mesh.at[density > 0].tolist() == mesh.at[counts > 0].tolist() == [[2, 14]]
+    assert (density.max(), counts.max()) == (2 / 16, 1)
+    assert np.nanmax(maps.compute_load(span, mesh)[0]) == pytest.approx(tracks.rows["load"].mean())
+    (image,) = pedem.plot("density", tracks.path, cell=4).axes[0].images
+    rows, columns = np.nonzero(image.get_array() > 0)
+    assert (image.origin, image.get_extent()) == ("lower", [0, 20, 0, 20])
+    assert np.mean([columns, rows], axis=1) * 20 / 900 == pytest.approx([2, 14], abs=0.02)
 
 
 def test_no_line_streaks_across_a_seam(files):
-    lines = (
-        plot_trajectories([read_tracks(files["square"])], ALWAYS)
-        .axes[0]
-        .collections[0]
-        .get_segments()
-    )
+    lines = pedem.plot("trajectories", files["square"]).axes[0].collections[0].get_segments()
     assert (
         len(lines) > 80 and max(abs(np.diff(line, axis=0)).max(initial=0) for line in lines) < 0.4
     )
@@ -144,6 +139,8 @@ def test_the_plans_way_goes_round_the_wall():
         ),
         ("speed", ["door", "text"], "a.pdf"),
         ("load", ["door"], "a.svg"),
+        ("service", ["door"], "a.png"),
+        ("congestion", ["door", "text"], "a.png"),
         ("collisions", ["blind", "instant"], "a.png"),
         ("exits", ["door", "text"], "a.png"),
         ("sweep", ["sweep", "sweep"], "a.png"),
@@ -166,6 +163,13 @@ def test_each_kind_is_drawn(files, kind, inputs, name):
         ("plot density door --from 99", "runs from 0 to 15 s"),
         ("plot density door --time 3", "--time is not for `plot density`"),
         ("plot density door -o a.bmp", "unknown kind of picture"),
+        ("plot density door --floor first", "has only one floor"),
+        ("plot speed door --who some", 'give "all", or "started"'),
+        ("plot service door --when wurst", 'did you mean "worst"'),
+        ("plot service door --scale road", "the choices are walkway, stair, queue"),
+        ("plot congestion door --above 0", "give a density"),
+        ("report door sweep", "compare runs with runs"),
+        ("report door door", "different inputs"),
         ("plot load text", "measured tracks have no load"),
         ("plot snapshot door --time 99", "no frame at 99 s"),
         ("plot snapshot door --colour mood", "--colour mood"),

@@ -1,5 +1,6 @@
 """The report in headless Chromium."""
 
+import base64
 import os
 import shutil
 from pathlib import Path
@@ -10,6 +11,8 @@ import pytest
 import pedem
 from benchmarks.browser import open_chromium
 from tests.helpers import case_of, invoke, shipped, square50
+
+pytestmark = pytest.mark.slow
 
 NASTY = "<img src onerror=alert(1)><b>$x"
 
@@ -28,6 +31,7 @@ class Page:
     def __init__(self, browser, *arguments):
         invoke("report", *arguments, "-o", "report.html")
         self.browser, self.run = browser, browser.execute_script
+        browser.get_log("browser")  # what reading the last page's pixels has left
         browser.get(Path("report.html").absolute().as_uri())
         assert browser.get_log("browser") == []
         assert self.run("return performance.getEntriesByType('resource').length") == 0
@@ -53,6 +57,14 @@ class Page:
             return [found, stage.width];"""
         found, width = self.run(script, list(bytes.fromhex(colour)))
         return np.transpose(np.divmod(np.array(found, int), width))[:, ::-1]
+
+    def is_no_wider_than(self, width):
+        size = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+        try:
+            return self.run("return document.documentElement.scrollWidth") <= width
+        finally:
+            self.browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
 
     def click(self, x, y):
         from selenium.webdriver import ActionChains
@@ -118,13 +130,79 @@ def test_names_stay_text(browser, pair):
     page = Page(browser, pair)
     assert page["h1"].text == f"{NASTY}.h5" and NASTY.replace("=", "") in page["#legend"].text
     assert page.run("return document.querySelectorAll('b, img[onerror], pre i').length") == 0
-    assert page.run("return [...document.images].filter(i => i.naturalWidth > 200).length") >= 6
+    assert page.run("return [...document.images].filter(i => i.naturalWidth > 200).length") >= 5
+    assert page.is_no_wider_than(360)
+
+
+def test_shoulders_closed_doors_and_trails(browser):
+    case = case_of(
+        time={"duration": 8},
+        space={"area": [0, 0, 12, 4]},
+        places={"gate": {"area": [4, 3, 5, 4]}, "out": {"area": [11, 0, 12, 2]}},
+        types={"all": {"speed": 1}},
+        groups={"one": {"positions": [[1, 1]], "route": ["out"]}},
+        phases={"shut": {"start": 2, "close": "gate"}, "again": {"start": 4, "open": "gate"}},
+    )
+    page = Page(browser, pedem.solve(case))
+    closed = []
+    for time in (1, 3, 6):
+        page.set("scrub", time)
+        closed.append(len(page.pixels("C00000")) > 100)
+    assert closed == [False, True, False] and "closed" in page["#legend"].text
+
+    body = page.pixels("0072B2")
+    depth, width = np.ptp(body, axis=0) + 1
+    assert width / depth == pytest.approx(0.48 / 0.25, rel=0.12)
+    assert not len(page.pixels("7FA6C4"))
+    page["#trails"].click()
+    trail, metre = page.pixels("7FA6C4")[:, 0], width / 0.48
+    assert (body[:, 0].mean() - trail.min()) / metre == pytest.approx(5, rel=0.12)
+
+
+def test_scenarios_play_side_by_side_on_one_clock(browser):
+    for name, speed in ("slow", 0.5), ("quick", 1):
+        types = (
+            {"other": {"share": 0}, "all": {"speed": speed}} if speed < 1 else {"all": {"speed": 1}}
+        )
+        case = case_of(
+            space={"area": [0, 0, 10, 2]},
+            places={"out": {"area": [9, 0, 10, 2]}},
+            types=types,
+            groups={"one": {"positions": [[1, 1]], "route": ["out"]}},
+        )
+        pedem.solve(case, f"{name}.h5")
+    page = Page(browser, "slow.h5", "quick.h5")
+
+    def walkers(time):
+        page.set("scrub", time)
+        found = page.pixels("D55E00")  # the type has one colour in both
+        is_upper = found[:, 1] < page["#stage"].size["height"] / 2
+        return [part[:, 0].mean() for part in (found[is_upper], found[~is_upper]) if len(part)]
+
+    slow, quick = np.subtract(walkers(6), walkers(2))
+    assert quick / slow == pytest.approx(2, rel=0.03) and len(walkers(12)) == 1
+
+
+def test_the_printed_page_has_its_folded_rows_and_no_buttons(browser):
+    exits = {f"door {n}": {"area": [2 * n, 0, 2 * n + 1, 0.5]} for n in range(20)}
+    group = {"positions": [[2 * n + 0.5, 2] for n in range(20)], "route": [list(exits)]}
+    page = Page(
+        browser,
+        pedem.solve(case_of(space={"area": [0, 0, 40, 3]}, places=exits, groups={"g": group})),
+    )
+    assert "door 19" not in page["#evidence"].text
+    assert base64.b64decode(browser.print_page()).startswith(b"%PDF")
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    try:
+        assert "door 19" in page["#evidence"].text and not page["#play"].is_displayed()
+    finally:
+        browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
 
 
 def test_a_large_run_is_thinned_to_the_stated_size(browser):
     large = {"space.area": [0, 0, 120, 80], "groups.crowd.count": 5000, "time.duration": 12}
     page = Page(browser, pedem.solve(square50(large)), "--size", 5)
-    assert "one frame in 3, to stay within about 5 MB" in page[".note"].text
+    assert "one frame in 3, to stay within about 5 MB" in page["#thinned"].text
     assert page.run("return document.getElementById('film').textContent.length") < 5.2e6
     assert page["#clock"].text == "0.0 s, 5000 people"
 
@@ -132,7 +210,9 @@ def test_a_large_run_is_thinned_to_the_stated_size(browser):
 def test_a_sweep_a_single_frame_and_no_frames(browser):
     pedem.sweep(square50({"time.duration": 3, "sweep.replicates": 2}), "sweep", jobs=1)
     page = Page(browser, "sweep")
-    assert "22 of 22" in page[".tiles"].text and len(page["table"].text.splitlines()) == 12
+    assert page["#answer"].text.startswith("Collisions in a run go from 0.0 at 0")
+    assert page["#evidence img"].get_attribute("alt") == "Collisions against share"
+    assert page.run("return document.querySelectorAll('details tr').length") == 12
     assert not Page(browser, pedem.solve(square50({"time.duration": 0.05})))["#play"].is_enabled()
     assert (
         "nothing to play"

@@ -1,0 +1,117 @@
+"""How a run ended: who left by which exit, who did not, and who was pressed hard."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.spatial import KDTree
+
+from pedem.case.ground import Floor, ground_in
+from pedem.case.shapes import area_of, at
+from pedem.case.table import as_list
+from pedem.tracks.levels import Deck, case_on
+from pedem.tracks.model import Floats, Tracks
+
+FEWEST = 10  # people, for a flow
+TOGETHER = 5.0  # m
+TRIED = 2000  # middles of a cluster
+NEAR = 5.0  # m from a place that gives a spot its name
+PRESSED = 5.0  # s above the load threshold in all; a bump lasts a twentieth of a second
+
+
+class Exit(NamedTuple):
+    name: str
+    people: int
+    flow: float  # 1/s, between the 10th and the 90th percentile; NaN for few people
+    last: float
+
+
+class Cluster(NamedTuple):
+    """People who were still inside at the end, on one deck and within TOGETHER of one of them."""
+
+    deck: Deck
+    x: float
+    y: float
+    people: int
+
+
+def read_agents(tracks: Tracks) -> pd.DataFrame:
+    """The columns of /agents that tell the outcome."""
+    table, wanted = (
+        tracks.file["agents"],
+        ("start_time", "exit_time", "last_x", "last_y", "load_time"),
+    )
+    numbers = {name: table[name][()] for name in wanted}
+    words = ("group", "exit", *("first_floor", "last_floor") * bool(tracks.building))
+    return pd.DataFrame(numbers | {n: pd.Categorical(table[n].asstr()[()]) for n in words})
+
+
+def compute_exits(case: Mapping[str, Any], agents: pd.DataFrame) -> list[Exit]:
+    """The busiest first. Those at the end of a route are listed even if nobody took them."""
+    routes = (
+        g["route"] for g in case["groups"].values() if g.get("route") and g.get("loop") is not True
+    )
+    found = {name: Exit(name, 0, math.nan, math.nan) for r in routes for name in as_list(r[-1])}
+    for name, times in agents[agents["exit"] != ""].groupby("exit", observed=True)["exit_time"]:
+        found[name] = Exit(name, len(times), _flow(np.sort(times)), times.max())
+    return sorted(found.values(), key=lambda each: -each.people)
+
+
+def compute_clusters(tracks: Tracks, agents: pd.DataFrame, most: int) -> list[Cluster]:
+    """The fullest few circles, each of those whom no earlier one holds."""
+    inside, found = agents[agents["exit_time"].isna()], list[Cluster]()
+    points = np.column_stack([inside["last_x"], inside["last_y"], np.zeros(len(inside))])
+    if tracks.building:
+        rows = {deck.name: deck.row for deck in tracks.decks}
+        points[:, 2] = 2 * TOGETHER * inside["last_floor"].astype(str).map(rows)
+    while len(points) and len(found) < most:
+        tree, tried = KDTree(points), points[:: len(points) // TRIED + 1]
+        near = tree.query_ball_point(tried, TOGETHER / 2, return_length=True)
+        x, y, height = tried[near.argmax()].tolist()
+        members = tree.query_ball_point((x, y, height), TOGETHER)
+        found.append(Cluster(tracks.decks[round(height / (2 * TOGETHER))], x, y, len(members)))
+        points = np.delete(points, members, axis=0)
+    return sorted(found, key=lambda cluster: -cluster.people)
+
+
+def has_loads(case: Mapping[str, Any]) -> bool:
+    """Whether bodies press on each other in it."""
+    return case.get("motion", "forces") == "forces" and ground_in(case) is Floor
+
+
+def whereabouts(tracks: Tracks, deck: Deck, x: float, y: float) -> str:
+    """A spot in words, by the nearest place, probe or flight that can be seen from it."""
+    point, here = shapely.Point(x, y), f"at {at(round(x, 1), round(y, 1))}"
+    if deck.kind != "floor":
+        return f"{'in' if deck.kind == 'lift' else 'on'} the {deck.kind} “{deck.name}”, {here}"
+    case = case_on(tracks.case, [deck])
+    marks = {
+        name: shapely.LineString(np.reshape(table["line"], (2, 2)))
+        if "line" in table
+        else area_of(table)
+        for name, table in (case.get("probes", {}) | case.get("places", {})).items()
+    }
+    marks |= {
+        d.name: d.ends[d.above == deck.row] for d in tracks.decks if deck.row in (d.below, d.above)
+    }
+    floor = f" on “{deck.name}”" * bool(deck.name)
+    # Of two that hold the spot, the smaller says more.
+    for name in sorted(
+        marks, key=lambda n: point.distance(marks[n]) + 0.2 * math.sqrt(marks[n].area)
+    ):
+        line = shapely.shortest_line(point, marks[name])
+        if line.length <= NEAR and line.difference(deck.shape).length < 0.02:
+            return f"{'near' if line.length else 'in'} “{name}”{floor}, {here}"
+    return f"{floor}, {here}".lstrip(", ")
+
+
+def _flow(times: Floats) -> float:
+    """As a line probe has it."""
+    trimmed = len(times) // 10
+    seconds = times[-1 - trimmed] - times[trimmed]
+    return (
+        (len(times) - 2 * trimmed - 1) / seconds if len(times) >= FEWEST and seconds else math.nan
+    )

@@ -1,0 +1,204 @@
+"""What happened in a run, in sentences."""
+
+import math
+
+import numpy as np
+
+from pedem.analysis.congestion import BRIEF, Jam
+from pedem.analysis.outcome import PRESSED, TOGETHER, compute_clusters, whereabouts
+from pedem.case.ground import Floor, ground_in
+from pedem.case.schema import Output
+from pedem.plots.figure import counted
+from pedem.report.page import Finding
+from pedem.report.study import Study
+from pedem.report.words import duration, listing, people, quoted, seconds, sentence, share
+
+MOST_CLUSTERS, MOST_EXITS = 4, 4  # that a sentence names
+DENSE = 4.0  # 1/m2, from which people stand body to body
+DANGEROUS = Output.model_fields["load_threshold"].default
+
+
+def answer(study: Study) -> str:
+    tracks = study.tracks
+    if not study.is_run:
+        tracked = duration(tracks.end - tracks.times[0])
+        return f"{people(len(tracks.people.id))} were tracked over {tracked}."
+    count, ran = len(study.agents) + study.due, duration(tracks.end)
+    if math.isfinite(study.evacuation_time):
+        who = f"All {people(count)}" if study.left == count > 1 else people(study.left)
+        since = f" of the alarm at {seconds(study.alarm)}" * bool(study.alarm)
+        return f"{who} left within {duration(study.evacuation_time)}{since}."
+    if not study.exits and not study.summary.get("cut_off"):
+        return f"{people(len(study.agents))} walked for {ran}. Nobody was bound for an exit."
+    rest = [f"{study.inside:,} still inside"] * bool(study.inside)
+    rest += [f"{study.due:,} yet to enter"] * bool(study.due)
+    left = f"{study.left:,} of {people(count)} had left when the run ended at {ran}"
+    return f"{left}, with {listing(rest)}." if rest else f"{left}."
+
+
+def findings(study: Study) -> list[Finding]:
+    makers = (_still_inside, _timing, _floors, _exits) if study.is_run else ()
+    found = [make(study) for make in (*makers, _congestion, _delay, _crush, _collisions)]
+    return [each for each in found if each]
+
+
+def jam_place(study: Study, jam: Jam) -> str:
+    return whereabouts(study.tracks, study.tracks.decks[jam.deck], jam.x, jam.y)
+
+
+def _still_inside(study: Study) -> Finding | None:
+    if not (study.inside and study.exits):
+        return None
+    inside = study.agents[study.agents["exit_time"].isna()]
+    groups = [f"{n:,} of {quoted(name)}" for name, n in inside["group"].value_counts().items() if n]
+    said = [f"{listing(groups, 4)}."]
+    if waiting := int((~(inside["start_time"] <= study.tracks.end)).sum()):
+        said.append(f"{waiting:,} had not set off.")
+    clusters = compute_clusters(study.tracks, study.agents, MOST_CLUSTERS)
+    spots = [f"{n:,} {whereabouts(study.tracks, deck, x, y)}" for deck, x, y, n in clusters]
+    said.append(f"Counted within {TOGETHER:g} m of a spot, there were {'; '.join(spots)}.")
+    if others := study.inside - sum(cluster.people for cluster in clusters):
+        said.append(f"Elsewhere: {others:,}.")
+    if study.summary.get("cut_off") == 0:
+        said.append("None of them was bound for an exit.")
+    return Finding("Still inside", " ".join(said), study.summary.get("cut_off") != 0)
+
+
+def _timing(study: Study) -> Finding | None:
+    agents, said = study.agents, []
+    gone = agents[agents["exit"] != ""]
+    if len(gone) < 2:
+        return None
+    later = np.sort(gone["exit_time"][gone["exit_time"] >= study.alarm]) - study.alarm
+    groups = study.tracks.case["groups"].values()
+    if any(group.keys() & {"rate", "timetable", "arrivals"} for group in groups):
+        said.append(
+            f"The last to enter or set off did so at {seconds(agents['start_time'].max())}."
+        )
+    elif math.isfinite(study.evacuation_time) and len(later) > 1:
+        half, most = np.quantile(later, [0.5, 0.95], method="inverted_cdf")
+        who = "half"
+        if len(later) < len(gone):
+            who = f"{len(gone) - len(later):,} had left before the alarm. Of the rest, half"
+        said.append(
+            sentence(f"{who} were out within {seconds(half)}, and 95 % within {seconds(most)}")
+        )
+    walks = np.maximum(gone["exit_time"] - gone["start_time"], 0)
+    whose = "Those who left" if study.inside else "People"
+    said.append(
+        f"{whose} took a median of {seconds(walks.median())} from setting off to leaving, and at "
+        f"most {seconds(walks.max())}."
+    )
+    if removed := study.summary.get("removed"):
+        said.append(f"A program removed {people(removed)}, who do not count as having left.")
+    return Finding("Times", " ".join(said))
+
+
+def _floors(study: Study) -> Finding | None:
+    if not study.tracks.building:
+        return None
+    homes = study.agents["first_floor"].unique()
+    times = {name: study.summary.get(f"clearing_time_{name}", math.nan) for name in homes}
+    cleared = sorted((name for name in times if math.isfinite(times[name])), key=times.__getitem__)
+    said = [f"{quoted(name)} after {seconds(times[name])}" for name in cleared]
+    text = f"Cleared: {listing(said)}." if said else ""
+    if len(said) > MOST_EXITS:
+        text = f"The first floor to clear was {said[0]}, and the last {said[-1]}."
+    if others := [quoted(name) for name in times if name not in cleared]:
+        text += f" Not cleared: {listing(others)}."
+    return Finding("Floors", text.strip()) if text else None
+
+
+def _exits(study: Study) -> Finding | None:
+    used = [each for each in study.exits if each.people]
+    if not used:
+        return None
+    said = [
+        f"{quoted(each.name)} took {share(each.people, study.left)}"
+        + f" at {each.flow:.2f} persons/s" * math.isfinite(each.flow)
+        for each in used[: 1 if len(used) > MOST_EXITS else None]
+    ]
+    text = f"{listing(said)}."
+    if len(used) > MOST_EXITS:
+        text = (
+            f"{len(used):,} exits were used. The busiest, {said[0].replace('” took', '”, took')}."
+        )
+    if unused := [quoted(each.name) for each in study.exits if not each.people]:
+        text += f" Nobody left by {listing(unused, MOST_EXITS)}."
+    return Finding("Exits", text)
+
+
+def _congestion(study: Study) -> Finding:
+    if not (found := study.congestion):
+        return Finding(
+            "Congestion", "Not assessed: the result holds no frames with people in them."
+        )
+    limit, peak = f"{found.above:g} persons/m²", f"The peak was {found.peak:.1f} persons/m²."
+    if study.mesh.size > 1:
+        peak += (
+            f" The plan is so large that density is averaged over cells of {study.mesh.size:g} m, "
+            "so a smaller jam can be missed."
+        )
+    if study.tracks.interval > BRIEF:
+        peak += f" Frames are {study.tracks.interval:g} s apart, so a shorter jam can be missed."
+    if not found.jams:
+        return Finding("Congestion", f"No area was above {limit} for {BRIEF:g} s or more. {peak}")
+    jam, count = found.jams[0], len(found.jams)
+    where = f"{jam_place(study, jam)}, for {duration(jam.seconds)}"
+    if count == 1:
+        return Finding("Congestion", f"The density was above {limit} {where}. {peak}")
+    text = f"The density was above {limit} in {count:,} spots. It lasted longest {where}. {peak}"
+    return Finding("Congestion", text)
+
+
+def _delay(study: Study) -> Finding | None:
+    if study.delays is None or not study.exits or np.isnan(study.delays).all():
+        return None
+    median, longest = np.nanmedian(study.delays), np.nanmax(study.delays)
+    who = "Until the run ended, people" if study.inside else "People"
+    text = f"{who} lost a median of {median:.0f} s against walking freely"
+    return Finding("Delay", f"{text}, and at most {longest:.0f} s.")
+
+
+def _crush(study: Study) -> Finding | None:
+    if not study.is_run:
+        return None
+    if study.pressed is None:
+        return Finding("Crush", "Not assessed: in this case, bodies do not press on each other.")
+    threshold = study.tracks.case["output"]["load_threshold"]
+    load, longest = f"a load above {threshold:,g} N", study.agents["load_time"].max()
+    if study.pressed:
+        text = (
+            f"At risk: {people(study.pressed)} bore {load} for {PRESSED:g} s or more in all, "
+            f"one of them for {seconds(longest)}. About {DANGEROUS:,g} N on the chest for minutes "
+            "is reported as dangerous."
+        )
+        return Finding("Crush", text, is_grave=True)
+    if threshold > DANGEROUS:
+        text = (
+            f"Not ruled out. Nobody bore {load} for {PRESSED:g} s, but that threshold is "
+            f"above the {DANGEROUS:,g} N reported as dangerous."
+        )
+        return Finding("Crush", text)
+    text = f"No sign of risk: nobody bore {load} for {PRESSED:g} s or more."
+    if study.congestion and study.congestion.peak >= DENSE:
+        text = (
+            f"Nobody bore {load} for {PRESSED:g} s or more. But at {study.congestion.peak:.1f} "
+            "persons/m² people stand close, and a crowd that pushes could be at risk."
+        )
+    return Finding("Crush", text)
+
+
+def _collisions(study: Study) -> Finding | None:
+    """Where nobody leaves, they are what a case is about. In a queue they are mere touches."""
+    if not study.is_run or study.exits or ground_in(study.tracks.case) is not Floor:
+        return None
+    kinds = sorted(study.tracks.case["types"])
+    pairs = {
+        (a, b): study.summary.get(f"collisions_{a}_{b}") for a in kinds for b in kinds if a <= b
+    }
+    said = [f"{n:,} between {quoted(a)} and {quoted(b)}" for (a, b), n in pairs.items() if n]
+    total = counted(study.summary["collisions"], "collision")
+    return Finding(
+        "Collisions", f"{total}: {listing(said)}." if len(kinds) > 1 and said else f"{total}."
+    )

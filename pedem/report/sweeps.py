@@ -1,0 +1,188 @@
+"""The report of a sweep, or of several side by side."""
+
+import math
+import tomllib
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from pedem.analysis.collisions import CollisionStudy, load_collision_studies
+from pedem.analysis.outcome import PRESSED
+from pedem.analysis.spread import compute_spreads, is_evacuation
+from pedem.analysis.sweeps import summarise
+from pedem.case.remarks import stored_in
+from pedem.errors import InputError
+from pedem.plots.collisions import plot_collision_sweeps
+from pedem.plots.figure import counted
+from pedem.plots.panels import names_of
+from pedem.plots.sweeps import plot_sweeps
+from pedem.report import assumptions
+from pedem.report.differences import case_differences
+from pedem.report.film import player
+from pedem.report.page import Finding, Page, Picture, Player, Table
+from pedem.report.spread import MOST_POINTS, lead_with_spread
+from pedem.report.words import listing, number, quoted
+from pedem.results.dataset import open_result, run_paths
+from pedem.results.versions import warning_on
+from pedem.results.wording import figure_text, verdict_on_sweep
+from pedem.tracks.floors import choose_floor
+from pedem.tracks.read import read_tracks
+
+
+class Sweep(NamedTuple):
+    path: Path
+    name: str
+    runs: xr.Dataset
+
+    @property
+    def done(self) -> int:
+        return int(self.runs["agents"].notnull().sum()) if "agents" in self.runs else 0
+
+    @property
+    def keys(self) -> list[str]:
+        return [str(key) for key in self.runs["run_seed"].dims if key != "replicate"]
+
+
+def sweeps_report(paths: Sequence[Path], megabytes: float, floor: str | None = None) -> str:
+    names = names_of([path if path.is_dir() else path.parent for path in paths])
+    sweeps = [Sweep(path, name, open_result(path)) for path, name in zip(paths, names, strict=True)]
+    page, is_one = Page(listing(names)), len(sweeps) == 1
+    for sweep in sweeps:
+        if not sweep.done:
+            raise InputError(f"{sweep.path}: none of its runs is done; see `pedem status`")
+        page.warnings += [f"{sweep.name}: " * (not is_one) + said for said in _warnings(sweep)]
+
+    if all(is_evacuation(sweep.runs) for sweep in sweeps):
+        lead_with_spread(page, {sweep.name: compute_spreads(sweep.runs) for sweep in sweeps})
+    elif studies := _collision_studies(paths):
+        _lead_with_collisions(page, paths, studies)
+    else:
+        page.answer = "These runs have no evacuation time. Their figures follow."
+    page.findings += [Finding("Runs" if is_one else s.name, _extent(s)) for s in sweeps]
+    cases = [(sweep.name, tomllib.loads(sweep.runs.attrs["case"])) for sweep in sweeps]
+    page.evidence += [] if is_one else case_differences(cases)
+
+    _add_a_run_of_each(page, sweeps, megabytes, floor)
+    if all(sweep.keys for sweep in sweeps):
+        try:
+            caption = "How the main figures change with the varied keys."
+            page.pictures.append(Picture.of("Means", caption, plot_sweeps(paths, (), None, most=4)))
+        except InputError as error:
+            page.warnings.append(f"The plot “Means” is left out: {error}")
+    made = [
+        f"{sweep.name} was solved by pedem {sweep.runs.attrs['pedem_version']}. Each run has a "
+        f"seed of its own, derived from the case's seed {case['seed']}."
+        for sweep, (_, case) in zip(sweeps, cases, strict=True)
+    ]
+    page.assumptions = [Finding("Version and seed", " ".join(made)), assumptions.MODEL]
+    if varied := [quoted(key) for key in sweeps[0].keys]:
+        said = f"The sweep replaces what the tables below say of {listing(varied)}."
+        page.assumptions.insert(1, Finding("Varied", said))
+    page.settings = assumptions.settings_of(cases)
+    page.figures = [_means(sweep, f" ({sweep.name})" * (not is_one)) for sweep in sweeps]
+    page.cases = {sweep.name: sweep.runs.attrs["case"] for sweep in sweeps}
+    return page.html()
+
+
+def _warnings(sweep: Sweep) -> list[str]:
+    runs, total = sweep.runs, sweep.runs["run_seed"].size
+    said = [verdict_on_sweep(float(runs["cut_off"].sum()), sweep.done)] if "cut_off" in runs else []
+    if sweep.done < total:
+        said.append(f"{total - sweep.done:,} of {total:,} runs are not solved; see `pedem status`.")
+    if "load_time_max" in runs and (pressed := int((runs["load_time_max"] >= PRESSED).sum())):
+        said.append(
+            f"In {counted(pressed, 'run')}, someone was at risk of crush: they bore a load above "
+            f"the threshold for {PRESSED:g} s or more."
+        )
+    if mixed := runs.attrs.get("pedem_versions"):
+        said.append(warning_on(mixed))
+    said += [f"From reading the plan: {remark}" for remark in stored_in(runs.attrs["case"])]
+    return list(filter(None, said))
+
+
+def _extent(sweep: Sweep) -> str:
+    runs = sweep.runs
+    varied = [f"{runs.sizes[key]} values of {quoted(key)}" for key in sweep.keys]
+    said = counted(runs.sizes["replicate"], "run") + (
+        f" for each of {' by '.join(varied)}." if varied else "."
+    )
+    if (runs["exited"] > 0).any() or is_evacuation(runs):
+        remaining = runs["remaining"] if "remaining" in runs else runs["agents"] - runs["exited"]
+        said += (
+            f" Everyone left in {int((remaining == 0).sum()):,} of {counted(sweep.done, 'run')}."
+        )
+    elif varied:
+        said += f" {sweep.done:,} of {runs['run_seed'].size:,} were solved."
+    return said
+
+
+def _collision_studies(paths: Sequence[Path]) -> list[CollisionStudy]:
+    with suppress(InputError):  # it is no sweep over a share
+        return [study for path in paths for study in load_collision_studies(path)]
+    return []
+
+
+def _lead_with_collisions(page: Page, paths: Sequence[Path], studies: list[CollisionStudy]) -> None:
+    said = []
+    for study in studies:
+        low, *_, high = np.flatnonzero(np.isfinite(study.total.mean)).repeat(2).tolist() or (0, 0)
+        ends = [
+            f"{number(study.total.mean[n], 1)} at {100 * study.share[n]:g} %" for n in (low, high)
+        ]
+        text = f"Collisions in a run go from {ends[0]} of {quoted(study.varied_type)} to {ends[1]}."
+        if fit := study.total.fit:
+            interval = f" (95 % interval: {fit.low:.2f} to {fit.high:.2f})" * math.isfinite(fit.low)
+            text += f" They follow the share to the power {fit.exponent:.2f}{interval}."
+        said.append(Finding(", ".join(f"{k} = {v}" for k, v in study.setting.items()), text))
+    if len(said) == 1:
+        page.answer = said[0].text
+    else:
+        page.answer = f"Collisions against the share of {quoted(studies[0].varied_type)}."
+        names = [f"Sweep {n}" for n in range(1, len(said) + 1)]
+        page.findings += [f._replace(topic=f.topic or n) for f, n in zip(said, names, strict=True)][
+            :12
+        ]
+    with suppress(InputError):  # there are too many panels, and the means below stand in
+        caption = "In all, by the types that met, and on logarithmic axes."
+        page.evidence.append(
+            Picture.of("Collisions against share", caption, plot_collision_sweeps(list(paths)))
+        )
+
+
+def _add_a_run_of_each(
+    page: Page, sweeps: Sequence[Sweep], megabytes: float, floor: str | None
+) -> None:
+    shown = []
+    for sweep in sweeps:
+        present = [run for run in run_paths(sweep.path).to_numpy().ravel() if run]
+        with suppress(InputError, IndexError):  # the runs were not copied along with the summary
+            shown.append(
+                (read_tracks(present[len(present) // 2], takes_buildings=True), sweep.name)
+            )
+    if shown:
+        inputs = [choose_floor(tracks, floor, takes_buildings=True) for tracks, _ in shown]
+        data, note = player(inputs, [name for _, name in shown], megabytes)
+        which = listing([tracks.path.name for tracks in inputs])
+        page.player = Player(data, f"This is a single run, {which}. {note}")
+
+
+def _means(sweep: Sweep, suffix: str) -> Table:
+    means, keys = summarise(sweep.runs), sweep.keys
+    names = [name for name, figure in means.items() if figure.sel(statistic="mean").notnull().any()]
+    columns = [means[name].transpose(*keys, "statistic").to_numpy() for name in names]
+    cells, rows = list(np.ndindex(columns[0].shape[:-1])), []
+    for cell in cells[:MOST_POINTS]:
+        row = [str(means[key].to_numpy()[n]) for key, n in zip(keys, cell, strict=True)]
+        for mean, _, high, *_ in (column[cell] for column in columns):
+            interval = f" ± {figure_text(high - mean, digits=2)}" if high > mean else ""
+            row.append(figure_text(mean) + interval if math.isfinite(mean) else "")
+        rows.append(row)
+    units = (means[name].attrs["units"] for name in names)
+    header = [*keys, *(f"{n}" + f" ({u})" * (u != "1") for n, u in zip(names, units, strict=True))]
+    note = f"The first {MOST_POINTS} points; means.csv has all." * (len(cells) > MOST_POINTS)
+    title = f"All means, with 95 % intervals{suffix}"
+    return Table(title, header, rows, note, words=0, shown=len(rows))
