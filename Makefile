@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: run test test-slow lint papers validate bench bench-long reference
+.PHONY: run test test-slow lint docs figures papers validate bench bench-long reference
 
 run: .venv/.base  ## solve the phone case, sweep it and draw its figure
 	$(BIN)/pedem solve cases/square50.toml
@@ -20,6 +20,14 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: .venv/.dev  ## build the manual into site/
+	$(BIN)/mkdocs build --strict
+
+figures: .venv/.base  ## redraw the README's film, and the map in docs/pictures.md
+	$(BIN)/pedem solve cases/office_fire.toml
+	$(BIN)/pedem animate results/office_fire.h5 --colour speed --speed 8 -o docs/figures/office.gif
+	$(BIN)/pedem plot congestion results/office_fire.h5 -o docs/figures/congestion.png
 
 papers: .venv/.base  ## rewrite the papers' tables and figures in docs/
 	$(BIN)/python -m studies.papers

@@ -1,5 +1,6 @@
 import json
 import re
+import runpy
 import shlex
 import shutil
 import tomllib
@@ -27,6 +28,7 @@ from tests.helpers import (
     shipped,
 )
 
+ON_ONE_MACHINE = {"submit": ["--dry-run"], "sweep": ["--jobs", 1], "calibrate": ["--jobs", 1]}
 SCHEMA = json.loads(page("case.schema.json"))
 
 
@@ -85,19 +87,84 @@ def test_the_json_schema_refuses_slips(text):
         jsonschema.validate(tomllib.loads(text), SCHEMA)
 
 
+def follow(name):
+    """Save the files that a page gives or links to, and run its commands."""
+    text, folder = page(name), (ROOT / "docs" / name).parent
+    for file, content in re.findall(
+        r"`(\S+)`:\n\n```(?:toml|text|python)\n(.*?)```", text, re.DOTALL
+    ):
+        Path(file).write_text(content)
+    for file in re.findall(r"\]\((\S+\.dxf)\)", text):
+        shutil.copy(folder / file, ".")
+    lines = "".join(examples(name, "sh")).splitlines()
+    for program, *words in filter(None, (shlex.split(line, comments=True) for line in lines)):
+        if program == "python":
+            runpy.run_path(words[0])
+        else:
+            assert program == "pedem"
+            invoke(*words, *ON_ONE_MACHINE.get(words[0], ()))
+
+
+def figure(path, name):
+    with pedem.open_result(path) as result:
+        return result.attrs[name]
+
+
+@pytest.mark.slow
 def test_the_tutorials_commands_run():
-    text = page("tutorial.md")
-    for name, content in re.findall(r"`(\S+)`:\n\n```(?:toml|text)\n(.*?)```", text, re.DOTALL):
-        Path(name).write_text(content)
-    lines = "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL)).splitlines()
-    for words in (shlex.split(line, comments=True) for line in lines if line.startswith("pedem")):
-        invoke(*words[1:])
-    assert pedem.open_result("results/cafe.h5").attrs["exited"] == 80
+    follow("tutorial.md")
+    assert figure("results/cafe.h5", "exited") == 80
     assert {"cafe.html", "cafe.mp4", "cafe_plan.png"} < set(listing("results"))
+    assert "report.html" in listing("results/crowds")
+
+
+def exits_in(path):
+    with pedem.open_result(path) as result:
+        return set(result.exit.values.tolist())
+
+
+def passes_the_shops_door():
+    run = pedem.open_result("results/shop.h5")
+    in_the_wall = run.x.where(abs(run.y + 0.1) < 0.1)
+    return run.attrs["exited"] == 40 and 8 < in_the_wall.min() < in_the_wall.max() < 9.2
+
+
+OUTCOMES = {
+    "block-an-exit": lambda: (
+        figure("results/blocked.h5", "evacuation_time")
+        > 1.4 * figure("results/hall.h5", "evacuation_time")
+    ),
+    "calibrate": lambda: (
+        abs(
+            tomllib.loads(Path("calibrated.toml").read_text())["types"]["walker"]["speed_factor"]
+            - 0.7
+        )
+        < 0.1
+    ),
+    "drawing": passes_the_shops_door,
+    "experiment": lambda: figure("results/replay.h5", "exited") == 40,
+    "job-array": lambda: pedem.open_result("results/study").exited.sum() == 4 * (10 + 20),
+    "pre-movement": lambda: "It takes 59 runs" in Path("results/lecture/report.html").read_text(),
+    "queue": lambda: (
+        figure("results/three.h5", "queue_time_mean_desk")
+        < figure("results/desk.h5", "queue_time_mean_desk")
+    ),
+    "steer": lambda: exits_in("steered.h5") == {"main", "side"},
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name", sorted(path.stem for path in (ROOT / "docs" / "recipes").glob("*.md"))
+)
+def test_a_recipe_is_short_and_does_what_it_says(name):
+    assert len(page(f"recipes/{name}.md").splitlines()) <= 70
+    follow(f"recipes/{name}.md")
+    assert OUTCOMES.get(name, lambda: list(Path().rglob("*.h5")))()
 
 
 def test_links_lead_somewhere():
-    for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for path in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
         for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", path.read_text()):
             linked = path.parent / target if target else path
             assert linked.exists(), (path, target)

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from pedem.case.ground import Floor, ground_in
 from pedem.case.table import as_list
 from pedem.case.toml import inline
@@ -84,7 +86,7 @@ def amount(value: Any, unit: str) -> str:
     ((kind, numbers),) = value.items()
     if kind == "table":
         return f"{numbers[0][0]:g} to {numbers[-1][0]:g} {unit}, from a table"
-    return DISTRIBUTIONS[kind].format(*as_list(numbers), unit=unit)
+    return DISTRIBUTIONS[kind].format(*np.ravel(numbers), unit=unit)
 
 
 def _amount(group: Tables, is_floor: bool) -> str:

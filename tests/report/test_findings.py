@@ -2,6 +2,7 @@
 
 import html
 import re
+import tomllib
 from pathlib import Path
 
 import h5py
@@ -9,6 +10,10 @@ import numpy as np
 import pytest
 
 import pedem
+from pedem.case.load import resolved_toml
+from pedem.case.shipped import shipped_cases
+from pedem.case.spread import KINDS
+from pedem.report.assumptions import amount, settings_of
 from pedem.report.findings import answer, findings
 from pedem.report.study import Study
 from pedem.tracks.read import read_tracks
@@ -76,6 +81,20 @@ def test_crush_is_never_denied_on_no_evidence(changes, verdict):
     words, study = said(pushing | changes | {"output.interval": 0})
     assert words["Crush"].startswith(verdict) and words["Congestion"].startswith("Not assessed")
     assert any("crush" in warning for warning in study.warnings) == (verdict == "At risk: ")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_distribution_is_put_into_words(kind):
+    numbers = {"exponential": 2.5, "triangular": [2.5, 3, 4], "table": [[2.5, 0], [4, 1]]}
+    assert "2.5" in amount({kind: numbers.get(kind, [2.5, 3])}, "s")
+
+
+@pytest.mark.slow
+def test_the_assumptions_of_every_shipped_case_are_put_into_words():
+    for name, path in shipped_cases().items():
+        case = tomllib.loads(resolved_toml(pedem.load_case(path)))
+        groups, *_ = settings_of([(name, case)])
+        assert [row[0] for row in groups.rows] == list(case["groups"])
 
 
 @pytest.mark.slow
