@@ -11,6 +11,7 @@ from studies.pages import write_table
 CROWD = "space.area=[0, 0, 120, 80]", "groups.crowd.count=5000", "time.duration=560"
 COMMANDS = (
     *(f"plot {kind} big.h5" for kind in ("trajectories", "density", "speed", "fundamental")),
+    *(f"plot {kind} big.h5" for kind in ("service", "congestion")),
     "plot exits big.h5 --line 60 0 60 80",
     "animate big.h5",
     "report big.h5 -o report.html",

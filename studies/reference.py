@@ -56,15 +56,20 @@ def _section(
 
 
 def _table(table: Any, names: list[str]) -> str:
-    rows = [("key", "default", "range", "meaning"), ("---",) * 4]
+    """Of two columns, so that it fits a phone."""
+    rows = [("key", "meaning"), ("---", "---")]
     for name in names:
         key = table["properties"][name]
         default = key.get("default")
         shown = f"{default:g}" if is_number(default) else f"`{inline(default)}`"
-        default = "required" if name in table["x-required"] else shown * ("default" in key)
-        rows.append(
-            (f"`{name}`" + "*" * ("x-by-agent" in key), default, _range(key), key["description"])
+        facts = (
+            ["Required."]
+            if name in table["x-required"]
+            else [f"Default: {shown}."] * ("default" in key)
         )
+        facts += [f"Allowed: {allowed}."] if (allowed := _range(key)) else []
+        meaning = key["description"] + f"<br><small>{' '.join(facts)}</small>" * bool(facts)
+        rows.append((f"`{name}`" + "*" * ("x-by-agent" in key), meaning))
     return "".join(f"| {' | '.join(row)} |\n" for row in rows) if names else ""
 
 

@@ -64,7 +64,7 @@ def test_every_public_name_is_in_the_manual():
 def test_the_reference_and_the_json_schema_are_those_of_the_code():
     assert page("reference.md") == reference_page(), "run `make reference`"
     assert page("case.schema.json") == command("schema").stdout
-    assert "|  |\n" not in page("reference.md")  # every key is explained
+    assert not re.search(r"\| ( \|\n|<br>)", page("reference.md"))  # every key is explained
 
 
 @pytest.mark.parametrize("name", shipped_cases())
