@@ -5,7 +5,11 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from pedem.tracks.model import Rows, Tracks
+
+OFTEN = 0.5  # s
 
 
 class Span(NamedTuple):
@@ -25,6 +29,17 @@ class Span(NamedTuple):
         """How many frames it has room for, including those with nobody in them."""
         first = self.tracks.times[self.frames[0]] if self.frames else self.start
         return math.floor((self.end - first) / self.tracks.interval + 1e-6) + 1
+
+    @property
+    def frame_seconds(self) -> float:
+        """From one to the next. In measured tracks, a person's rows may be further apart."""
+        times = self.tracks.times
+        return float(np.median(np.diff(times))) if len(times) > 1 else self.tracks.interval
+
+    @property
+    def stride(self) -> int:
+        """In frames, for what need not be measured in each."""
+        return max(round(OFTEN / self.frame_seconds), 1)
 
     def chunks(self, stride: int = 1) -> Iterator[Rows]:
         return map(self.counted, self.tracks.chunks(self.frames[::stride]))

@@ -10,7 +10,8 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from pedem.analysis.congestion import BRIEF, Congestion, compute_congestion, compute_delays
+from pedem.analysis.congestion import BRIEF, Congestion, compute_congestion
+from pedem.analysis.delays import compute_delays
 from pedem.analysis.maps import Map, mesh_over
 from pedem.analysis.mesh import Mesh
 from pedem.analysis.spans import Span

@@ -16,7 +16,7 @@ from pedem.tracks.levels import Deck, Level, case_on
 
 OUTSIDE, BEYOND = "0.86", "0.94"
 TREAD = 0.3  # m
-JOINT = 1e-3  # m
+JOINT = 0.012  # m by which the line of a flight may be off the edge of its floor
 
 
 def patch(shape: Shape, **style: Any) -> PathPatch:
@@ -75,7 +75,7 @@ def draw_lines(axes: Axes, shape: Shape, **style: Any) -> None:
 def walls_of(level: Level, decks: Sequence[Deck]) -> Shape:
     """The edges of its decks, but for where a flight meets a floor."""
     walls = []
-    for deck in level.decks:
+    for deck in (deck for deck in level.decks if deck.kind != "lift"):
         joints = [*deck.ends]
         for flight in (each for each in decks if each.ends):
             at_ends = zip(flight.ends, (flight.below, flight.above), strict=True)
@@ -86,10 +86,13 @@ def walls_of(level: Level, decks: Sequence[Deck]) -> Shape:
 
 
 def treads_of(level: Level) -> Shape:
-    """Lines across its stairs and escalators, as on an architect's plan."""
+    """Lines across its stairs and escalators, and a crossed box for a lift, as architects do."""
     lines = []
     for deck in (*level.decks, *level.beyond):
-        if deck.ends and deck.kind != "ramp":
+        if deck.kind == "lift":
+            corners = shapely.get_coordinates(shapely.oriented_envelope(deck.shape))
+            lines += [corners, corners[[0, 2]], corners[[1, 3]]]
+        elif deck.ends and deck.kind != "ramp":
             bottom, top = (shapely.get_coordinates(line) for line in deck.ends)
             top = top[::-1] if np.vdot(np.diff(bottom, axis=0), np.diff(top, axis=0)) < 0 else top
             count = max(round(deck.ends[0].distance(deck.ends[1]) / TREAD), 1)

@@ -99,12 +99,15 @@ class Labels(Artist):
             for text in self.texts:
                 text.set(fontsize=size, rotation=0, visible=True)
             sizes = [text.get_window_extent(renderer).size + GAP * point for text in self.texts]
-            for turned in (False, True):
-                spots = _place(shapes, sizes, np.array(self._on.bbox.extents), taken, point, turned)
-                if all(spots):
-                    return size, spots
-                tried.append((size, spots))
-        return max(tried, key=lambda each: sum(map(bool, each[1])))
+            room = np.array(self._on.bbox.extents)
+            tried += [(size, _place(shapes, sizes, room, taken, point, up)) for up in (False, True)]
+            if any(all(spots) for _, spots in tried):
+                break
+
+        def merit(spots: list[_Spot | None]) -> tuple[int, int]:
+            return sum(map(bool, spots)), -sum(spot.is_far for spot in spots if spot)
+
+        return max(tried, key=lambda each: merit(each[1]))
 
 
 def _place(

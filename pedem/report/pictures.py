@@ -66,7 +66,7 @@ def _of_frames(studies: Sequence[Study], inputs: Sequence[Tracks]) -> Iterator[D
         yield "Still inside", caption, lambda: plot_snapshots(inputs, walkers[0].end, "speed")
 
     meshes, found = zip(*map(_congestion, studies, walkers), strict=True)
-    if any(each.seconds.any() for each in found):
+    if any(each.jams for each in found):
         caption = "The darker a spot, the longer it was crowded. Numbers mark the longest jams."
         yield "Congestion", caption, lambda: map_congestion(walkers, meshes, found).figure
     yield "Level of service", SERVICE, lambda: plot_service(walkers, "worst", "walkway", None)

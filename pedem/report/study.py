@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pedem.analysis import outcome
-from pedem.analysis.congestion import Congestion, compute_congestion, compute_delays
+from pedem.analysis.congestion import Congestion, compute_congestion
+from pedem.analysis.delays import compute_delays
 from pedem.analysis.maps import mesh_over
 from pedem.analysis.mesh import Mesh
 from pedem.analysis.spans import Span

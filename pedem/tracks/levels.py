@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from pedem.case.shapes import Shape
+from pedem.case.shapes import Shape, polygons
 from pedem.case.table import suggest
 from pedem.errors import InputError
 
@@ -70,8 +70,8 @@ def as_decks(table: Iterable[Mapping[str, Any]], case: Mapping[str, Any]) -> tup
 def levels_of(decks: Sequence[Deck]) -> list[Level]:
     """From the top down. Every person is on exactly one."""
     floors = [deck for deck in decks if deck.kind == "floor"]
-    small = min(LANDING, LANDING_SHARE * max(deck.shape.area for deck in floors))
-    storeys = sorted((d for d in floors if d.shape.area >= small), key=lambda d: (-d.z, d.row))
+    small = min(LANDING, LANDING_SHARE * max(map(_largest, floors)))
+    storeys = sorted((d for d in floors if _largest(d) >= small), key=lambda d: (-d.z, d.row))
     held = {storey.name: [storey] for storey in storeys}
     placed = {storey.row for storey in storeys}
     for storey in storeys:
@@ -123,6 +123,11 @@ def case_on(case: Mapping[str, Any], decks: Iterable[Deck]) -> dict[str, Any]:
         entries = case.get(key, {}).items()
         tables[key] = {n: t for n, t in entries if names & set(np.ravel(t.get("floor", [*names])))}
     return tables
+
+
+def _largest(deck: Deck) -> float:
+    """The area of its largest part, as one floor may hold the landings of several stairwells."""
+    return float(shapely.area(polygons(deck.shape)).max())
 
 
 def _hanging_from(storey: Deck, decks: Sequence[Deck], placed: set[int]) -> list[Deck]:

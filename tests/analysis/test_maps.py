@@ -9,7 +9,8 @@ import shapely
 
 import pedem
 from pedem.analysis import maps
-from pedem.analysis.congestion import compute_congestion, compute_delays
+from pedem.analysis.congestion import compute_congestion
+from pedem.analysis.delays import compute_delays
 from pedem.analysis.mesh import BLUR, Mesh
 from pedem.analysis.pedpy import load_pedpy
 from pedem.analysis.spans import shared_spans

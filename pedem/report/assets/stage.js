@@ -2,6 +2,7 @@
 const stage = element("stage");
 const pen = stage.getContext("2d", { alpha: false });
 const [TRAIL, SHUT] = [5, "#c00000"]; // seconds; the colour of what is closed
+const MOST_NAMES = 24; // in view at once; more would hide the crowd
 const view = { x: 0, y: 0, scale: 1, fitted: 1 }; // the point in the middle, and pixels to a metre
 let tiles = [];
 let chosen = null; // a film, and a person in it
@@ -215,13 +216,16 @@ function drawTexts(time) {
   pen.fillRect(8 * unit, stage.height - 10 * unit, metres * view.scale, 2 * unit);
   taken.push([0, stage.height - tall - 2 * unit, barEnd]);
   for (const tile of tiles.filter(({ film }) => film.size[0] * view.scale > 200 * unit)) {
-    for (const mark of tile.level.marks.filter((each) => each.isNamed)) {
+    const isInView = ({ box: [x0, y0, x1, y1] }) =>
+      screenX(tile, x1) > 0 && screenX(tile, x0) < stage.width && screenY(tile, y0) > 0 && screenY(tile, y1) < stage.height;
+    const marks = tile.level.marks.filter((mark) => mark.isNamed && isInView(mark));
+    for (const mark of marks.length > MOST_NAMES ? marks.filter((each) => isClosed(each, time)) : marks) {
       const [left, right] = [0, 2].map((n) => screenX(tile, mark.box[n]));
       const [bottom, top] = [1, 3].map((n) => screenY(tile, mark.box[n]));
       const [x, y] = [(left + right) / 2, (top + bottom - tall) / 2];
       const spots = (wide) => [[x, top - tall - unit], [x, bottom + unit], [right + wide / 2 + 3, y], [left - wide / 2 - 3, y]];
       const isShut = isClosed(mark, time);
-      if (right > 0 && left < stage.width) write(mark.name + (isShut ? " (closed)" : ""), spots, isShut ? SHUT : "#333");
+      write(mark.name + (isShut ? " (closed)" : ""), spots, isShut ? SHUT : "#333");
     }
   }
 }
