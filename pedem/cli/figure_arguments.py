@@ -15,6 +15,7 @@ from pedem.case.schema import Case
 from pedem.case.table import as_list, is_number
 from pedem.errors import InputError, as_path, brief
 from pedem.tracks.hints import columns_text
+from pedem.tracks.levels import decks_in
 from pedem.tracks.model import People, Tracks
 
 if TYPE_CHECKING:
@@ -105,4 +106,5 @@ def _from_simulation(kind: str, simulation: "Simulation", options: Mapping[str, 
             agents["width"] - agents["diameter"],
         ),
         plan=simulation.case.space.wkt,
+        building=decks_in(simulation.case),
     )

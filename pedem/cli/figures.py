@@ -138,7 +138,7 @@ def _plan(inputs: Sequence[Any], options: Mapping[str, Any], ax: "Axes | None") 
     from pedem.case.survey import is_plan, survey
     from pedem.plots.drawing import plot_drawing
     from pedem.plots.plan import plot_plan
-    from pedem.tracks.levels import Deck
+    from pedem.tracks.levels import Deck, decks_in
     from pedem.tracks.read import read_tracks
 
     (given, *more), floor = inputs, options.get("floor")
@@ -169,5 +169,5 @@ def _plan(inputs: Sequence[Any], options: Mapping[str, Any], ax: "Axes | None") 
         logging.getLogger("pedem").warning(message, error)
         ways = {}
     period, title = [axis in case.space.periodic for axis in "xy"], Path(case.source).name
-    decks = [Deck(0, "", shape_of(case.space.area))]
+    decks = decks_in(case) or [Deck(0, "", shape_of(case.space.area))]
     return plot_plan(as_tables(case), decks, period, ways, title, ax, case.remarks, floor)

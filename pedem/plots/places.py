@@ -22,10 +22,12 @@ def outline_places(axes: Axes, tracks: Tracks, level: Level) -> list[Name]:
 
 
 class Closed:
-    """The places and stairs of a level that are closed at some time."""
+    """The places, flights and lifts of a level that are closed at some time."""
 
     def __init__(self, axes: Axes, tracks: Tracks, level: Level) -> None:
-        flights = {d.name: d.shape for d in (*level.decks, *level.beyond) if d.is_flight}
+        flights = {
+            level.closes_as(d): d.shape for d in (*level.decks, *level.beyond) if d.kind != "floor"
+        }
         shapes, spans = places_on(tracks.case, level) | flights, closures(tracks)
         style = {"fc": SHUT, "ec": SHUT, "alpha": 0.6, "lw": 1.5, "zorder": 2.7, "visible": False}
         self._patches = [(patch(shapes[n], **style), spans[n]) for n in shapes if n in spans]

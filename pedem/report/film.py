@@ -125,8 +125,8 @@ def _level(tracks: Tracks, level: Level, closed: dict[str, Any]) -> dict[str, An
         corner = tracks.floor.bounds[:2]
         return [(shapely.get_coordinates(part) - corner).round(3).tolist() for part in parts]
 
-    def mark(name: str, shape: Shape, **facts: bool) -> dict[str, Any]:
-        return {"name": name, "rings": lines(shape), "closed": closed.get(name, []), **facts}
+    def mark(name: str, shape: Shape, key: str, **facts: bool) -> dict[str, Any]:
+        return {"name": name, "rings": lines(shape), "closed": closed.get(key, []), **facts}
 
     named = {each.text for each in names_on(level)}
     others = (deck for deck in (*level.decks, *level.beyond) if deck.kind != "floor")
@@ -138,8 +138,11 @@ def _level(tracks: Tracks, level: Level, closed: dict[str, Any]) -> dict[str, An
         "beyond": [line for deck in level.beyond for line in lines(deck.shape)],
         "walls": lines(walls_of(level, tracks.decks)) if tracks.plan else [],
         "treads": lines(treads_of(level)),
-        "marks": [mark(name, shape, isPlace=True, isNamed=True) for name, shape in places]
-        + [mark(d.name, d.shape, isPlace=False, isNamed=d.name in named) for d in others],
+        "marks": [mark(name, shape, name, isPlace=True, isNamed=True) for name, shape in places]
+        + [
+            mark(d.name, d.shape, level.closes_as(d), isPlace=False, isNamed=d.name in named)
+            for d in others
+        ],
     }
 
 

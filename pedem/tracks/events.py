@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pedem.case.storeys import copies_of, stop_name
 from pedem.tracks.model import ROWS_PER_CHUNK, Ints, Rows, Tracks
 
 
@@ -34,8 +35,10 @@ def touching(tracks: Tracks, time: float) -> Ints:
 
 
 def closures(tracks: Tracks) -> dict[str, list[tuple[float, float]]]:
-    """From when until when each place or stair is closed, by the phases or by a program."""
+    """From when until when each place, flight or lift's stop is closed, by phases or a program."""
     tables = tracks.case.get("places", {}) | tracks.case.get("stairs", {})
+    for name, lift in tracks.case.get("lifts", {}).items():
+        tables |= {stop_name(name, floor): lift for floor in lift["floors"]}
     changes = [(0.0, name, False) for name, table in tables.items() if not table.get("open", True)]
     for phase in tracks.case.get("phases", {}).values():
         for key in ("open", "close"):
@@ -43,7 +46,8 @@ def closures(tracks: Tracks) -> dict[str, list[tuple[float, float]]]:
     if tracks.file is not None and (orders := tracks.file.get("orders")):
         for time, text in zip(orders["time"][()].tolist(), orders["text"].asstr()[()], strict=True):
             if order := re.fullmatch(r"(open|close)\((.*)\)", text):
-                changes.append((time, json.loads(order[2]), order[1] == "open"))
+                names = copies_of(json.loads(order[2]), tables)
+                changes += [(time, name, order[1] == "open") for name in names]
     spans: dict[str, list[tuple[float, float]]] = {}
     for time, name, opens in sorted(changes, key=lambda change: change[0]):
         is_closed = name in spans and spans[name][-1][1] == math.inf

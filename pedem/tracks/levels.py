@@ -13,7 +13,10 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from pedem.case.building import decks_of
+from pedem.case.schema import Case
 from pedem.case.shapes import Shape, polygons
+from pedem.case.storeys import stop_name
 from pedem.case.table import suggest
 from pedem.errors import InputError
 
@@ -47,6 +50,10 @@ class Level(NamedTuple):
     def shape(self) -> Shape:
         return shapely.union_all([deck.shape for deck in (*self.decks, *self.beyond)])
 
+    def closes_as(self, deck: Deck) -> str:
+        """The name by which phases close a flight, or a lift on this level."""
+        return stop_name(deck.name, self.name) if deck.kind == "lift" else deck.name
+
     def holds(self, rows: NDArray[Any]) -> NDArray[np.bool_]:
         if not self.name:
             return np.ones(len(rows), bool)
@@ -65,6 +72,13 @@ def as_decks(table: Iterable[Mapping[str, Any]], case: Mapping[str, Any]) -> tup
             deck = deck._replace(ends=tuple(shapely.LineString([c[:2], c[2:]]) for c in lines))
         decks.append(deck)
     return tuple(decks)
+
+
+def decks_in(case: Case) -> tuple[Deck, ...]:
+    """As its result will have them; none for a case of one floor."""
+    return as_decks(
+        (deck._asdict() for deck in decks_of(case)), case.model_dump(include={"stairs"})
+    )
 
 
 def levels_of(decks: Sequence[Deck]) -> list[Level]:

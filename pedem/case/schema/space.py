@@ -25,22 +25,26 @@ class FloorPlan(Table):
     """Loading a case takes the walls out of the area, and keeps that alone."""
 
     area: AnyArea
-    """The floor."""
+    """The floor on which people can walk."""
     walls: Walls | None = None
-    """Lines that are walls: WKT, `[x0, y0, x1, y1]`, a plan file, `{ file, layer }`, or a list of
-    these.
+    """Lines that are taken out of the floor as walls. Give WKT, `[x0, y0, x1, y1]`, a plan file, `{
+    file, layer }`, or a list of these.
     """
     wall_thickness: Annotated[float, Range(0.001, 5, "m")] | None = None
-    """Of a wall that is drawn as a single line. By default 0.1."""
+    """The thickness of a wall that is drawn as a single line. By default it is 0.1 m."""
 
 
 class Space(FloorPlan):
     periodic: Annotated[
         tuple[Literal["x", "y"], ...], BeforeValidator(as_list), one_or_more({"enum": ["x", "y"]})
     ] = ()
-    """`["x"]`, `["y"]` or both. Every other edge is a wall."""
+    """The axes along which the space repeats, so that whoever leaves at one side comes back at the
+    other: `["x"]`, `["y"]` or both. Every other edge is a wall.
+    """
     unit: str | None = None
-    """Of plan files: `m`, `cm`, `mm`, `km`, `in` or `ft`. By default the file's own."""
+    """The unit of length in the plan files: `m`, `cm`, `mm`, `km`, `in` or `ft`. By default, each
+    file's own unit is used.
+    """
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
@@ -58,23 +62,35 @@ class Space(FloorPlan):
 
 class Place(Table):
     area: AnyArea
-    """Only the floor within it counts."""
+    """The area that the place covers. Only the floor within it counts."""
+    floor: Annotated[str, one_or_more({"type": "string"})] | None = None
+    """In a building, the floor or flight that the place is on. On a repeated floor, or with a list,
+    each floor gets a copy of the place.
+    """
     capacity: Annotated[float, Range(1e-6, 1e6, "1/s")] | None = None
-    """Persons a second that it lets through."""
+    """How many people the place lets through in a second. This makes it a gate."""
     flow_coefficient: Annotated[float, Range(1e-6, 1e6, "1/(m s)")] | None = None
-    """In place of a capacity: the same for each metre of its width."""
+    """How many people the place lets through in a second for each metre of its `width`, in place of
+    a `capacity`.
+    """
     width: Annotated[float, Range(1e-3, limits.SIDE, "m")] | None = None
-    """For the flow coefficient. By default the place's longer side."""
+    """The width that `flow_coefficient` is multiplied by. By default it is the place's longer side.
+    """
     speed_factor: Annotated[float, Range(0.01, 5)] = 1.0
-    """Multiplies the desired speed within it."""
+    """A factor on the desired speed of everyone in the place. Below 1, it makes a slow zone."""
     open: StrictBool = True
-    """Whether it is open at the start. A closed place is a wall. Phases open and close it."""
+    """Whether the place is open at the start. A closed place is a wall. Phases open and close it.
+    """
     wait: Annotated[PerAgent, SpreadRange(0, 1e6, "s")] | None = None
-    """How long each person stays on reaching it as a leg of their route. They spread over it."""
+    """How long each person stays here, if the place is on their route. People spread out over it
+    while they wait.
+    """
     servers: Annotated[int, Range(1, 10_000, whole=True)] | None = None
-    """How many do their `wait` at once. The rest queue, and are served in the order of coming."""
+    """How many people can do their `wait` at once. The rest queue, and are served in the order in
+    which they came.
+    """
     one_way: Annotated[float, Range(-720, 720, "degrees")] | None = None
-    """The direction in which routes may cross it."""
+    """The only direction in which routes may cross the place."""
 
     @model_validator(mode="after")
     def _has_one_limit(self) -> Self:
@@ -96,9 +112,11 @@ class Place(Table):
 
 class Probe(Table):
     line: Line | None = None
-    """`[x0, y0, x1, y1]`, for flow."""
+    """A line at which crossings and flow are counted, as `[x0, y0, x1, y1]`."""
     area: AnyArea | None = None
-    """In place of a line, for density and speed."""
+    """An area in which density and speed are measured, in place of a `line`."""
+    floor: str | None = None
+    """In a building, the floor or flight that the probe is on."""
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:
