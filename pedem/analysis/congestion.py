@@ -18,8 +18,9 @@ FEWEST_LOOKS, MOST_WORK = 300, 4e7  # frames that are looked at; those times nod
 
 
 class Jam(NamedTuple):
-    deck: int
-    x: float  # where it lasted longest
+    decks: list[int]  # all that it lay on
+    deck: int  # where it lasted longest
+    x: float
     y: float
     area: float  # m2, at its largest
     seconds: float  # in all, with any of it above the limit
@@ -63,10 +64,10 @@ def compute_congestion(span: Span, mesh: Mesh, above: float = CROWDED) -> Conges
     for nodes in mesh.hills(seconds, BRIEF, DIP):
         areas = (bits[:, nodes // 8] >> (7 - nodes % 8).astype(np.uint8) & 1) @ mesh.area[nodes]
         on, core = np.flatnonzero(areas), nodes[seconds[nodes] == seconds[nodes].max()]
-        middle = mesh.at[core[peak[core].argmax()]].tolist()
+        middle = core[peak[core].argmax()]
         when = lasts[on].sum(), times[on[0]], times[on[-1]] + lasts[on[-1]]
-        facts = map(float, (*middle, areas.max(), *when, peak[nodes].max()))
+        facts = map(float, (*mesh.at[middle], areas.max(), *when, peak[nodes].max()))
         if areas.max() >= SMALL:
-            jams.append(Jam(int(mesh.deck[nodes[0]]), *facts))
+            jams.append(Jam(np.unique(mesh.deck[nodes]).tolist(), int(mesh.deck[middle]), *facts))
     jams.sort(key=lambda jam: (-jam.seconds, -jam.area))
     return Congestion(above, seconds, by_person, float(peak.max()), jams)

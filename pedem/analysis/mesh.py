@@ -1,8 +1,8 @@
 """Floors cut into small cells, over which amounts are smoothed without passing through a wall.
 
 A node is one connected piece of floor within a square cell, so a cell that a thin wall crosses has
-two. Smoothing is diffusion between nodes that touch. It loses nobody, and it leaves an even crowd
-even, right up to the walls.
+two. Smoothing is diffusion between nodes that touch, also where a flight meets a floor. It loses
+nobody, and it leaves an even crowd even, right up to the walls.
 """
 
 import math
@@ -149,11 +149,27 @@ class Mesh:
             apart = np.maximum(abs(self.at[other, axis] - middle), self.size / 2)
             yield other, np.minimum(abs(along - middle) / apart, 0.5)
 
+    def _joint(self, flight: Deck, end: int) -> Floats:
+        """Rows of a node on a flight, one on the floor at that end, and the width between."""
+        line, floor = flight.ends[end], (flight.below, flight.above)[end]
+        count = math.ceil(4 * line.length / self.size)
+        points = line.interpolate((np.arange(count) + 0.5) / count, normalized=True)
+        at, inward = shapely.get_coordinates(points), flight.shape.centroid.coords[0]
+        step = np.subtract(inward, line.centroid.coords[0])
+        step *= 0.03 / np.hypot(*step)
+        sides = (at + step, flight.row), (at - step, floor)
+        nodes = [self.locate(p[:, 0], p[:, 1], np.full(count, deck)) for p, deck in sides]
+        rows = np.column_stack([*nodes, np.full(count, line.length / count)])
+        return np.asarray(rows[np.min(nodes, axis=0) >= 0])
+
     @cached_property
     def _openings(self) -> Any:
-        a, b, _ = self._links.T
+        links = np.column_stack([self._links[:, :2], self._widths])
+        joints = [self._joint(d, end) for d in self.decks for end in range(len(d.ends))]
+        *ends, widths = np.concatenate([links, *joints]).T
+        a, b = np.array(ends, np.int64)
         apart = np.maximum(np.hypot(*(self.at[a] - self.at[b]).T), self.size / 4)
-        one_way = sparse.csr_array((self._widths / apart, (a, b)), (len(self), len(self)))
+        one_way = sparse.csr_array((widths / apart, (a, b)), (len(self), len(self)))
         return one_way + one_way.T
 
     @cached_property

@@ -118,7 +118,7 @@ def _place(
     point: float,
     turned: bool,
 ) -> list[_Spot | None]:
-    small = [box for box, _ in shapes if 0 < max(box[2:] - box[:2]) < SMALL * point]
+    small = [box for box, _ in shapes if max(box[2:] - box[:2]) < SMALL * point]
     boxes, used = np.zeros((len(taken) + len(small) + len(shapes), 4)), len(taken) + len(small)
     boxes[:used] = np.reshape([*taken, *small], (-1, 4))
     spots: list[_Spot | None] = []
@@ -144,12 +144,12 @@ def _spots(
         return x, y, x + width, y + height
 
     (x, y), (width, height), (x0, y0, x1, y1) = middle, size, shape
-    if (width <= x1 - x0 and height <= y1 - y0) or (x0, y0) == (x1, y1):
+    if width <= x1 - x0 and height <= y1 - y0:
         yield _Spot(box(x, y, width, height), False)
     if height <= x1 - x0 and width <= y1 - y0:
         yield _Spot(box(x, y, height, width), True)
     wide, tall = (height, width) if turned else (width, height)
-    for ring in range(RINGS):
+    for ring in range((x0, y0) == (x1, y1), RINGS):  # a point is not hidden, but pointed at
         up, out = (point + ring * step + step / 2 for step in (tall, width))
         above = [
             _Spot(box(x, at, wide, tall), turned, ring > 0)

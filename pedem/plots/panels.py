@@ -122,8 +122,8 @@ def level_sheet(
     if ax and len(levels) == 1 and len(levels[0]) > 1:
         raise InputError("ax: takes a plot of one panel; choose a floor with --floor")
     if (tallest := max(map(len, levels))) > most:
-        which = "the highest values" if worth else "even steps"
-        note = f"\n{most} of {tallest} floors, chosen by {which}; --floor NAME shows any other"
+        which = "those with the highest values" if worth else "evenly spaced"
+        note = f"\n{most} of {tallest} floors, {which}; --floor shows any"
     boxes = [shapely.box(*shapely.total_bounds([level.shape for level in own])) for own in shown]
     whole = shapely.box(*shapely.total_bounds(boxes))
     boxes = [whole if box.area > 0.5 * whole.area else box for box in boxes]

@@ -74,6 +74,7 @@ def _settings(case: Tables) -> list[Table]:
         Table("Groups", ["group", "people", "set off or arrive after", "route"], groups, words=4),
         Table("Kinds of people", ["type", "free speed", "body", "rule"], types, words=4),
         Table("Places that act on people", ["place", "effect"], places, words=2),
+        Table("Escalators and lifts", ["name", "how it runs"], _machines(case), words=2),
         Table("Events", ["phase", "at", "what happens"], events, words=3),
     ]
     return [table for table in tables if table.rows]
@@ -103,6 +104,7 @@ def _amount(group: Tables, is_floor: bool) -> str:
     else:
         said = f"{group['count'] if 'count' in group else len(group['positions']):,}"
     said += f", until {group['stop']:g} s" if "stop" in group else ""
+    said += ", in parties" * ("party" in group)
     floors = [quoted(name) for name in as_list(group.get("floor", []))]
     return said + (f" on {'each of ' * (len(floors) > 1)}{listing(floors, 4)}" if floors else "")
 
@@ -141,6 +143,18 @@ def _effect(place: Tables) -> str:
     if "servers" in place:
         said.append(f"{place['servers']} served at a time")
     return "; ".join(said + ["one way only"] * ("one_way" in place))
+
+
+def _machines(case: Tables) -> list[list[str]]:
+    rows = []
+    for name, stair in case.get("stairs", {}).items():
+        if belt := stair.get("belt"):
+            walk = f"{100 * stair.get('walking_share', 0):g} % walk on it"
+            rows.append([name, f"{'up' if belt > 0 else 'down'} at {abs(belt):g} m/s; {walk}"])
+    for name, lift in case.get("lifts", {}).items():
+        stops = listing(list(map(quoted, lift["floors"])), 4)
+        rows.append([name, f"takes {lift['persons']} at {lift['speed']:g} m/s; stops at {stops}"])
+    return rows
 
 
 def _event(phase: Tables) -> str:

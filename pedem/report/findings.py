@@ -1,6 +1,8 @@
 """What happened in a run, in sentences."""
 
 import math
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -55,13 +57,29 @@ def _still_inside(study: Study) -> Finding | None:
     if waiting := int((~(inside["start_time"] <= study.tracks.end)).sum()):
         said.append(f"{waiting:,} had not set off.")
     clusters = compute_clusters(study.tracks, study.agents, MOST_CLUSTERS)
-    spots = [f"{n:,} {whereabouts(study.tracks, deck, x, y)}" for deck, x, y, n in clusters]
-    said.append(f"Counted within {TOGETHER:g} m of a spot, there were {'; '.join(spots)}.")
-    if others := study.inside - sum(cluster.people for cluster in clusters):
-        said.append(f"Elsewhere: {others:,}.")
+    others = study.inside - sum(cluster.people for cluster in clusters)
+    if study.tracks.building and others > study.inside / 2:
+        said.append(_up_and_down(study, inside["last_floor"]))
+    else:
+        spots = [f"{n:,} {whereabouts(study.tracks, deck, x, y)}" for deck, x, y, n in clusters]
+        said.append(f"Counted within {TOGETHER:g} m of a spot, there were {'; '.join(spots)}.")
+        said += [f"Elsewhere: {others:,}."] * bool(others)
     if study.summary.get("cut_off") == 0:
         said.append("None of them was bound for an exit.")
     return Finding("Still inside", " ".join(said), study.summary.get("cut_off") != 0)
+
+
+def _up_and_down(study: Study, floors: Sequence[str]) -> str:
+    """Where people are who are spread over a building."""
+    decks, counts = {deck.name: deck for deck in study.tracks.decks}, Counter(floors)
+    kinds = Counter(decks[name].kind for name in floors)
+    where = [f"{n:,} {'in' if kind == 'lift' else 'on'} {kind}s" for kind, n in kinds.most_common()]
+    low, high = (pick(counts, key=lambda n: decks[n].z + decks[n].z_top) for pick in (min, max))
+    ((fullest, most),) = counts.most_common(1)
+    return (
+        f"There were {listing(where)}, from {quoted(low)} up to {quoted(high)}. "
+        f"{quoted(fullest)} held the most, {most:,}."
+    )
 
 
 def _timing(study: Study) -> Finding | None:
@@ -97,15 +115,20 @@ def _timing(study: Study) -> Finding | None:
 def _floors(study: Study) -> Finding | None:
     if not study.tracks.building:
         return None
+    # While people are inside, a floor that is empty may only be so for the moment.
+    figure, verb = (
+        ("departure", "Left by all who started there") if study.inside else ("clearing", "Cleared")
+    )
     homes = study.agents["first_floor"].unique()
-    times = {name: study.summary.get(f"clearing_time_{name}", math.nan) for name in homes}
-    cleared = sorted((name for name in times if math.isfinite(times[name])), key=times.__getitem__)
-    said = [f"{quoted(name)} after {seconds(times[name])}" for name in cleared]
-    text = f"Cleared: {listing(said)}." if said else ""
+    keys = {name: f"{figure}_time_{name}" for name in homes}
+    times = {name: study.summary[key] for name, key in keys.items() if key in study.summary}
+    done = sorted((time, name) for name, time in times.items() if math.isfinite(time))
+    said = [f"{quoted(name)} after {seconds(time)}" for time, name in done]
     if len(said) > MOST_EXITS:
-        text = f"The first floor to clear was {said[0]}, and the last {said[-1]}."
-    if others := [quoted(name) for name in times if name not in cleared]:
-        text += f" Not cleared: {listing(others)}."
+        said = [f"first {said[0]}", f"last {said[-1]}"]
+    text = f"{verb}: {listing(said)}." if said else ""
+    if others := [quoted(name) for name, time in times.items() if math.isnan(time)]:
+        text += f" People had yet to leave {listing(others)}."
     return Finding("Floors", text.strip()) if text else None
 
 

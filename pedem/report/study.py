@@ -14,10 +14,12 @@ from pedem.analysis.maps import mesh_over
 from pedem.analysis.mesh import Mesh
 from pedem.analysis.spans import Span
 from pedem.case.remarks import stored_in
-from pedem.report.words import people
+from pedem.report.words import people, sentence
 from pedem.results.reader import read_summary
 from pedem.results.wording import verdict_on_run
 from pedem.tracks.model import Floats, Tracks
+
+BY_ID = "agent(s) still inside at"  # a warning that the findings put into better words
 
 
 @dataclass
@@ -102,7 +104,11 @@ class Study:
         if not self.is_run:
             return []
         file = self.tracks.file
-        said = [verdict_on_run(self.summary), *str(file.attrs.get("warnings", "")).splitlines()]
+        stored = str(file.attrs.get("warnings", "")).splitlines()
+        said = [
+            verdict_on_run(self.summary),
+            *(sentence(s) for s in stored if s and BY_ID not in s),
+        ]
         said += [f"From reading the plan: {remark}" for remark in stored_in(file.attrs["case"])]
         if self.pressed:
             said.append(f"{people(self.pressed)} came under a load that could crush them.")

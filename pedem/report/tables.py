@@ -3,16 +3,17 @@
 import math
 from collections.abc import Sequence
 
-from pedem.analysis.congestion import BRIEF, SMALL
+from pedem.analysis.congestion import BRIEF, SMALL, Jam
 from pedem.analysis.outcome import FEWEST
 from pedem.report.findings import jam_place
 from pedem.report.page import Table
 from pedem.report.study import Study
-from pedem.report.words import NONE, number, seconds, share
+from pedem.report.words import NONE, number, quoted, seconds, share
 from pedem.results.reader import read_units
 from pedem.results.wording import figure_text
 
 MOST_JAMS = 40
+FLOOR_TIMES = "departure", "clearing"
 FLOW = f"Flow is that of the middle 80 % of those who passed, where there are {FEWEST} or more."
 
 
@@ -46,18 +47,22 @@ def _exits(study: Study) -> Table:
 
 
 def _floors(study: Study) -> Table:
-    rows = []
+    """While people are inside, a floor that is empty may only be so for the moment."""
+    rows, agents, storeys = [], study.agents, {level.name for level in study.tracks.levels}
     for deck in sorted(study.tracks.building, key=lambda deck: -deck.z):
-        began, agents = study.agents["first_floor"] == deck.name, study.agents
-        inside = (agents["exit_time"].isna() & (agents["last_floor"] == deck.name)).sum()
-        if deck.kind == "floor" and (
-            began.any() or deck.name in (v.name for v in study.tracks.levels)
-        ):
-            cleared = seconds(study.summary.get(f"clearing_time_{deck.name}", math.nan))
-            rows.append([deck.name, number(began.sum()), cleared, number(inside)])
-    header = ["floor", "started here", "cleared after", "here at the end"]
-    width = 4 if rows and study.inside else 3
-    return Table("Floors", header[:width], [row[:width] for row in rows])
+        began = (agents["first_floor"] == deck.name).sum()
+        if deck.kind == "floor" and (began or deck.name in storeys):
+            gone, clear = (
+                study.summary.get(f"{n}_time_{deck.name}", math.nan) for n in FLOOR_TIMES
+            )
+            inside = (agents["exit_time"].isna() & (agents["last_floor"] == deck.name)).sum()
+            last = number(inside) if study.inside else seconds(clear)
+            rows.append([deck.name, number(began), seconds(gone) if began else NONE, last])
+    header = ["floor", "started here", "these had gone after"]
+    if study.inside:
+        return Table("Floors", [*header, "here at the end"], rows)
+    note = "A floor is clear once those from other floors have passed through it too."
+    return Table("Floors", [*header, "clear after"], rows, note)
 
 
 def _flights(study: Study) -> Table:
@@ -91,7 +96,7 @@ def _jams(study: Study) -> Table:
     jams, above = (study.congestion.jams, study.congestion.above) if study.congestion else ([], 0)
     rows = [
         [
-            f"{n}. {jam_place(study, jam)}",
+            f"{n}. {jam_place(study, jam)}{_reach(study, jam)}",
             seconds(jam.seconds),
             f"{jam.start:,.0f} to {jam.end:,.0f} s",
             f"{jam.area:,.{int(jam.area < 10)}f} m²",
@@ -106,6 +111,11 @@ def _jams(study: Study) -> Table:
     note += f" These are the longest of {len(jams):,}." * (len(jams) > MOST_JAMS)
     header = ["where", "for", "between", "extent", "peak, persons/m²"]
     return Table("Congestion", header, rows, note, shown=8)
+
+
+def _reach(study: Study, jam: Jam) -> str:
+    decks = sorted((study.tracks.decks[row] for row in jam.decks), key=lambda d: d.z + d.z_top)
+    return f"; from {quoted(decks[0].name)} up to {quoted(decks[-1].name)}" * (len(decks) > 2)
 
 
 def _counters(study: Study) -> Table:

@@ -44,4 +44,6 @@ def listing(words: Sequence[str], most: int = 6) -> str:
 
 
 def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:] + "." * (not text.endswith("."))
+    """A key such as groups.staff keeps its letters."""
+    is_word = text.partition(" ")[0].isalpha()
+    return (text[:1].upper() + text[1:] if is_word else text) + "." * (not text.endswith("."))

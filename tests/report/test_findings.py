@@ -99,14 +99,20 @@ def test_the_assumptions_of_every_shipped_case_are_put_into_words():
 
 @pytest.mark.slow
 def test_warnings_stand_above_the_answer_and_names_keep_their_dots():
-    path = pedem.solve(pedem.load_case(ROOM, {"time.duration": 6, "seed": 77}), "Stair 1.2.h5")
+    path = pedem.solve(pedem.load_case(ROOM, {"time.duration": 9, "seed": 77}), "Stair 1.2.h5")
     with h5py.File(path, "r+") as file:
         file.attrs["case"] = "# Plan: a <b>gap</b> was closed\n" + file.attrs["case"]
         file.attrs["warnings"] = "First.\nSecond."
+        case = file.attrs["case"].replace("places.door", 'places."Door 3.4"')
+        file.attrs["case"] = case
     text = text_of(path)
-    order = ["Stair 1.2.h5", "cut off at 6 s", "Second.", "a <b>gap</b>", "of 40 people had left"]
+    order = ["Stair 1.2.h5", "cut off at 9 s", "Second.", "a <b>gap</b>", "of 40 people had left"]
     order += ["The crowd", "Plots", "Assumptions", f"pedem {pedem.__version__}, with seed 77"]
-    assert sorted(order, key=text.index) == order and "left out" not in text
+    assert (
+        sorted(order, key=text.index) == order
+        and "left out" not in text
+        and "near “Door 3.4”" in text
+    )
     invoke("plot", "exits", path)
     assert Path("results/Stair 1.2_exits.png").exists()
 

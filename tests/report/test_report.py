@@ -11,6 +11,7 @@ import pytest
 import pedem
 from benchmarks.browser import open_chromium
 from tests.helpers import case_of, invoke, shipped, square50
+from tests.plots.buildings import stacked
 
 pytestmark = pytest.mark.slow
 
@@ -181,6 +182,23 @@ def test_scenarios_play_side_by_side_on_one_clock(browser):
 
     slow, quick = np.subtract(walkers(6), walkers(2))
     assert quick / slow == pytest.approx(2, rel=0.03) and len(walkers(12)) == 1
+
+
+def test_floors_side_by_side_and_one_at_a_time(browser):
+    page = Page(browser, pedem.solve(stacked()))
+    floors = page.run("return [...document.getElementById('floor').options].map(o => o.text)")
+    assert floors == ["all", "upper", "lower"]
+
+    def seen(floor, time):
+        page.set("floor", floor)
+        page.set("scrub", time)
+        return [bool(len(page.pixels(colour))) for colour in ("0072B2", "D55E00")]
+
+    assert (seen("", 1), seen("lower", 1)) == ([True, True], [False, True])
+    assert (seen("lower", 7), seen("upper", 7)) == ([False, True], [True, False])  # on the flight
+    page.click(*page.pixels("0072B2").mean(axis=0))
+    assert page["#person"].text.startswith("id 0 · high · upper · at (1")
+    assert seen("lower", 15) == [True, True] and page.is_no_wider_than(360)
 
 
 def test_the_printed_page_has_its_folded_rows_and_no_buttons(browser):

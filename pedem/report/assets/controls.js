@@ -75,6 +75,13 @@ function choose(x, y) {
   show();
 }
 
+function busiestFloor() {
+  const { levels, rows } = films.find((film) => film.levels[0].name);
+  const counts = levels.map(() => 0);
+  for (const level of rows.level) counts[level]++;
+  return levels[counts.indexOf(Math.max(...counts))].name;
+}
+
 const pixel = (event) => [event.offsetX * devicePixelRatio, event.offsetY * devicePixelRatio];
 stage.onpointerdown = (event) => (drag = { from: pixel(event), moved: 0 });
 stage.onpointerleave = stage.onpointercancel = () => (drag = null);
@@ -124,7 +131,7 @@ element("colour").onchange = () => {
 const floors = [...new Set(films.flatMap((film) => film.levels.map((level) => level.name)))].filter(Boolean);
 element("floor").add(new Option("all", ""));
 for (const name of floors) element("floor").add(new Option(name, name));
-element("floor").value = floors.length * films.length > MOST_TILES ? floors.at(-1) : "";
+element("floor").value = floors.length * films.length > MOST_TILES ? busiestFloor() : "";
 element("floor").parentElement.hidden = floors.length < 2;
 explainColours();
 fit();

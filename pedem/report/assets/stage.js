@@ -186,12 +186,12 @@ function drawChosen({ film, person }) {
 function drawTexts(time) {
   const [unit, taken] = [devicePixelRatio, []];
   const tall = 14 * unit;
-  const write = (text, spots, colour) => {
+  const write = (text, spots, colour, [from, to] = [2, stage.width - 2]) => {
     const wide = pen.measureText(text).width;
     for (const [middle, y] of spots(wide)) {
-      const x = Math.min(Math.max(middle - wide / 2, 2), stage.width - wide - 2);
+      const x = Math.min(Math.max(middle - wide / 2, from), to - wide);
       const isFree = taken.every(([x0, y0, x1]) => x > x1 + 4 || x0 > x + wide + 4 || Math.abs(y - y0) >= tall);
-      if (isFree && x >= 0 && Math.abs(x + wide / 2 - middle) <= wide / 2 && y >= 0 && y + tall <= stage.height) {
+      if (isFree && x >= from && Math.abs(x + wide / 2 - middle) <= wide / 2 && y >= 0 && y + tall <= stage.height) {
         taken.push([x, y, x + wide]);
         pen.fillStyle = colour;
         pen.strokeText(text, x, y + unit);
@@ -218,6 +218,8 @@ function drawTexts(time) {
   for (const tile of tiles.filter(({ film }) => film.size[0] * view.scale > 200 * unit)) {
     const isInView = ({ box: [x0, y0, x1, y1] }) =>
       screenX(tile, x1) > 0 && screenX(tile, x0) < stage.width && screenY(tile, y0) > 0 && screenY(tile, y1) < stage.height;
+    const [near, far] = [screenX(tile, 0) - 10 * unit, screenX(tile, tile.film.size[0]) + 10 * unit];
+    const room = tiles.length > 1 ? [Math.max(near, 2), Math.min(far, stage.width - 2)] : undefined;
     const marks = tile.level.marks.filter((mark) => mark.isNamed && isInView(mark));
     for (const mark of marks.length > MOST_NAMES ? marks.filter((each) => isClosed(each, time)) : marks) {
       const [left, right] = [0, 2].map((n) => screenX(tile, mark.box[n]));
@@ -225,7 +227,7 @@ function drawTexts(time) {
       const [x, y] = [(left + right) / 2, (top + bottom - tall) / 2];
       const spots = (wide) => [[x, top - tall - unit], [x, bottom + unit], [right + wide / 2 + 3, y], [left - wide / 2 - 3, y]];
       const isShut = isClosed(mark, time);
-      write(mark.name + (isShut ? " (closed)" : ""), spots, isShut ? SHUT : "#333");
+      write(mark.name + (isShut ? " (closed)" : ""), spots, isShut ? SHUT : "#333", room);
     }
   }
 }
