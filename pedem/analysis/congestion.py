@@ -62,7 +62,8 @@ def compute_congestion(span: Span, mesh: Mesh, above: float = CROWDED) -> Conges
 
     jams, bits = [], np.array(crowded)
     for nodes in mesh.hills(seconds, BRIEF, DIP):
-        areas = (bits[:, nodes // 8] >> (7 - nodes % 8).astype(np.uint8) & 1) @ mesh.area[nodes]
+        was_above = bits[:, nodes // 8] >> (7 - nodes % 8).astype(np.uint8) & 1
+        areas = np.einsum("ij,j", was_above, mesh.area[nodes])  # `@` would copy it as floats
         on, core = np.flatnonzero(areas), nodes[seconds[nodes] == seconds[nodes].max()]
         middle = core[peak[core].argmax()]
         when = lasts[on].sum(), times[on[0]], times[on[-1]] + lasts[on[-1]]

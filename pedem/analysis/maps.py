@@ -28,10 +28,12 @@ class Map(NamedTuple):
     cover: Floats | None = None  # how far a value rests on people who were there, from 0 to 1
 
 
-def mesh_over(tracks: Tracks, cell: float | None = None) -> Mesh:
-    """Over the levels that are shown. People on a lattice keep to its cells, and so does this."""
+def mesh_over(tracks: Tracks, cell: float | None = None, *, for_instants: bool = False) -> Mesh:
+    """Over the levels that are shown. For means over time, a lattice keeps its own cells; at an
+    instant those are only full or empty.
+    """
     decks = {deck.row: deck for level in tracks.levels for deck in level.decks}
-    own = ground_in(tracks.case).cell_in(tracks.case)
+    own = None if for_instants else ground_in(tracks.case).cell_in(tracks.case)
     return Mesh(list(decks.values()), own if cell is None else cell)
 
 

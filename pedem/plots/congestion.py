@@ -34,7 +34,7 @@ def plot_congestion(
     spans: Sequence[Span], above: float, cell: float | None, ax: Axes | None = None
 ) -> Figure:
     """In a user's axes, only the map."""
-    meshes = [mesh_over(span.tracks, cell) for span in spans]
+    meshes = [mesh_over(span.tracks, cell, for_instants=True) for span in spans]
     found = [compute_congestion(s, mesh, above) for s, mesh in zip(spans, meshes, strict=True)]
     sheet = map_congestion(spans, meshes, found, ax, below=BELOW * (not ax))
     if sheet.spare:

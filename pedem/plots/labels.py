@@ -36,7 +36,7 @@ class _Spot(NamedTuple):
     is_far: bool = False
 
 
-class Labels(Artist):
+class NameTags(Artist):
     """Each name is in or beside its shape, inside the axes, and clear of all others. Those that
     have no such spot are counted in a note. The earlier ones choose first.
     """

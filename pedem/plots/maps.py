@@ -18,7 +18,7 @@ from pedem.analysis.mesh import Mesh
 from pedem.analysis.spans import Span
 from pedem.case.table import suggest
 from pedem.errors import InputError
-from pedem.plots.labels import Labels, Name
+from pedem.plots.labels import Name, NameTags
 from pedem.plots.panels import Sheet, tracks_sheet
 from pedem.plots.places import outline_places
 from pedem.tracks.levels import Level
@@ -102,12 +102,12 @@ def draw_maps(
     for axes, n, level in sheet.panels:
         _paint(axes, level, meshes[n], found[n], scale, PIXELS // min(len(sheet.panels), 2))
         first = [name for deck in level.decks if marks for name in marks[n].get(deck.row, ())]
-        Labels(axes, first + outline_places(axes, spans[n].tracks, level))
+        NameTags(axes, first + outline_places(axes, spans[n].tracks, level))
     return sheet
 
 
 def title_maps(sheet: Sheet, spans: Sequence[Span], meshes: Sequence[Mesh], more: str) -> None:
-    times = [f"{span.start:g} to {span.end:g} s" for span in spans]
+    times = [f"{round(span.start, 2):g} to {round(span.end, 2):g} s" for span in spans]
     is_shared, mesh = len(set(times)) == 1, max(meshes, key=lambda mesh: mesh.size)
     words = [times[0] * is_shared, more]
     words += [f"cells of {mesh.size:.3g} m"] * (not mesh.is_smooth or mesh.size > 1)

@@ -15,7 +15,7 @@ from pedem.case.shapes import area_of, overlap
 from pedem.plots.drawing import mark_remarks
 from pedem.plots.figure import colour, plain
 from pedem.plots.floor import draw_level, draw_lines, frame, names_on, patch, places_on
-from pedem.plots.labels import Labels, Name
+from pedem.plots.labels import Name, NameTags
 from pedem.plots.panels import level_sheet
 from pedem.tracks.levels import Deck, Level, case_on, level_called, levels_of
 
@@ -45,7 +45,7 @@ def plot_plan(
             frame(axes, level.shape.envelope.buffer(0.06 * np.ptp(axes.get_xlim())))
         draw_level(axes, level, decks, period)
         groups |= _draw_groups(axes, case, level, ways)
-        Labels(axes, _draw_places(axes, case, level) + names_on(level))
+        NameTags(axes, _draw_places(axes, case, level) + names_on(level))
         if len(decks) == 1:  # in a building, a remark does not tell its floor
             marks = mark_remarks(axes, remarks)
 

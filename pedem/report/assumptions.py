@@ -29,7 +29,8 @@ MODEL = Finding(
 )
 DENSITY = Finding(
     "Density",
-    "On a floor, each person is spread over about 0.7 m around them, and never through a wall.",
+    "On a floor, each person is spread over about 0.7 m around them, and never through a wall. "
+    "A peak is the highest at any one spot and instant, so it is well above the crowd's mean.",
 )
 ONE_RUN = "Another seed gives other figures; a sweep with replicates shows by how much."
 

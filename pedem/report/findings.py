@@ -53,7 +53,7 @@ def _still_inside(study: Study) -> Finding | None:
         return None
     inside = study.agents[study.agents["exit_time"].isna()]
     groups = [f"{n:,} of {quoted(name)}" for name, n in inside["group"].value_counts().items() if n]
-    said = [f"{listing(groups, 4)}."]
+    said = [f"{listing(groups, 4, 'other groups')}."]
     if waiting := int((~(inside["start_time"] <= study.tracks.end)).sum()):
         said.append(f"{waiting:,} had not set off.")
     clusters = compute_clusters(study.tracks, study.agents, MOST_CLUSTERS)

@@ -7,7 +7,6 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from pedem.analysis.congestion import Congestion, compute_congestion
-from pedem.analysis.maps import mesh_over
 from pedem.analysis.mesh import Mesh
 from pedem.analysis.spans import Span, shared_spans
 from pedem.errors import InputError
@@ -93,9 +92,10 @@ def _of_frames(studies: Sequence[Study], inputs: Sequence[Tracks]) -> Iterator[D
 
 def _congestion(study: Study, span: Span) -> tuple[Mesh, Congestion]:
     """The study's own, unless the span ends before the run does."""
+    span = span._replace(tracks=study.tracks)
     if study.congestion and span.start <= study.span.start and study.span.end <= span.end:
         return study.mesh, study.congestion
-    return (mesh := mesh_over(span.tracks)), compute_congestion(span, mesh)
+    return study.mesh, compute_congestion(span, study.mesh)
 
 
 def _plan(tracks: Tracks, name: str) -> Figure:

@@ -82,7 +82,7 @@ class Study:
 
     @cached_property
     def mesh(self) -> Mesh:
-        return mesh_over(self.tracks)
+        return mesh_over(self.tracks, for_instants=True)
 
     @cached_property
     def congestion(self) -> Congestion | None:
@@ -102,7 +102,8 @@ class Study:
     @property
     def warnings(self) -> list[str]:
         if not self.is_run:
-            return []
+            said = ["These tracks have no plan, so densities near walls are too low. Give --plan."]
+            return [] if self.tracks.plan else said
         file = self.tracks.file
         stored = str(file.attrs.get("warnings", "")).splitlines()
         said = [

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from pedem.analysis.collisions import CollisionStudy, load_collision_studies
-from pedem.analysis.outcome import PRESSED
+from pedem.analysis.outcome import PRESSED, has_loads
 from pedem.analysis.spread import compute_spreads, is_evacuation
 from pedem.analysis.sweeps import summarise
 from pedem.case.remarks import stored_in
@@ -56,9 +56,15 @@ def sweeps_report(paths: Sequence[Path], megabytes: float, floor: str | None = N
             raise InputError(f"{sweep.path}: none of its runs is done; see `pedem status`")
         page.warnings += [f"{sweep.name}: " * (not is_one) + said for said in _warnings(sweep)]
 
-    if all(is_evacuation(sweep.runs) for sweep in sweeps):
+    # The streams of the phone studies are meant to go on to the end of their runs.
+    studies = _collision_studies(paths)
+    is_stream = all(study.varied_type == "phone" for study in studies) and not any(
+        "evacuation_time" in sweep.runs and sweep.runs["evacuation_time"].notnull().any()
+        for sweep in sweeps
+    )
+    if all(is_evacuation(sweep.runs) for sweep in sweeps) and not (studies and is_stream):
         lead_with_spread(page, {sweep.name: compute_spreads(sweep.runs) for sweep in sweeps})
-    elif studies := _collision_studies(paths):
+    elif studies:
         _lead_with_collisions(page, paths, studies)
     else:
         page.answer = "These runs have no evacuation time. Their figures follow."
@@ -93,7 +99,9 @@ def _warnings(sweep: Sweep) -> list[str]:
     said = [verdict_on_sweep(float(runs["cut_off"].sum()), sweep.done)] if "cut_off" in runs else []
     if sweep.done < total:
         said.append(f"{total - sweep.done:,} of {total:,} runs are not solved; see `pedem status`.")
-    if "load_time_max" in runs and (pressed := int((runs["load_time_max"] >= PRESSED).sum())):
+    loads = runs["load_time_max"]
+    loads = loads.where(runs["motion"] != "kinematic") if "motion" in runs.coords else loads
+    if has_loads(tomllib.loads(runs.attrs["case"])) and (pressed := int((loads >= PRESSED).sum())):
         said.append(
             f"In {counted(pressed, 'run')}, someone was at risk of crush: they bore a load above "
             f"the threshold for {PRESSED:g} s or more."

@@ -36,9 +36,9 @@ def quoted(name: object) -> str:
     return f"“{name}”"
 
 
-def listing(words: Sequence[str], most: int = 6) -> str:
+def listing(words: Sequence[str], most: int = 6, rest: str = "more") -> str:
     *first, last = (
-        words if len(words) <= most else [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+        words if len(words) <= most else [*words[: most - 1], f"{len(words) - most + 1:,} {rest}"]
     )
     return f"{', '.join(first)} and {last}" if first else last
 

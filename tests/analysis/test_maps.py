@@ -17,7 +17,7 @@ from pedem.analysis.spans import shared_spans
 from pedem.tracks.levels import Deck
 from pedem.tracks.model import ALWAYS
 from pedem.tracks.read import read_all_tracks, read_tracks
-from tests.helpers import RELEASED, case_of, write_tracks
+from tests.helpers import RELEASED, case_of, shipped, write_tracks
 
 HALL = shapely.box(0, 0, 12, 6)
 
@@ -98,6 +98,17 @@ def test_two_jams_that_touch_stay_two():
     crowds = (block(0, 0, 3, 3, 0.5), 0, 99), (block(6, 0, 9, 3, 0.5), 0, 79)
     found = compute_congestion(*standing(*crowds, (block(3, 0, 6, 3, 0.5), 0, 9)))
     assert [jam.seconds for jam in found.jams] == [100, 80]
+
+
+@pytest.mark.slow
+def test_a_sparse_lattice_is_not_congested():
+    sparse = {
+        "time.duration": 200,
+        "output.interval": 1,
+        "groups": {"few": {"count": 10, "heading": 0}},
+    }
+    path = pedem.solve(shipped("lattice_counterflow", sparse))
+    assert "never congested" in pedem.plot("congestion", path).axes[0].get_title()
 
 
 def test_delay_is_the_time_at_a_gate_and_not_a_stay_a_slow_zone_or_a_late_start():

@@ -7,7 +7,7 @@ import pytest
 import shapely
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from pedem.plots.labels import Labels
+from pedem.plots.labels import NameTags
 from pedem.plots.plan import plot_plan
 from pedem.tracks.levels import Deck
 
@@ -24,7 +24,7 @@ def drawn(areas):
     case = {"groups": {"all": {}}, "places": places}
     figure = plot_plan(case, [Deck(0, "", HALL)], (0, 0), {}, "plan")
     FigureCanvasAgg(figure).draw()
-    (labels,) = figure.findobj(Labels)
+    (labels,) = figure.findobj(NameTags)
     shown = [text for text in labels.get_children() if text.get_visible()]
     boxes = [text.get_window_extent() for text in shown]
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))

@@ -17,7 +17,7 @@ from pedem.report.assumptions import amount, settings_of
 from pedem.report.findings import answer, findings
 from pedem.report.study import Study
 from pedem.tracks.read import read_tracks
-from tests.helpers import RELEASED, invoke
+from tests.helpers import RELEASED, invoke, shipped
 
 ROOM = {
     "time": {"duration": 60},
@@ -142,6 +142,14 @@ def test_a_sweep_leads_with_its_spread_and_says_whether_its_runs_are_enough():
     pedem.sweep(pedem.load_case(ROOM, {"sweep.replicates": 6, "time.duration": 9}), "cut", jobs=1)
     text = text_of("cut")
     assert "evacuation time is unknown" in text and "Everyone left in 0 of 6 runs" in text
+
+
+@pytest.mark.slow
+def test_a_phone_stream_leads_with_collisions_and_claims_no_crush():
+    short = {"time.duration": 20, "time.warmup": 0, "sweep.replicates": 1}
+    case = shipped("phone_corridor", short | {"sweep.vary.types.phone.share": [0.1, 0.9]})
+    text = text_of(pedem.sweep(case, "stream", jobs=1))
+    assert "Collisions in a run go from" in text and "risk of crush" not in text
 
 
 @pytest.mark.slow
