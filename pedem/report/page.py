@@ -37,14 +37,15 @@ class Picture(NamedTuple):
     title: str
     caption: str
     source: str
+    is_tall: bool  # so it gets a page of its own in print
 
     @classmethod
     def of(cls, title: str, caption: str, figure: Figure) -> "Picture":
         render(figure, png := io.BytesIO(), "png", dpi=DPI)
+        is_tall = figure.get_figheight() > 7
         figure.clear()
-        return cls(
-            title, caption, f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
-        )
+        source = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
+        return cls(title, caption, source, is_tall)
 
 
 class Player(NamedTuple):
