@@ -35,30 +35,33 @@ __all__ = ["AMOUNTS", "AgentType", "Case", "Space", "VirtualSpring"]
 
 class Time(Table):
     duration: Annotated[float, Range(1e-9, 1e9, "s")] = 300.0
-    """The run ends sooner once everyone has left and nobody is due."""
+    """The longest that the run may last. It ends sooner once everyone has left and nobody is due.
+    """
     step: Annotated[float, Range(1e-9, 10, "s")] | None = None
-    """By default 0.01, or less so that it is stable and a contact lasts ten steps: 0.005 for the
-    default walker. It is shortened further if it must be to divide `output.interval` and the
-    rules' periods.
+    """The time step. By default it is 0.01 s, or less where that is needed for stability and for a
+    contact to last ten steps; the default walker gets 0.005 s. pedem shortens it further so that it
+    divides `output.interval` and the rules' periods.
     """
     warmup: Annotated[float, SECONDS] = 0.0
-    """Travel times, speeds, rates and probes in the summary leave this out."""
+    """The time at the start that the summary leaves out of travel times, speeds, rates and probes.
+    """
 
 
 class Phase(Table):
     start: Annotated[float, SECONDS]
-    """It begins at the first tick from then on."""
+    """The time at which the phase begins, rounded up to the crowd's next update (every 0.1 s)."""
     alarm: StrictBool = False
-    """Those who leave from here on count as `evacuated`. By default the first phase after time 0 is
-    the alarm.
+    """Marks this phase as the alarm, from which the evacuation time runs. Those who leave after it
+    count as `evacuated`. With no alarm marked, `evacuated` counts from the first phase after time
+    0.
     """
     open: Names = ()
-    """Places that open."""
+    """The places, stairs and lifts that this phase opens."""
     close: Names = ()
-    """Places that close."""
+    """The places, stairs and lifts that this phase closes."""
     types: Mapping[str, Mapping[str, Any]] = {}
-    """By type: a new `rule`, or new parameters for it. A type keeps those of its parameters that
-    the new rule also has.
+    """For each type named here, a new `rule` or new parameters. A type keeps those of its
+    parameters that the new rule also has.
     """
 
     @model_validator(mode="after")
@@ -70,20 +73,26 @@ class Phase(Table):
 
 class Output(Table):
     interval: Annotated[float, SECONDS] = 0.1
-    """Between frames, a multiple of the step. 0 writes no trajectory."""
+    """The time between stored frames, which must be a multiple of the step. With 0, no trajectory
+    is written.
+    """
     load_threshold: Annotated[float, Range(0, 1e9, "N")] = 1100.0
-    """The summary has the longest time that anyone's load was above it."""
+    """The load that counts as crushing. The summary has the longest time that anyone spent above
+    it.
+    """
     checkpoint: Annotated[float, SECONDS] | None = None
-    """Simulated seconds between checkpoints; 0 for none but on a signal. By default, two minutes of
-    wall time.
+    """The simulated time between checkpoints. By default there is one every two minutes of wall
+    time. With 0, there is one only when a signal stops the run.
     """
 
 
 class Sweep(Table):
     replicates: Annotated[int, Range(1, limits.RUNS, whole=True)] = 1
-    """Runs of each point, with seeds of their own."""
+    """How many times each point of the sweep is run, each time with another seed."""
     vary: Grid = Field(default_factory=dict)
-    """Lists by dotted key, such as `"types.phone.share" = [0.0, 0.1]`. Several make a grid."""
+    """The values to try for each key, such as `"types.phone.share" = [0.0, 0.1]`. With several
+    keys, every combination is run.
+    """
 
 
 class Case(Table):
@@ -92,9 +101,12 @@ class Case(Table):
     model_config = ConfigDict(extra="allow")  # the tables of other kinds of space, or None
 
     seed: Annotated[int, Range(0, 2**63 - 1, whole=True)] = 0
-    """The same seed gives the same data, on any number of threads."""
+    """The seed of all random numbers. The same seed gives the same data, on any number of threads.
+    """
     motion: Literal["forces", "kinematic"] = "forces"
-    """Kinematic bodies follow their intent exactly; walls hold them, and touches are logged."""
+    """How bodies move. With `"forces"` they push each other. With `"kinematic"` they move exactly
+    as they intend: only walls stop them, but touches are still logged.
+    """
     time: Time = Field(default_factory=Time)
     space: Space
     floors: Mapping[Name, Floor] = {}
@@ -105,23 +117,26 @@ class Case(Table):
     """Lifts, for those who cannot take stairs and for routes that name one."""
     contact: Contact = Field(default_factory=Contact)
     types: Mapping[Name, AgentType] = Field(default={}, validate_default=True)
-    """Kinds of people. Without any, everyone is of the type `walker`, which has all the defaults.
+    """Each type is a kind of person. If a case has none, everyone is of the type `walker`, which
+    has all the defaults.
     """
     places: Mapping[Name, Place] = {}
-    """Goals, exits, gates and slow zones."""
+    """A place is a named area, such as a goal, an exit, a gate or a slow zone."""
     groups: Mapping[Name, Group]
-    """People who start and go alike. Each needs a `count`, `density`, `positions`, `rate`,
-    `timetable` or `arrivals`.
+    """A group is people who start and go alike. Each needs a `count`, `density`, `positions`,
+    `rate`, `timetable` or `arrivals`.
     """
     phases: Mapping[Name, Phase] = {}
-    """Changes at given times."""
+    """A phase changes the case at a given time."""
     probes: Mapping[Name, Probe] = {}
-    """Where flow, or density and speed, are measured."""
+    """A probe measures flow at a line, or density and speed in an area."""
     output: Output = Field(default_factory=Output)
     sweep: Sweep = Field(default_factory=Sweep)
-    """Read by `pedem sweep` and `submit`; ignored by `solve`."""
+    """A sweep runs the case many times. `pedem sweep` and `submit` read this table, and `solve`
+    ignores it.
+    """
     rule_files: Mapping[str, str] = {}
-    """pedem fills this in: a digest of each file that holds a user's rule."""
+    """A digest of each file that holds a user's rule. pedem fills this in, so leave it out."""
 
     _source: str = PrivateAttr("case")  # the file, for messages and default output names
     _folder: Path = PrivateAttr(Path())  # where its plan files are

@@ -40,13 +40,15 @@ SLIMMEST = 3  # width over depth, or depth over width
 
 class Contact(Table):
     stiffness: Annotated[float, Range(1e-3, 1e15, "N/m")] = 1.2e5
-    """Of the normal spring."""
+    """The stiffness of the spring that pushes two touching bodies apart."""
     restitution: Annotated[float, Range(0, 1)] = 0.8
-    """Sets the dashpot."""
+    """The share of their approach speed with which two bodies bounce apart. It sets the damping of
+    a contact.
+    """
     friction: Annotated[float, Range(0, 100)] = 0.3
-    """Coulomb's coefficient."""
+    """Coulomb's coefficient of friction in a contact."""
     tangential_ratio: Annotated[float, Range(0.01, 10)] = 2 / 7
-    """The tangential spring over the normal one."""
+    """The stiffness of a contact against sliding, as a share of `stiffness`."""
 
     @property
     def damping_ratio(self) -> float:
@@ -60,13 +62,13 @@ class Contact(Table):
 
 class VirtualSpring(Table):
     stiffness: Annotated[PerAgent, SpreadRange(0, 1e9, "N/m")] = 500.0
-    """Of the push that one feels from others in view."""
+    """The stiffness of the push that someone feels from others in their view."""
     radius: Annotated[PerAgent, SpreadRange(0, 1000, "m")] = 1.0
-    """Of the view."""
+    """How far the view reaches."""
     half_angle: Annotated[PerAgent, SpreadRange(0, 180, "degrees")] = 90.0
-    """Of the view, to either side of the facing."""
+    """How wide the view is, to either side of the way that one faces."""
     rest_length: Annotated[PerAgent, SpreadRange(0, 2000, "m")] | None = None
-    """By default twice the radius."""
+    """The distance at which the spring's push would be zero. By default it is twice the radius."""
 
     @model_validator(mode="after")
     def _never_pulls(self) -> Self:
@@ -82,23 +84,25 @@ class AgentType(Table):
     preset: str | None = None
     """A ready-made type to start from, such as `adult`, `child`, `elderly` or `wheelchair`."""
     share: Annotated[float, Range(0, 1)] | None = None
-    """Of each group. Types without one split the rest equally. Counts are rounded, not drawn."""
+    """The share of each group that is of this type. Types without a share split the rest equally.
+    The numbers of people are rounded, and not drawn at random.
+    """
     diameter: Annotated[PerAgent, SpreadRange(0.001, 20, "m")] = DIAMETER
-    """Makes the body a disc of this size. With no size given, the default walker has shoulders, and
-    other rules have this disc.
+    """Makes the body a disc of this diameter. If no size is given, the default walker has
+    shoulders, and types with other rules are discs of the default size.
     """
     width: Annotated[PerAgent, SpreadRange(0.001, 20, "m")] | None = None
-    """In place of a diameter: across the shoulders. The default is 0.48."""
+    """The body's width across the shoulders, in place of a `diameter`. By default it is 0.48 m."""
     depth: Annotated[PerAgent, SpreadRange(0.001, 20, "m")] | None = None
-    """From chest to back. The default is 0.25."""
+    """The body's depth from chest to back. By default it is 0.25 m."""
     mass: Annotated[PerAgent, SpreadRange(0.001, 1e6, "kg")] = 70.0
-    """Of the body."""
+    """The body's mass."""
     speed: Annotated[PerAgent, SpreadRange(0, 100, "m/s")] = Field(
         default={"normal": [1.34, 0.26]}, validate_default=True
     )
-    """Desired."""
+    """The speed at which a person walks when nothing is in the way."""
     speed_factor: Annotated[float, Range(0.01, 5)] = 1.0
-    """Multiplies it."""
+    """A factor on `speed`, which makes the whole type faster or slower."""
     takes_stairs: StrictBool | None = None
     """If false, the type uses ramps and lifts, and neither stairs nor escalators."""
     downstairs_factor: Annotated[float, Range(0.01, 1)] | None = None
@@ -106,17 +110,26 @@ class AgentType(Table):
     upstairs_factor: Annotated[float, Range(0.01, 1)] | None = None
     """The share of its speed that the type keeps up a flight of 30 degrees. By default 0.455."""
     relaxation_time: Annotated[PerAgent, SpreadRange(1e-6, math.inf, "s")] = 0.17
-    """`inf`: no drive. One who is held up pushes with mass times intended speed over this."""
+    """How quickly a body reaches the velocity that it intends. Someone who is held up pushes with
+    their mass times their intended speed, divided by this time. With `inf`, the body only coasts.
+    """
     anti_moment: Annotated[PerAgent, SpreadRange(0, 1e9, "N m")] = 1500.0
-    """For each radian off the intended facing. A body with shoulders has 60 by default."""
+    """The torque that turns a body the way it means to face, for each radian that it is off. For a
+    body with shoulders, the default is 60.
+    """
     virtual_spring: VirtualSpring | None = None
-    """Without one, the type feels nobody until they touch."""
+    """A virtual spring pushes a person away from others in view. Without one, no force acts between
+    people until they touch.
+    """
     becomes: Mapping[str, Annotated[float, Range(0, 1000, "1/s")]] = Field(default_factory=dict)
-    """The rates at which its people turn into other types, such as `{ phone = 0.02 }`. They keep
-    their body, and their rank in each distribution.
+    """How often a person of this type turns into another type, for each second, such as `{ phone =
+    0.02 }`. They keep their body, and a fast walker who takes out a phone becomes a fast phone
+    walker.
     """
     rule: str = default_rule()
-    """A built-in rule, or `"FILE.py:CLASS"`. Its parameters are keys of the type."""
+    """How the type decides where to walk: the name of a built-in rule, or `"FILE.py:CLASS"` for
+    your own. The rule's parameters are further keys of the type.
+    """
 
     @classmethod
     def keys_for(cls, data: Mapping[str, Any]) -> list[str]:
@@ -189,59 +202,73 @@ class AgentType(Table):
 
 class Group(Table):
     area: AnyArea | None = None
-    """Where centres start. By default all the floor."""
+    """The area in which the centres of the group's people start. By default it is all of the floor.
+    """
     floor: Names | None = None
     """In a building, the floor or flight that the group starts on. On a repeated floor, or with a
     list, each floor gets the whole `count` or all the `positions`.
     """
     count: Annotated[int, PEOPLE] | None = None
-    """How many stand there at the start; or with a rate, how many come in all."""
+    """How many people stand in the area at the start. Together with a `rate`, it is how many arrive
+    in all.
+    """
     density: Annotated[float, Range(0, 1e6, "1/m2")] | None = None
-    """In place of a count: for each m² of floor, or on a lattice the share of cells."""
+    """How many people stand on each m² of the area's floor, in place of a `count`. On a lattice, it
+    is the share of cells that are taken.
+    """
     positions: Points | None = None
-    """In place of a count: `[[x, y], ...]`."""
+    """Where each person stands at the start, as `[[x, y], ...]`, in place of a `count`."""
     rate: Annotated[float, Range(0, 1e6, "1/s")] | None = None
-    """Arrivals a second."""
+    """How many people arrive in a second."""
     timetable: Timetable | None = None
-    """Arrivals in batches: `[[time, count], ...]`."""
+    """When batches of people arrive, and how many, as `[[time, count], ...]`."""
     arrivals: Annotated[Arrivals, WithJsonSchema({"type": ["string", "object"]})] | None = None
     """A CSV file with a row for each person: `time`, `x` and `y`, and perhaps `vx`, `vy`, `speed`,
     `type`, `route` and `floor`.
     """
     enters_walking: StrictBool = False
-    """Arrivals with a route enter at the pace of those around them, and not at rest."""
+    """If true, people who arrive with a route enter at the pace of those around them, and not at
+    rest.
+    """
     repeat: Annotated[float, Range(0.1, 1e9, "s")] | None = None
-    """The timetable starts again this often."""
+    """The time after which the `timetable` starts again."""
     start: Annotated[PerAgent, SpreadRange(0, 1e9, "s")] = 0.0
-    """When each sets off, or when arrivals begin."""
+    """When each person sets off, which is their pre-movement time. For people who arrive, it is
+    when the arrivals begin.
+    """
     stop: Annotated[float, SECONDS] | None = None
-    """When arrivals end."""
+    """The time after which no more people arrive."""
     spacing: Annotated[float, Range(0, 1000, "m")] = 0.0
-    """The least distance between centres at the start."""
+    """The least distance between people's centres at the start."""
     types: Names | None = None
-    """Names; by default all. If all listed have shares, these are scaled up to 1."""
+    """The types of the group's people; by default all. If each listed type has a `share`, the
+    shares are scaled to add up to 1.
+    """
     party: Party | None = None
     """People who keep together: the size of every party, or a list of the shares of parties that
     have 1, 2, ... members.
     """
     route: Route | None = None
-    """Places in order, a choice as an inner list. Agents with one start at rest, and leave at its
-    end.
+    """The places that the group goes to, in order. An inner list is a choice among places. People
+    start at rest, and leave at the last place.
     """
     heading: Heading = None
-    """In place of a route: degrees, a list of them to deal out evenly, or by default `"random"`.
-    Agents start at their desired velocity.
+    """The direction in which people walk if they have no `route`, in degrees. A list is dealt out
+    evenly among them, and the default is `"random"`. They start at their desired speed.
     """
     route_name: Name | None = None
-    """Groups with one name get figures of their own in the summary."""
+    """A name under which the summary gives figures for this group, together with any other group of
+    the same `route_name`.
+    """
     choice: Literal["quickest", "random"] = "quickest"
-    """How people choose among the places of a leg."""
+    """How people choose where their route offers several places."""
     queue_knowledge: Annotated[float, Range(0, 1)] = 1.0
-    """The share of a queue that people know of from over 15 m away. With 1 they know every queue,
-    and with 0 they learn of one only on coming near.
+    """How much people know of queues that are over 15 m away. With 1 they know every queue, and
+    with 0 they learn of one only on coming near.
     """
     loop: Loops | None = None
-    """`true` walks the route again and again. A number walks it so many times, and then leaves."""
+    """How many times people walk the route before they leave. With `true`, they walk it for ever.
+    """
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:

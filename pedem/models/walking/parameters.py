@@ -17,13 +17,18 @@ class Walking(Rule):
     """Choose the speed from the gap ahead, and steer around others. See docs/walker.md."""
 
     time_gap: Annotated[float, Range(0.01, 10, "s")] = 0.23
-    """A longer one lowers door flows."""
+    """The time that a walker keeps to whoever is ahead. A longer one lowers the flow through doors.
+    """
     sight: Annotated[float, Range(0.5, 20, "m")] = 3.0
-    """How far one looks."""
+    """How far a walker sees people and walls."""
     keep_right: Annotated[float, Range(-10, 10)] = 0.5
-    """Negative keeps left."""
+    """How strongly a walker keeps to the right of oncoming people. A negative number keeps them
+    left.
+    """
     urgency: Annotated[float, Range(0, 1)] = 0.0
-    """From calm, 0, to competitive, 1: at full speed into whoever is in the way."""
+    """How hard people press on. At 0 they are calm, and at 1 they walk at full speed into whoever
+    is in the way.
+    """
 
     def declare(self, case: Case) -> Declaration:
         return Declaration(sight=self.sight)
