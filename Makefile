@@ -36,6 +36,8 @@ validate: test-slow .venv/.bench  ## the slow tests, docs/validation.md, the DEM
 	$(BIN)/python -m studies.walker
 	$(BIN)/python -m studies.replays
 	$(BIN)/python -m studies.buildings
+	$(BIN)/python -m studies.stairs
+	$(BIN)/python -m studies.towers
 	$(BIN)/python -m studies.queues
 	$(BIN)/python -m studies.phone_dem
 
@@ -44,6 +46,7 @@ bench: .venv/.bench  ## rewrite docs/performance.md; run nothing else meanwhile
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.waits
 	$(BIN)/python -m benchmarks.ways
+	$(BIN)/python -m benchmarks.storeys
 	$(BIN)/python -m benchmarks.drawings
 
 bench-long: .venv/.bench  ## 10,000 runs, and a result of 2 GB

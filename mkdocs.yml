@@ -34,6 +34,7 @@ nav:
       - recipes/pre-movement.md
       - recipes/queue.md
       - recipes/drawing.md
+      - recipes/floors.md
       - recipes/experiment.md
       - recipes/calibrate.md
       - recipes/steer.md
@@ -42,6 +43,7 @@ nav:
       - case.md
       - Every key: reference.md
       - plans.md
+      - buildings.md
       - routes.md
       - waiting.md
       - commands.md

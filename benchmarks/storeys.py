@@ -5,11 +5,13 @@ import time
 from typing import Any
 
 import numpy as np
+import shapely
 
 import pedem
 from studies.pages import write_table
 
 STOREYS, PEOPLE, TURNS = 50, 10_000, 5
+FULLEST = 120  # s from the start, in which nearly all are still inside and queuing
 
 Tables = dict[str, Any]
 
@@ -17,21 +19,37 @@ Tables = dict[str, Any]
 def tower(storeys: int = STOREYS) -> Tables:
     """Floors of 50 by 30 m, with a stairwell 1.2 m wide at each corner."""
     wells = [(x, y, way) for x in (0, 47.5) for y, way in ((0, -1), (30, 1))]
-    landings = [f"(({x} {y + 3 * w}, {x + 2.5} {y + 3 * w}, {x + 2.5} {y + 4.2 * w}, {x} {y + 4.2 * w}, {x} {y + 3 * w}))" for x, y, w in wells]
+    landings = [shapely.box(x, y + 3 * way, x + 2.5, y + 4.2 * way) for x, y, way in wells]
     stairs = {}
     for name, (x, y, way) in zip("abcd", wells, strict=True):
         upper, lower = ([[at, v, at + 1.2, v] for v in (y, y + 3 * way)] for at in (x, x + 1.3))
-        stairs[f"{name}_upper"] = {"top": {"floor": "level", "line": upper[0]}, "bottom": {"floor": "landing", "line": upper[1]}}
-        stairs[f"{name}_lower"] = {"top": {"floor": "landing", "line": lower[1]}, "bottom": {"floor": "level", "line": lower[0]}}
+        stairs[f"{name}_upper"] = {
+            "top": {"floor": "level", "line": upper[0]},
+            "bottom": {"floor": "landing", "line": upper[1]},
+        }
+        stairs[f"{name}_lower"] = {
+            "top": {"floor": "landing", "line": lower[1]},
+            "bottom": {"floor": "level", "line": lower[0]},
+        }
     return {
         "time": {"duration": 7200},
         "floors": {
             "level": {"z": 0, "area": [0, 0, 50, 30], "storeys": [0, storeys - 1], "height": 3.5},
-            "landing": {"z": 1.75, "area": f"MULTIPOLYGON ({', '.join(landings)})", "storeys": [1, storeys - 1], "height": 3.5},
+            "landing": {
+                "z": 1.75,
+                "area": shapely.MultiPolygon(landings),
+                "storeys": [1, storeys - 1],
+                "height": 3.5,
+            },
         },
         "stairs": stairs,
-        "places": {name: {"floor": "level 0", "area": [x, 12, x + 0.5, 18]} for name, x in (("west", 0), ("east", 49.5))},
-        "groups": {"all": {"floor": "level", "count": PEOPLE // STOREYS, "route": [["west", "east"]]}},
+        "places": {
+            name: {"floor": "level 0", "area": [x, 12, x + 0.5, 18]}
+            for name, x in (("west", 0), ("east", 49.5))
+        },
+        "groups": {
+            "all": {"floor": "level", "count": PEOPLE // STOREYS, "route": [["west", "east"]]}
+        },
     }
 
 
@@ -40,14 +58,23 @@ def corridor(*, in_decks: bool) -> Tables:
     names, length = [f"part {n}" for n in range(STOREYS)], 50 * STOREYS - 3
     goal, people = {"area": [length - 1, 0, length, 4]}, {"route": "out", "density": 1.0}
     if not in_decks:
-        return {"space": {"area": [0, 0, length, 4]}, "places": {"out": goal}, "groups": {"all": people}}
+        return {
+            "space": {"area": [0, 0, length, 4]},
+            "places": {"out": goal},
+            "groups": {"all": people},
+        }
 
     def end(n: int, x: float) -> Tables:
         return {"floor": names[n], "line": [x, 0, x, 4]}
 
-    ramps = {f"ramp {n}": {"top": end(n, 50 * n), "bottom": end(n - 1, 50 * n - 3)} for n in range(1, STOREYS)}
+    ramps = {
+        f"ramp {n}": {"top": end(n, 50 * n), "bottom": end(n - 1, 50 * n - 3)}
+        for n in range(1, STOREYS)
+    }
     return {
-        "floors": {name: {"z": 0, "area": [50 * n, 0, 50 * n + 47, 4]} for n, name in enumerate(names)},
+        "floors": {
+            name: {"z": 0, "area": [50 * n, 0, 50 * n + 47, 4]} for n, name in enumerate(names)
+        },
         "stairs": ramps,
         "places": {"out": goal | {"floor": names[-1]}},
         "groups": {"all": people | {"floor": [*names, *ramps]}},
@@ -70,12 +97,14 @@ def main() -> None:
     began = time.perf_counter()
     simulation = pedem.Simulation(tower(), threads=1)
     ready = time.perf_counter()
-    simulation.run()
-    took, summary = time.perf_counter() - ready, simulation.summary()
+    simulation.step(seconds=FULLEST)
+    took = time.perf_counter() - ready
     rows = [
         ["setting up the tower", f"{ready - began:.0f} s"],
-        ["people out, and by when", f"{summary['exited']:,} by {simulation.time:,.0f} s"],
-        ["solving it", f"{took:.0f} s, {simulation.time / took:.1f} times faster than real time"],
+        [
+            f"its first {FULLEST} s",
+            f"{took:.0f} s, {FULLEST / took:.1f} times as fast as real time",
+        ],
         ["peak memory", f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:,.0f} MB"],
         ["a person in the corridor of 99 decks, over one floor", f"{ratio:.2f} times"],
     ]

@@ -42,12 +42,19 @@ def flight(width: float, *, is_up: bool = False, belt: float | None = None) -> T
 
 
 def stairwell(storeys: int) -> Tables:
-    """Of the office in Hostikka et al., "Evacuation Experiments in Offices and Public Buildings"."""
+    """Of the office in the drill of Hostikka et al. (VTT Working Papers 85)."""
     lobby = shapely.union_all(
-        shapely.box([0, 0.5, -1.5, 3.25], [0, -0.25, 1, 0.75], [3.25, 3.25, 0, 4.75], [2.5, 0, 2, 1.75])
+        shapely.box(
+            [0, 0.5, -1.5, 3.25], [0, -0.25, 1, 0.75], [3.25, 3.25, 0, 4.75], [2.5, 0, 2, 1.75]
+        )
     ).difference(shapely.box(1.75, -1, 2, 0.25))
     hall = shapely.union_all(
-        shapely.box([0.5, 2, -1, 1.715], [1.25, 1, 1.25, 11.5], [3.25, 3.25, 4.75, 2.785], [11.5, 1.25, 2.25, 12.5])
+        shapely.box(
+            [0.5, 2, -1, 1.715],
+            [1.25, 1, 1.25, 11.5],
+            [3.25, 3.25, 4.75, 2.785],
+            [11.5, 1.25, 2.25, 12.5],
+        )
     ).difference(shapely.union_all(shapely.box(1.75, [2.25, 3.5], 2, [3, 4.25])))
 
     def end(floor: str, x: float, y: float) -> Tables:
@@ -127,17 +134,30 @@ def _mean(values: Any, digits: int = 2) -> str:
 def _flights() -> Iterable[list[str]]:
     for width in WIDTHS:
         down, up = (over_seeds(flow, flight(width, is_up=is_up)) for is_up in (False, True))
-        yield [f"{width:g} m", f"{1.01 * (width - 0.3):.2f}", f"{1.3 * width:.2f}", _mean(down), _mean(up)]
+        yield [
+            f"{width:g} m",
+            f"{1.01 * (width - 0.3):.2f}",
+            f"{1.3 * width:.2f}",
+            _mean(down),
+            _mean(up),
+        ]
 
 
 def _escalators() -> Iterable[list[str]]:
     for belt, table in CAPACITIES.items():
         found = 3600 * over_seeds(flow, flight(1.0, is_up=True, belt=belt))
-        yield [f"{belt:g}", str(table), f"{_mean(found, 0)} ({100 * (found.mean() / table - 1):+.0f} %)"]
+        yield [
+            f"{belt:g}",
+            str(table),
+            f"{_mean(found, 0)} ({100 * (found.mean() / table - 1):+.0f} %)",
+        ]
 
 
 def _merges() -> Iterable[list[str]]:
-    for door, where in ("left", "beside the flight that leads on"), ("right", "beside the flight from above"):
+    for door, where in (
+        ("left", "beside the flight that leads on"),
+        ("right", "beside the flight from above"),
+    ):
         yield [where, _mean(100 * over_seeds(share_from_the_stair, merge(door)), 0)]
 
 
@@ -145,7 +165,12 @@ def _drill() -> Iterable[list[str]]:
     measured = pd.read_csv(DRILL / "exit_curve.csv", index_col="people_out")["time_s"]
     for count, found in zip(COUNTS, over_seeds(times_out, drill()).T, strict=True):
         off = found - measured[count]
-        yield [str(count), f"{measured[count]:g}", _mean(found, 0), f"{off.min():+.0f} to {off.max():+.0f}"]
+        yield [
+            str(count),
+            f"{measured[count]:g}",
+            _mean(found, 0),
+            f"{off.min():+.0f} to {off.max():+.0f}",
+        ]
 
 
 TABLES = {

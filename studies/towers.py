@@ -58,7 +58,10 @@ def tower(seed: int) -> Tables:
             "landing": repeated | {"z": height / 2, "area": put(landing), "storeys": [1, top]},
         },
         "stairs": {
-            "upper": {"top": end("level", 0, depth, width, depth), "bottom": end("landing", 0, far, width, far)},
+            "upper": {
+                "top": end("level", 0, depth, width, depth),
+                "bottom": end("landing", 0, far, width, far),
+            },
             "lower": {
                 "top": end("landing", width + well, far, wide, far),
                 "bottom": end("level", width + well, depth, wide, depth),
@@ -117,9 +120,13 @@ def main() -> None:
     failures = {
         "everyone gets out": [each.seed for each in outcomes if each.remaining],
         "floors change only by flights and lifts": [each.seed for each in outcomes if each.jumps],
-        f"nobody is crushed for {CRUSH:g} s": [each.seed for each in outcomes if each.crush > CRUSH],
+        f"nobody is crushed for {CRUSH:g} s": [
+            each.seed for each in outcomes if each.crush > CRUSH
+        ],
     }
-    rows = [[k, f"{count - len(v)} of {count}", ", ".join(map(str, v))] for k, v in failures.items()]
+    rows = [
+        [k, f"{count - len(v)} of {count}", ", ".join(map(str, v))] for k, v in failures.items()
+    ]
     write_table("validation.md", "towers", ("", "buildings", "seeds that fail"), rows)
 
 

@@ -143,6 +143,7 @@ OUTCOMES = {
     ),
     "drawing": passes_the_shops_door,
     "experiment": lambda: figure("results/replay.h5", "exited") == 40,
+    "floors": lambda: pedem.open_result("results/tower")["crossed_lower 1"].sum() == 60 * 36,
     "job-array": lambda: pedem.open_result("results/study").exited.sum() == 4 * (10 + 20),
     "pre-movement": lambda: "It takes 59 runs" in Path("results/lecture/report.html").read_text(),
     "queue": lambda: (

@@ -1,20 +1,16 @@
 """The time that each person lost against walking freely."""
 
-import math
-
 import numpy as np
 import shapely
 
 from pedem.analysis.spans import Span
+from pedem.case.building import DOWNSTAIRS, UPSTAIRS, USUAL_SLOPE
 from pedem.case.ground import Floor, ground_in
 from pedem.case.shapes import area_of
 from pedem.tracks.levels import Deck
 from pedem.tracks.model import Floats, Rows, Tracks, speeds
 
-# The share of the speed that is kept on a flight of USUAL_SLOPE, where a type does not say. These
-# and `_on_a_flight` follow space/decks.py; a test holds that someone alone has no delay.
-KEPT = {"downstairs_factor": 0.515, "upstairs_factor": 0.455}
-USUAL_SLOPE = math.tan(math.radians(30))
+KEPT = {"downstairs_factor": DOWNSTAIRS, "upstairs_factor": UPSTAIRS}  # where a type does not say
 
 
 def compute_delays(span: Span) -> Floats | None:

@@ -20,6 +20,9 @@ RAIL = 0.005  # m that a flight gives up on a side at which it touches another
 SHORTEST, NARROWEST = 0.25, 0.3  # m, of a flight
 STEEPEST = 55.0  # degrees
 RAMP = 1 / 6  # the steepest slope that needs no steps
+# The share of their speed in the plan that people keep on a flight of the usual slope, 30 degrees:
+# Weidmann's 0.69 and 0.61 m/s, of 1.34.
+DOWNSTAIRS, UPSTAIRS, USUAL_SLOPE = 0.515, 0.455, 1 / math.sqrt(3)
 ROOM_IN_A_CAR = 0.15  # m2 a person, at least
 
 
@@ -141,7 +144,7 @@ def _check_flight(flight: Deck) -> None:
     is_sound = (
         shape.is_valid and shape.exterior.is_ccw and shape.convex_hull.area < 1.001 * shape.area
     )
-    if shape.area > 1e-6 and not is_sound:
+    if shape.convex_hull.area > 1e-6 and not is_sound:
         raise Fault(
             f"from {span}, does not lead away from both floors; put each line on the edge that "
             "faces the other, such as the edge of an opening in the floor"

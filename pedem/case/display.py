@@ -1,6 +1,6 @@
 """What a notebook shows of a case: its plan as SVG, and a few lines. It needs no Matplotlib."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from html import escape
 from typing import Any
 
@@ -10,7 +10,7 @@ from pedem.case.shapes import Shape, area_of, overlap, polygons
 from pedem.case.toml import inline
 
 WIDTH, HEIGHT = 560, 340  # pixels, at most
-MOST_ROWS, MOST_LABELS, MOST_DISCS = 12, 30, 5000
+MOST_ROWS, MOST_LABELS, MOST_DISCS, MOST_FLOORS = 12, 30, 5000, 4
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 NOT_LISTED = (
     "area",
@@ -50,9 +50,29 @@ def panel(title: str, picture: str, rows: Mapping[str, str]) -> str:
     return f"<div><p><b>{escape(title)}</b></p>{picture}<table>{''.join(lines)}</table></div>"
 
 
-def plan_svg(tables: Tables, closed: Iterable[str], discs: Iterable[Disc] | None) -> str:
+def plan_svg(
+    tables: Tables, closed: Collection[str], discs: Iterable[Disc] | None, on: Iterable[str] = ()
+) -> str:
+    """Of a building, the largest floors. `on` is then the floor of each disc."""
+    if not (floors := tables.get("floors")):
+        return _floor_svg(tables, closed, discs)
+    people, pictures = list(zip(discs or (), on, strict=True)), []
+    for name in sorted(floors, key=lambda name: -round(area_of(floors[name]).area))[:MOST_FLOORS]:
+        own = {
+            "space": floors[name],
+            "places": {k: p for k, p in tables["places"].items() if p["floor"] == name},
+            "groups": {
+                k: g if name in g.get("floor", ()) else {} for k, g in tables["groups"].items()
+            },
+        }
+        here = None if discs is None else [disc for disc, floor in people if floor == name]
+        pictures.append(f"<p>{escape(name)}</p>{_floor_svg(own, closed, here)}")
+    return "".join(pictures)
+
+
+def _floor_svg(tables: Tables, closed: Collection[str], discs: Iterable[Disc] | None) -> str:
     """The floor and its places; and people, or without them the areas where groups start."""
-    floor, closed = area_of(tables["space"]), set(closed)
+    floor = area_of(tables["space"])
     x0, y0, x1, y1 = floor.bounds
     scale, margin = min(WIDTH / (x1 - x0), HEIGHT / (y1 - y0)), 10
 
@@ -74,6 +94,7 @@ def plan_svg(tables: Tables, closed: Iterable[str], discs: Iterable[Disc] | None
                 drawn.append(path(overlap(area_of(group), floor), style))
     for name, place in tables["places"].items():
         area, fill = overlap(area_of(place), floor), "#777" if name in closed else "#F0E442"
+        area = area_of(place) if area.is_empty else area  # a lift beside the floor
         drawn.append(path(area, f'fill="{fill}" opacity="0.7"'))
         x, y = pixel(*area.representative_point().coords[0])
         anchor = "start" if x < 50 else "end" if x > (x1 - x0) * scale - 30 else "middle"

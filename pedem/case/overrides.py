@@ -9,7 +9,7 @@ from pedem.case.python_values import plain
 from pedem.case.schema import AMOUNTS
 from pedem.case.spread import KINDS
 from pedem.case.table import Fault
-from pedem.case.toml import flatten, split_key
+from pedem.case.toml import flatten, join_key, split_key
 
 NAMED_TABLES = ("types", "groups", "places", "phases", "probes", "floors", "stairs", "lifts")
 # A table holds one of each; but a rate keeps its count.
@@ -32,10 +32,10 @@ def override(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str,
             raise Fault("a key is missing; write KEY=VALUE", [dotted], value)
         _catch_misspelt_name(changed, path, value)
         if path[:2] == ["sweep", "vary"] and len(path) > 2:
-            path = ["sweep", "vary", ".".join(path[2:])]
+            path = ["sweep", "vary", join_key(path[2:])]
         varied = _varied(changed)
-        if ".".join(path) in varied:  # the sweep would otherwise undo the override
-            varied[".".join(path)] = [value]
+        if join_key(path) in varied:  # the sweep would otherwise undo the override
+            varied[join_key(path)] = [value]
         _assign(changed, path, value)
     return changed
 

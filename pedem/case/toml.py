@@ -5,7 +5,7 @@ import json
 import logging
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -79,6 +79,10 @@ def parse_value(text: str) -> Any:
 def split_key(dotted: str) -> list[str]:
     """The names along a dotted path. Quotes keep a dot inside a name."""
     return ["".join(groups).strip() for groups in KEY_PART.findall(dotted)]
+
+
+def join_key(names: Iterable[str]) -> str:
+    return ".".join(f'"{name}"' if "." in name else name for name in names)
 
 
 def inline(value: Any) -> str:

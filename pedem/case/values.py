@@ -10,7 +10,7 @@ from pedem.case import limits
 from pedem.case.shapes import Area, shape_of
 from pedem.case.spread import PerAgent, SpreadRange, as_written
 from pedem.case.table import Fault, Range, as_list, one_or_more
-from pedem.case.toml import flatten, split_key
+from pedem.case.toml import flatten, join_key, split_key
 
 COORDINATE = Range(-limits.COORDINATE, limits.COORDINATE, "m")
 DEGREES = SpreadRange(-720, 720, "degrees")
@@ -95,9 +95,10 @@ def _points(value: Any) -> Any:
 
 
 def check_name(value: str) -> str:
-    # A name becomes part of dotted keys and of HDF5 paths.
-    if not (re.fullmatch(r"""[^./=\\"']{1,64}""", str(value)) and str(value).isprintable()):
-        raise Fault("a name has 1 to 64 characters, and none of . / \\ = or quotes; rename it")
+    # A name becomes part of dotted keys, where quotes guard its dots, and of HDF5 paths.
+    if not (re.fullmatch(r"""(?!\.)[^/=\\"']{1,64}""", str(value)) and str(value).isprintable()):
+        remedy = "a name has 1 to 64 characters, no dot at its start, and none of / \\ = or quotes"
+        raise Fault(f"{remedy}; rename it")
     return value
 
 
@@ -112,7 +113,7 @@ def _heading(value: Any) -> Any:
 def _grid(value: Any) -> Any:
     if not isinstance(value, Mapping):
         return value
-    grid = {".".join(split_key(key)): values for key, values in flatten(value).items()}
+    grid = {join_key(split_key(key)): values for key, values in flatten(value).items()}
     for key, values in grid.items():
         if not isinstance(values, list | tuple) or not values:
             raise Fault("must be a list of the values to try", [key], values)

@@ -86,7 +86,7 @@ def find_detour(
         here, size = pop(heap, size), size - 1
         x, y, walked = way.turns[here].x, way.turns[here].y, search.walked[here]
         so_far = Delay(search.delay[here], NOWHERE)
-        if is_out_of_mind(queues, walked):
+        if is_out_of_mind(queues, walked, y - start[1]):
             return here, walked + so_far.cost + way.stops[here].distance
         goal_x, goal_y, cost = sight_goal(way, x, y, way.radius)
         if walked + cost + so_far.cost < bound:
@@ -107,12 +107,15 @@ def find_detour(
 
 
 @phase
-def take_detour(agent: Row, detour: Detours, queues: Queues, search: Search, last: int) -> None:
+def take_detour(
+    agent: Row, way: Way, detour: Detours, queues: Queues, search: Search, last: int
+) -> None:
     """Note the turns of the way that was just found, or the first of them."""
     turns, turn = 0, last
     while turn != START:
         turns, turn = turns + 1, search.before[turn]
-    is_whole = turns <= LONGEST_DETOUR and not is_out_of_mind(queues, search.walked[last])
+    is_cut_short = is_out_of_mind(queues, search.walked[last], way.turns[last].y - agent.y)
+    is_whole = turns <= LONGEST_DETOUR and not is_cut_short
     detour[0], agent.detour, turn = DIRECT, is_whole, last
     for left in range(turns - 1, 0, -1):
         if left <= LONGEST_DETOUR - is_whole:

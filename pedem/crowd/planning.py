@@ -178,7 +178,7 @@ def _improve(
             bound, has_changed = total + after, True
             _take(agent, atlas, chart, turn, time)
             if last != LOST:
-                take_detour(agent, detour, queues, search, last)
+                take_detour(agent, way, detour, queues, search, last)
     if has_changed and had_way:
         agent.changes = min(agent.changes + 1, 100)
         if blamed.queue != NOWHERE and blamed.cost > LEAST_GAIN * speed:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from pedem.crowd.agents import NOWHERE, PASSING, QUEUING, WALKING
 from pedem.crowd.map import side_of
-from pedem.kernel.decks import in_plan
+from pedem.kernel.decks import in_plan, shift_in
 from pedem.kernel.jit import compiled, inlined, phase
 from pedem.kernel.state import Floats, Ints, Records, Row, wide
 from pedem.space.atlas import Atlas, way_of
@@ -24,7 +24,9 @@ from pedem.space.zones import line_cost
 WAIT_WEIGHT = 0.7  # of a second's walk: a queue can only be guessed, so the nearer way is preferred
 IN_VIEW = 15.0  # m along the way, within which everyone knows of a queue
 HORIZON = 60.0  # m along their way, within which people count toward a passage's queue
-IN_A_BUILDING = 100.0  # m along the way, beyond which nobody minds a queue: some five storeys
+ON_OTHER_DECKS = (
+    20.0  # m along the way, beyond which nobody minds a queue that is not on their deck
+)
 AT_THE_DOOR = 5.0  # m
 BINS, BINS_PER_ROOT_METRE = 256, 8.0  # distances are binned by their root: finely near the front
 LONGEST_DETOUR = 24  # turns; one who has walked them plans again
@@ -107,7 +109,7 @@ def _join(queues: Queues, queue: int, distance: float) -> None:
 def _join_passages(agent: Row, detour: Detours, places: Records, way: Way, queues: Queues) -> None:
     passages, x, y, walked = queues.passages, agent.x, agent.y, 0.0
     turn, stacked = wide(agent.turn), wide(agent.detour)
-    while turn >= DIRECT and walked < HORIZON:
+    while turn >= DIRECT and walked < HORIZON and not is_out_of_mind(queues, walked, y - agent.y):
         dx, dy, cost = leg_to(way, turn, x, y)
         within = min((HORIZON - walked) / (cost + 1e-9), 1.0)
         path = x, y, within * dx, within * in_plan(passages.decks.pitch, dy)
@@ -144,8 +146,9 @@ def turn_after(way: Way, turn: int, detour: Detours, stacked: int) -> tuple[int,
 
 
 @inlined
-def is_out_of_mind(queues: Queues, walked: float) -> bool:
-    return bool(queues.passages.decks.pitch) and walked > IN_A_BUILDING
+def is_out_of_mind(queues: Queues, walked: float, dy: float) -> bool:
+    """Of a point that is so far along one's way, and differs from one's own by dy."""
+    return walked > ON_OTHER_DECKS and bool(shift_in(queues.passages.decks.pitch, dy))
 
 
 @phase
@@ -192,7 +195,11 @@ def delay_on_way(
 ) -> Delay:
     """In the passages of a way that starts at `turn`, goes by a detour, and then the plain way."""
     (x, y), walked, delay = start, 0.0, Delay(0.0, NOWHERE)
-    while turn >= DIRECT and len(queues.passages.lines) and not is_out_of_mind(queues, walked):
+    while (
+        turn >= DIRECT
+        and len(queues.passages.lines)
+        and not is_out_of_mind(queues, walked, y - start[1])
+    ):
         dx, dy, cost = leg_to(way, turn, x, y)
         delay = delay_on_line(queues, mind, (x, y, dx, dy), walked, cost, delay)
         x, y, walked = x + dx, y + dy, walked + cost

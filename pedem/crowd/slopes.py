@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
+from pedem.case.building import DOWNSTAIRS, UPSTAIRS
 from pedem.case.schema import Case
 from pedem.crowd.map import Map
 from pedem.kernel.chance import uniform
 from pedem.kernel.decks import deck_at
 from pedem.kernel.jit import compiled, inlined
 from pedem.kernel.state import Bodies, Floats, Ints, Row
-from pedem.space.decks import DOWNSTAIRS, UPSTAIRS, effort_of, level_length
+from pedem.space.decks import effort_of, level_length
 
 WALKS_ON_BELTS = 2**41  # the draw that tells whether someone does
 

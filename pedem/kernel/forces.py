@@ -235,8 +235,11 @@ def _hide_behind_walls(
     for k in range(found):
         i, distance = near.pairs[k].i, near.distance[k]
         shift = shift_in(box.pitch, bodies.y[near.pairs[k].j] - bodies.y[i])
-        # If another part is renewing the gap, either value will do.
-        if bodies.wall_gap[i] < distance or shift:
+        # If another part is renewing a gap, either value will do.
+        if (
+            max(bodies.wall_gap[i], 0.0) + max(bodies.wall_gap[near.pairs[k].j], 0.0) <= distance
+            or shift
+        ):
             x, y = in_box(box, bodies.x[i], bodies.y[i])
             passes = of(traits.passes_shut, i) or of(traits.passes_shut, near.pairs[k].j)
             between = walls.fixed if passes else walls.now

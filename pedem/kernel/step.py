@@ -75,9 +75,7 @@ def _advance(
             for part in prange(parts):
                 list_pairs(bodies, box, law, grid, cells, neighbours, part)
                 if box.pitch:
-                    list_pairs_across_joints(
-                        bodies, box, law, grid, cells, walls, neighbours, part
-                    )
+                    list_pairs_across_joints(bodies, box, law, grid, cells, walls, neighbours, part)
             if overflowed(neighbours):
                 return Halt.PAIRS_FULL.value
             clock.list_is_stale = False

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from pedem.kernel.decks import deck_at, decks_at
 from pedem.kernel.jit import inlined
 from pedem.kernel.state import Floats, Ints, Records, Row, record
 
@@ -26,7 +27,7 @@ WALL = record(
     length=float,
     before_tx=float,  # unit tangent of the wall that ends where this one starts
     before_ty=float,
-    shift=float,  # see decks.py: in a joint, its shift; in the root, the pitch
+    shift=float,  # a joint's shift; in the root, the pitch; in a deck's node, 1 if convex
 )
 
 
@@ -67,9 +68,28 @@ def build_walls_in_order(segments: Floats) -> tuple[Records, Ints]:
     return walls, order
 
 
+def build_by_deck(segments: Floats, pitch: float, decks: int) -> tuple[Records, Ints]:
+    """The same for a building: the pitch, a node for each deck that ends where its tree starts, and
+    those trees. Each is followed by a node that ends the search.
+    """
+    on = decks_at(pitch, segments[:, 3])
+    trees, orders, count = [np.zeros(1 + decks, WALL)], [np.full(1 + decks, -1)], 1 + decks
+    trees[0]["shift"][0], trees[0]["end"][0] = pitch, decks
+    for deck in range(decks):
+        tree, order = build_walls_in_order(segments[rows := np.flatnonzero(on == deck)])
+        tree["end"] += count
+        trees[0]["end"][1 + deck], count = count, count + len(tree) + 1
+        trees += [tree, np.zeros(1, WALL)]
+        orders += [np.append(rows, -1)[order], np.array([-1])]
+    for last in trees[2::2]:
+        last["half_width"], last["end"] = -np.inf, count
+    return np.concatenate(trees, dtype=WALL), np.concatenate(orders)
+
+
 @inlined
 def next_wall(walls: Records, node: int, path: Path, reach: float) -> int:
     """From `node` on, the first wall that may lie within reach of the path; or len(walls)."""
+    node = node or _first_node(walls, path[1])
     while node < len(walls):
         box = walls[node]
         if _misses(box, path, reach):
@@ -84,6 +104,7 @@ def next_wall(walls: Records, node: int, path: Path, reach: float) -> int:
 @inlined
 def next_leaf(walls: Records, node: int, path: Path, reach: float) -> int:
     """The same for walls and joints."""
+    node = node or _first_node(walls, path[1])
     while node < len(walls):
         box = walls[node]
         if _misses(box, path, reach):
@@ -93,6 +114,12 @@ def next_leaf(walls: Records, node: int, path: Path, reach: float) -> int:
         else:
             node += 1
     return node
+
+
+@inlined
+def _first_node(walls: Records, y: float) -> int:
+    pitch = walls[0].shift if len(walls) else 0.0
+    return int(walls[min(1 + deck_at(pitch, y), walls[0].end)].end) if pitch else 0
 
 
 @inlined

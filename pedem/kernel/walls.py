@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from pedem.kernel.decks import shift_in
+from pedem.kernel.decks import deck_at, shift_in
 from pedem.kernel.jit import inlined, phase
 from pedem.kernel.joints import trace
 from pedem.kernel.state import Ints, Records, Row
@@ -85,6 +85,8 @@ def _is_open(
 ) -> bool:
     if len(walls) and walls[0].shift:
         wanted = shift_in(walls[0].shift, dy)
+        if to_a_point and not (wanted or clearance) and walls[1 + deck_at(walls[0].shift, y)].shift:
+            return True  # within a convex deck
         shift = trace(walls, x, y, dx, dy - wanted, clearance, wanted)
         return bool(shift == wanted or not (to_a_point or wanted or math.isnan(shift)))
     path, squared = (x, y, dx, dy), dx * dx + dy * dy

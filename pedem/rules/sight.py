@@ -144,8 +144,8 @@ def look(view: View, row: int, behind: float) -> int:
         other = view.people[view.seen[k]]
         dx, dy = nearest_image(view.box, other.x - me.x, other.y - me.y)
         in_the_open = me.wall_gap + other.wall_gap > math.sqrt(dx * dx + dy * dy)
-        dy += shift_in(pitch, other.y - me.y)
-        if (in_the_open and not is_near_a_joint) or leads_to(view.walls, x, y, dx, dy, 0.0):
+        shift = shift_in(pitch, other.y - me.y)
+        if (in_the_open and not shift) or leads_to(view.walls, x, y, dx, dy + shift, 0.0):
             view.seen[count] = view.seen[k]
             count += 1
     return count

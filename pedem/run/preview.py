@@ -35,10 +35,12 @@ def shortest_ways(case: Case) -> dict[str, list[Any]]:
             if start.area:
                 radius = routes.radii[routes.first_leg[number].argmax()]
                 start = overlap(overlap(start, plan.free(radius)), routes.reachable(name))
-                start = start.representative_point()
-            for x, y in shapely.get_coordinates(start)[:1].tolist():
-                lines = _walk(crowd, (x, y), leg, min(max(most, 1), 8))
-                ways[name] = [_in_case(plan, line) for line in lines]
+            parts = [overlap(start, plan.whole(f)) for f in group.floor or () if start.area]
+            spots = [s.representative_point() if s.area else s for s in parts[:most] or [start]]
+            firsts = [point for s in spots for point in shapely.get_coordinates(s)[:1].tolist()]
+            each = min(max(most // max(len(firsts), 1), 1), 8)
+            lines = [line for x, y in firsts for line in _walk(crowd, (x, y), leg, each)]
+            ways[name] = [_in_case(plan, line) for line in lines]
     return ways
 
 

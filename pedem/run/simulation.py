@@ -193,7 +193,8 @@ class Simulation:
         them = agents[shown["id"]]
         discs = zip(shown["x"], shown["y"], them["radius"], them["group"], strict=True)
         closed = np.array(places.names, str)[~places.rows["is_open"]].tolist()
-        picture = plan_svg(self.case.model_dump(exclude_none=True), closed, discs)
+        on = self._crowd.plan.floors_at(them["y"])
+        picture = plan_svg(self.case.model_dump(exclude_none=True), closed, discs, on)
         return panel(repr(self)[1:-1], picture, rows)
 
     def _set_open(self, place: str, *, is_open: bool) -> None:

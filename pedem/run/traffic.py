@@ -54,13 +54,14 @@ class Traffic(Kept):
         awaited = {name for names in due for name in names}
         for number, deck in enumerate(self._decks, start=1):
             if deck.kind == "floor":
-                for key, left, there in (
-                    ("clearing", self._last_left, on == number),
-                    ("departure", self._own_left, own & (on == number)),
+                is_left = deck.name not in awaited and not (own & (on == number)).any()
+                # While anyone is inside, they may yet come through a floor that is empty for now.
+                for key, left, is_final in (
+                    ("clearing", self._last_left, crowd.is_over),
+                    ("departure", self._own_left, is_left),
                 ):
                     time = round(max(float(left[number]) - alarm, 0), 9)
-                    is_clear = not (there.any() or deck.name in awaited)
-                    figures[f"{key}_time_{deck.name}"] = time if is_clear else math.nan
+                    figures[f"{key}_time_{deck.name}"] = time if is_final else math.nan
             elif deck.lines is not None:
                 times = passages["time"][passages["flight"] == number]
                 figures[f"crossed_{deck.name}"] = len(times)

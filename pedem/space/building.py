@@ -47,7 +47,14 @@ class BuildingPlan(Plan):
         pitch = self.box.pitch
         walls, self.joints = open_joints(segments_of(floor), self._all_joints, pitch)
         self._segments = with_aprons(walls, self.joints, self._shapes)
-        self.floor, self.walls = floor, build_tree(self._segments, self.joints, pitch)
+        self.floor, self.walls = (
+            floor,
+            build_tree(self._segments, self.joints, pitch, len(self.names)),
+        )
+        parts = np.array(polygons(floor), object)
+        on = decks_at(pitch, shapely.bounds(parts)[:, 1])
+        is_convex = shapely.area(shapely.convex_hull(parts)) < shapely.area(parts) + 1e-6
+        self.walls["shift"][1 + on] = is_convex & (np.bincount(on)[on] == 1)
         self.decks = Decks(pitch, self._deck_rows(), _joint_rows(self.joints))
         self._parts, self._free, self._clear_of_joints = {}, {}, dict[float, Shape]()
 

@@ -5,15 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pedem.case.building import USUAL_SLOPE
 from pedem.kernel.decks import deck_at
 from pedem.kernel.jit import inlined, phase
 from pedem.kernel.joints import end_of, leaves_by
 from pedem.kernel.state import Records, Row, record
-
-# The share of their speed in the plan that people keep on a flight of 30 degrees: Weidmann's 0.69
-# and 0.61 m/s, of 1.34.
-DOWNSTAIRS, UPSTAIRS = 0.515, 0.455
-USUAL_SLOPE = 1 / math.sqrt(3)
 
 DECK = record(
     first_joint=np.int64,

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pedem.case.shapes import Shape, lines_in
 from pedem.kernel.decks import decks_at
 from pedem.kernel.state import Floats, Records
-from pedem.kernel.tree import build_walls_in_order
+from pedem.kernel.tree import build_by_deck
 
 APRON = 1.5  # m beyond a joint, to which walls are copied
 MOUTH = 0.6  # m beyond a joint, which is kept free of another joint's copies
@@ -90,13 +90,12 @@ def with_aprons(walls: Walls, joints: Sequence[Joint], shapes: Sequence[Shape]) 
     return np.concatenate([*walls.values(), np.reshape(copies, (-1, 6))])
 
 
-def build_tree(walls: Floats, joints: Sequence[Joint], pitch: float) -> Records:
+def build_tree(walls: Floats, joints: Sequence[Joint], pitch: float, decks: int) -> Records:
     lines = np.reshape([(*j.end, *j.start, *j.end) for j in joints], (-1, 6))
-    tree, order = build_walls_in_order(np.concatenate([lines, walls]))
+    tree, order = build_by_deck(np.concatenate([lines, walls]), pitch, decks)
     leaves = np.flatnonzero((order >= 0) & (order < len(joints)))
     tree["length"][leaves] *= -1
     tree["shift"][leaves] = [joints[n].shift for n in order[leaves]]
-    tree["shift"][:1] = pitch
     return tree
 
 

@@ -7,14 +7,15 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from pedem.case.building import DOWNSTAIRS
 from pedem.case.shapes import Shape
-from pedem.kernel.decks import in_plan
+from pedem.kernel.decks import deck_at, in_plan
 from pedem.kernel.jit import compiled, inlined, phase
 from pedem.kernel.joints import MOST_JOINTS
 from pedem.kernel.state import Floats, Ints, Records, Row
-from pedem.kernel.tree import build_walls_in_order
+from pedem.kernel.tree import build_by_deck, build_walls_in_order
 from pedem.kernel.walls import is_clear, next_wall
-from pedem.space.decks import DOWNSTAIRS, Decks, stretch
+from pedem.space.decks import Decks, stretch
 from pedem.space.plan import Plan, segments_of
 
 NARROWEST, WIDEST = 0.05, 8.0  # m
@@ -51,7 +52,9 @@ def find_passages(plan: Plan, places: int, outlined: Mapping[int, Shape]) -> Pas
     sizes = [*map(len, outlines), *[1] * len(ends)]
     queues = np.repeat(np.array([*outlined, *range(places, places + len(ends))], int), sizes)
     lines = np.concatenate([*outlines, ends])
-    tree, order = build_walls_in_order(np.hstack([lines[:, 2:], lines]))
+    rows, pitch = np.hstack([lines[:, 2:], lines]), plan.box.pitch
+    decks = len(plan.decks.rows)
+    tree, order = build_by_deck(rows, pitch, decks) if pitch else build_walls_in_order(rows)
     widths = np.sqrt(((ends[:, :2] - ends[:, 2:]) ** 2).sum(axis=1))
     flights = plan.decks.rows[[joint.other for joint in mouths]]
     is_stair = flights["has_steps"] & (flights["belt"] == 0)
@@ -110,7 +113,10 @@ def next_crossing(
     for _ in range(MOST_JOINTS):
         leaves, shift = stretch(decks, x, y, dx, dy, done, True)
         part, start = leaves - done, (x + done * dx, y + done * dy)
-        found, share, is_left = _next_on_deck(lines, node, *start, part * dx, part * dy)
+        own = lines[1 + deck_at(decks.pitch, y)].end  # where this deck's tree starts
+        is_next = node <= own or deck_at(decks.pitch, lines[node - 1].y) == deck_at(decks.pitch, y)
+        begin = max(node, own) if is_next else len(lines)
+        found, share, is_left = _next_on_deck(lines, begin, *start, part * dx, part * dy)
         if found < first[0]:
             first = found, done + share * part, is_left
         if not shift:

@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from pedem.case.building import DOWNSTAIRS, UPSTAIRS
 from pedem.case.shapes import Shape, polygons
 from pedem.kernel.decks import deck_at, shift_in
 from pedem.kernel.geometry import direction, wrap_angle
 from pedem.kernel.jit import inlined, phase
 from pedem.kernel.joints import MOST_JOINTS
 from pedem.kernel.state import Records, Row, record
-from pedem.space.decks import DOWNSTAIRS, UPSTAIRS, Decks, effort_of, level_length, stretch
+from pedem.space.decks import Decks, effort_of, level_length, stretch
 from pedem.space.regions import Regions
 
 SLACK = 0.25  # m that one may step back within a one-way place, at most

@@ -106,7 +106,7 @@ def test_12_only_the_first_bottleneck_jams():
         assert second.median() < 2.5
 
 
-def test_13_a_jam_forms_at_the_foot_of_the_stair():
+def test_imo_11_a_jam_forms_at_the_foot_of_the_stair():
     summary = emptied(shipped("rimea_13_stair_jam")).summary()
     assert summary["density_foot"] > 1.5 * summary["density_head"]
     assert summary["speed_foot"] < 0.6 < 1 < summary["speed_head"]
