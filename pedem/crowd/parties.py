@@ -8,10 +8,11 @@ from pedem.case.groups import sizes_by_floor
 from pedem.case.schema import Case
 from pedem.crowd.agents import FOLLOWER, LEADER, NOWHERE, WALKING, stream
 from pedem.crowd.map import Map
-from pedem.crowd.navigation import take_chart
+from pedem.crowd.navigation import clearance_of, take_chart
 from pedem.kernel.jit import compiled, inlined
 from pedem.kernel.state import Floats, Ints, Records, Row, wide
-from pedem.space.atlas import Atlas
+from pedem.space.atlas import Atlas, way_of
+from pedem.space.ways import LOST, find_way
 
 ALONE = -1
 TOGETHER, APART = 1.0, 3.0  # m ahead of the hindmost, from which one slows down; and is slowest
@@ -101,7 +102,17 @@ def _choose_as_one(members: Ints, agents: Records, map: Map, atlas: Atlas, time:
             leg = map.legs.rows[agent.leg]
             for chart in map.legs.charts[leg.first_choice :][: leg.choices]:
                 if atlas.charts[chart].place == leader.goal and not agent.must_plan:
-                    take_chart(agent, atlas, chart, time)
+                    _follow(agent, atlas, chart, time)
+
+
+@inlined
+def _follow(agent: Row, atlas: Atlas, chart: int, time: float) -> None:
+    """If there is a way there for this body too."""
+    way = way_of(atlas, chart)
+    turn, left = find_way(way, agent.x, agent.y, clearance_of(agent, way, 0.0), -1)
+    if turn != LOST:
+        take_chart(agent, atlas, chart, time)
+        agent.turn, agent.distance_left = turn, max(left, 1e-9)
 
 
 @inlined

@@ -82,7 +82,7 @@ def build_by_deck(segments: Floats, pitch: float, decks: int) -> tuple[Records, 
         trees += [tree, np.zeros(1, WALL)]
         orders += [np.append(rows, -1)[order], np.array([-1])]
     for last in trees[2::2]:
-        last["half_width"], last["end"] = -np.inf, count
+        last["half_width"], last["end"] = -1e30, count
     return np.concatenate(trees, dtype=WALL), np.concatenate(orders)
 
 

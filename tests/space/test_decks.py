@@ -58,7 +58,8 @@ def test_bodies_press_across_a_joint_as_on_one_floor():
 def test_a_crowd_passes_a_level_ramp_as_it_does_the_same_corridor():
     times = np.zeros((10, 2))
     for seed in range(10):
-        crowd = {"floor": "upper", "area": [-8, -3, -0.5, 5], "count": 100, "route": "exit"}
+        points = np.mgrid[-7.5:-0.5:10j, -2.5:4.5:10j].reshape(2, -1).T
+        crowd = {"floor": "upper", "positions": points, "route": "exit"}
         tables = two_floors(0, groups={"all": crowd}, seed=seed)
         times[seed] = run(loaded(tables)).time, run(loaded(flattened(tables))).time
     assert times[:, 0].mean() == pytest.approx(times[:, 1].mean(), rel=0.03)
