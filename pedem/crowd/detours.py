@@ -7,6 +7,7 @@ import numpy as np
 
 from pedem.crowd.agents import NOWHERE
 from pedem.crowd.queues import (
+    HORIZON,
     LONGEST_DETOUR,
     Delay,
     Detours,
@@ -17,8 +18,8 @@ from pedem.crowd.queues import (
     leg_to,
     turn_after,
 )
-from pedem.kernel.decks import in_plan
-from pedem.kernel.jit import phase
+from pedem.kernel.decks import in_plan, shift_in
+from pedem.kernel.jit import inlined, phase
 from pedem.kernel.state import Floats, Ints, Records, Row, wide
 from pedem.kernel.walls import leads_to
 from pedem.space.heap import SETTLED, Heap, clear, lower, pop
@@ -70,7 +71,7 @@ def find_detour(
     """
     (x, y, clearance), heap, size, last = start, search.heap, 0, LOST
     clear(heap, len(way.turns))
-    pitch = way.zones.decks.pitch
+    pitch, plain = way.zones.decks.pitch, math.inf
     for run in runs_at(way.runs, pitch, y):
         for k in range(way.runs[run].first, way.runs[run].end):
             dx, dy = way.turns[k].x - x, way.turns[k].y - y
@@ -78,7 +79,10 @@ def find_detour(
             if spare > 0.0 and may_start_at(way.turns[k], dx, in_plan(pitch, dy), way.radius):
                 cost = line_cost(way.zones, x, y, dx, dy)
                 if cost < spare and leads_to(way.walls, x, y, dx, dy, clearance):
-                    so_far = Delay(least_delay, NOWHERE)
+                    so_far, plain = (
+                        Delay(least_delay, NOWHERE),
+                        min(plain, cost + way.stops[k].distance),
+                    )
                     delay = delay_on_line(queues, mind, (x, y, dx, dy), 0.0, cost, so_far).cost
                     search.walked[k], search.delay[k], search.before[k] = cost, delay, START
                     size = lower(heap, size, k, cost + delay + way.stops[k].distance)
@@ -86,7 +90,7 @@ def find_detour(
         here, size = pop(heap, size), size - 1
         x, y, walked = way.turns[here].x, way.turns[here].y, search.walked[here]
         so_far = Delay(search.delay[here], NOWHERE)
-        if is_out_of_mind(queues, walked, y - start[1]):
+        if is_out_of_mind(queues, walked, y - start[1]) and _leads_away(way, here, start[1], plain):
             return here, walked + so_far.cost + way.stops[here].distance
         goal_x, goal_y, cost = sight_goal(way, x, y, way.radius)
         if walked + cost + so_far.cost < bound:
@@ -104,6 +108,21 @@ def find_detour(
                     search.walked[k], search.delay[k], search.before[k] = walked + cost, delay, here
                     size = lower(heap, size, k, least + delay)
     return last, bound
+
+
+@inlined
+def _leads_away(way: Way, turn: int, y: float, plain: float) -> bool:
+    """Whether a turn is nearer to the goal than `plain`, by a way that is done with the deck of y.
+
+    From any other, such as one upstairs, one would come back to the queue that one meant to avoid.
+    """
+    if way.stops[turn].distance >= plain:
+        return False
+    while turn >= 0 and way.stops[turn].distance > plain - 2 * HORIZON:
+        if not shift_in(way.zones.decks.pitch, way.turns[turn].y - y):
+            return False
+        turn = way.stops[turn].next
+    return True
 
 
 @phase

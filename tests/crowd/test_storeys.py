@@ -61,6 +61,7 @@ def test_a_blocked_stair_sends_people_to_the_other(seed):
         west = on_it
     summary = simulation.summary()
     assert summary["exited"] == 210
+    assert summary["clearing_time_level 2"] == summary["departure_time_level 2"]  # nobody climbs
     assert summary["crossed_east_lower 1"] > 2 * summary["crossed_west_lower 1"] > 0
 
 
