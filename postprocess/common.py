@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from pedem import InputError, open_result
 from pedem.analysis.statistics import compute_mean_interval
 from pedem.plots.figure import COLOURS, save, tidy
+from pedem.results.dataset import run_paths
 
 
 def main(draw: Callable[..., Figure], *inputs: str) -> None:
@@ -29,7 +30,7 @@ def main(draw: Callable[..., Figure], *inputs: str) -> None:
     try:
         figure = draw(*paths)
         for axes in figure.axes:
-            if not axes.images and axes.get_label() != "<colorbar>":
+            if axes.name != "polar" and not axes.images and axes.get_label() != "<colorbar>":
                 tidy(axes)
         path = save(figure, arguments.output or folder / f"{Path(parser.prog).stem}.png")
     except InputError as error:
@@ -78,13 +79,32 @@ def plot_paper(axes: Axes, values: dict[float, float], label: str, colour: int =
     axes.plot(list(values), list(values.values()), ms=5, lw=1, label=label, **style)
 
 
-def beside(x: Any, ours: Any, paper: dict[float, float], digits: int) -> list[str]:
+def cells(samples: Any, digits: int) -> list[str]:
+    """For each row of replicates: the mean, and from three of them on half its 95 % interval."""
+    samples = np.asarray(samples, float)
+    return [
+        f"{mean:z.{digits}f}" + f" ± {half:.{digits}f}" * (runs > 2) if runs else "-"
+        for runs, mean, half in zip(
+            np.isfinite(samples).sum(axis=-1).tolist(), *compute_mean_interval(samples), strict=True
+        )
+    ]
+
+
+def beside(x: Any, samples: Any, paper: dict[float, float], digits: int) -> list[str]:
     """Cells of "ours (the paper's)"."""
     theirs = (paper.get(round(float(each), 6)) for each in x)
     return [
-        f"{value:.{digits}f}" + ("" if other is None else f" ({other:.{digits}f})")
-        for value, other in zip(ours, theirs, strict=True)
+        ours + ("" if other is None else f" ({other:.{digits}f})")
+        for ours, other in zip(cells(samples, digits), theirs, strict=True)
     ]
+
+
+def by_run(folder: Path, key: str, measure: Callable[[Path], Any]) -> Any:
+    """Something measured on each run of a sweep over one key: by its value, then by replicate."""
+    paths = run_paths(folder).sortby(key).transpose(key, ...).to_numpy()
+    if not paths.all():
+        raise InputError(f"{folder}: some of its runs are missing; sweep again")
+    return np.array([[measure(path) for path in row] for row in paths.reshape(len(paths), -1)])
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

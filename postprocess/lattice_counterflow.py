@@ -27,8 +27,14 @@ def draw(folder: Path) -> Figure:
         axes[2].axvline(critical(lanes), color=colour, lw=0.8, ls=":")
         # The mean of the density at which a run jams, from the share of runs that have not yet.
         mean = density[0] + np.trapezoid(1 - jammed, density)
-        found = f"{mean:.2f}" if jammed[0] < 0.5 < jammed[-1] else "outside the sweep"
-        rows.append([str(lanes), found, f"{critical(lanes):.2f}"])
+        weights = np.trapezoid(np.eye(len(density)), density)
+        half = 1.96 * np.sqrt(weights**2 @ (jammed * (1 - jammed)) / speeds.shape[1])
+        found = (
+            f"{mean:.3f} ± {half:.3f}"
+            if jammed[0] < 0.1 and jammed[-1] > 0.9
+            else "outside the sweep"
+        )
+        rows.append([str(lanes), found, f"{critical(lanes):.3f}"])
     labels = "speed (cells/update)", "flow (people/lane/update)", "runs that jam (%)"
     for each, label in zip(axes, labels, strict=True):
         each.set(xlabel="density of both crowds (share of cells)", ylabel=label)

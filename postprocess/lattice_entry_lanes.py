@@ -7,7 +7,7 @@ import tomllib
 from pathlib import Path
 
 import numpy as np
-from common import load_sweep, main, panels, plot_mean, print_table
+from common import cells, load_sweep, main, panels, plot_mean, print_table
 from matplotlib.figure import Figure
 
 from pedem import InputError, open_result
@@ -42,8 +42,12 @@ def draw(folder: Path) -> Figure:
         times = np.bincount(lane, seconds) / np.where(counts, counts, np.nan)
         plot_mean(axes[0], range(len(times)), times[:, None], f"{rate:g} a second", n % 6)
         flows.append(np.mean([run[2] for run in runs]))
-        shown = times[len(times) // 2], np.nanmax(times), seconds.mean()
-        rows.append([f"{rate:g}", f"{flows[-1]:.2f}", *(f"{time:.1f}" for time in shown)])
+        in_lane = (
+            [run[1][run[0] == n].mean() if n in run[0] else np.nan for run in runs]
+            for n in (len(times) // 2, np.nanargmax(times))
+        )
+        shown = cells([*in_lane, [run[1].mean() for run in runs]], 1)
+        rows.append([f"{rate:g}", *cells([[run[2] for run in runs]], 2), *shown])
     axes[0].set(xlabel="lane of entry", ylabel="mean travel time (s)", ylim=(0, None))
     figure.legend(title="entry limit", frameon=False, fontsize=8, loc="outside right upper")
     axes[1].bar([f"{rate:g}" for rate in rates], flows, color=COLOURS)

@@ -1,7 +1,7 @@
 """Speed and flow against density for one walker against a crowd, with the paper's formulas.
 
 Make the sweep with `pedem sweep cases/lattice_sidestep.toml`, or `cases/lattice_diagonal.toml`.
-Points are runs, and figures are from their medians.
+Points are runs. Transitions are found from the median run.
 """
 
 import tomllib
@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common import load_sweep, main, panels, print_table
+from common import cells, load_sweep, main, panels, print_table
 from matplotlib.figure import Figure
 
 from pedem.plots.figure import COLOURS
 
 LANES, DENSITY = "lattice.lanes", "groups.crowd.density"
 TOLERANCE = 0.02
+SAME = 0.005  # cells an update
 
 
 def critical(lanes: int) -> float:
@@ -29,14 +30,18 @@ def second_critical(lanes: int) -> float:
 
 
 def crowd_speed(lanes: int, density: Any) -> Any:
-    """Equation 5, for any number of lanes. It reaches 1 at (lanes - 1) / (2 lanes - 1)."""
-    return (lanes - 1) * (1 - density) / (lanes * density)
+    """Equation 5 is this on two lanes, up to sign. It reaches 1 at `second_critical`."""
+    return (2 * lanes - 1) * (1 - density) / (2 * lanes * density)
 
 
 def bracket(density: Any, is_beyond: Any) -> str:
     """The two densities between which something starts to hold for good."""
     first = int(np.flatnonzero(~is_beyond).max(initial=-1)) + 1
     return f"{density[first - 1]:g} to {density[first]:g}" if 0 < first < len(density) else "-"
+
+
+def _mean(runs: Any) -> str:
+    return cells(runs.reshape(1, -1), 3)[0]
 
 
 def draw(folder: Path) -> Figure:
@@ -68,14 +73,12 @@ def draw(folder: Path) -> Figure:
         speed, beyond = np.nanmedian(lone, axis=1), density > onset
         is_slowed = speed < (1 - TOLERANCE if is_diagonal else 0.5)
         row = [str(lanes), f"{bracket(density, is_slowed)} ({critical(lanes):.3f})"]
-        row.append(f"{speed[density < critical(lanes)].mean():.3f} (1)")
-        row.append(f"{np.nanmedian(lone[beyond]):.3f} ({plateau:.3f})")
+        for speeds, paper in (lone[density < critical(lanes)], 1), (lone[beyond], plateau):
+            agree = abs(speeds - paper) < SAME
+            row += [f"{_mean(speeds)} ({paper:.3g})", f"{agree.sum()} of {agree.size}"]
         if is_diagonal:
-            error = abs(np.nanmedian(crowd, axis=1) - crowd_speed(lanes, density))[beyond]
-            strays = abs(lone[beyond] - plateau) > TOLERANCE
-            is_level = (abs(lone - plateau) < 0.005).any(axis=1)
-            row.append(f"{bracket(density, is_level)} ({onset:.3f})")
-            row += [f"{error.max(initial=0):.3f}", f"{strays.sum()} of {strays.size}"]
+            row.append(f"{bracket(density, abs(speed - plateau) < SAME)} ({onset:.3f})")
+            row.append(_mean((crowd / crowd_speed(lanes, density)[:, None])[beyond]))
         rows.append(row)
 
     labels = "the lone walker's speed", "the crowd's speed", "the crowd's flow"
@@ -88,8 +91,9 @@ def draw(folder: Path) -> Figure:
         f"{model} model: points are runs, lines are the paper's formulas, dotted its transitions",
         fontsize=11,
     )
-    header = ["lanes", "critical density (formula)", "speed below", "speed on the plateau"]
-    more = ["plateau from (formula)", "crowd's speed, worst error", "runs off the plateau"]
+    header = ["lanes", "critical density (paper)", "speed below it (paper)", "runs at that speed"]
+    header += ["speed on the plateau (paper)", "runs at that speed"]
+    more = ["plateau from (paper)", "crowd's speed over the paper's"]
     print_table(header + more * is_diagonal, rows)
     return figure
 

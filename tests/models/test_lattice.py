@@ -98,6 +98,18 @@ def test_lanes_start_equally_full():
         assert lanes.sum() == round(0.3 * 7 * 201) + 1 and np.ptp(lanes) <= 1
 
 
+@pytest.mark.parametrize(("rule", "ahead"), [("sidestep", 0), ("diagonal", 1)])
+@pytest.mark.parametrize(("blocked", "lane"), [(False, 0), (True, 2)])
+def test_one_who_keeps_right_dodges_left_only_if_the_right_is_taken(rule, ahead, blocked, lane):
+    others = at((3, 1), *[(2 + ahead, 0)] * blocked)
+    groups = {"east": {"positions": at((2, 1))}, "west": {"positions": others, "heading": 180}}
+    for seed in range(8):
+        case = lattice({"rule": rule, "first_side": "right"}, groups, seed, lanes=3, length=9)
+        simulation = pedem.Simulation(case)
+        simulation.step(STEPS)
+        assert cells(simulation)[0] == (2 + ahead, lane)
+
+
 def test_moving_forward_wins_over_changing_lane():
     groups = {"east": {"positions": at((2, 0), (1, 1))}}
     groups["west"] = {"positions": at((3, 0)), "heading": 180}

@@ -31,6 +31,7 @@ class Manner(NamedTuple):
     dodge_probability: float = 0.0
     dodge_ahead: int = 0  # cells gained in a dodge
     overtakes: bool = False
+    keeps_right: bool = False
 
 
 MANNER = record(**Manner.__annotations__)
@@ -113,6 +114,16 @@ def _hop(
         hop = board.hops[i]
         hop.column = math.floor(bodies.x[i] / board.cell) % length
         hop.lane = math.floor(bodies.y[i] / board.cell) % lanes
+    make_claims(board, update, manners, people)
+    for n in range(len(mine)):
+        _settle(board, bodies, mine[n], moves, n)
+
+
+@inlined
+def make_claims(board: Board, update: Update, manners: Records, people: People) -> None:
+    """On an empty board, whose hops have everyone's cell."""
+    for i in range(len(people.id)):
+        hop = board.hops[i]
         hop.way, hop.rank, hop.to_exit = 1 if people.wish_x[i] > 0.0 else -1, WAITS, 0
         is_due = manners[people.type[i]].has_exit_lane or hop.way == update.way
         hop.has_turn = is_due and people.has_set_off[i]
@@ -124,13 +135,19 @@ def _hop(
                 _head_for_exit(board, update, manner, i, people.id[i])
             else:
                 _pass(board, update, manner, i, people.id[i])
-    for n in range(len(mine)):
-        _settle(board, bodies, mine[n], moves, n)
+
+
+@inlined
+def has_won(board: Board, i: int) -> bool:
+    hop = board.hops[i]
+    return bool(
+        LEAVES < hop.rank < WAITS and board.claimant[cell_of(board, hop, hop.ahead, hop.aside)] == i
+    )
 
 
 @inlined
 def _pass(board: Board, update: Update, manner: Row, i: int, id: int) -> None:
-    """Rule 184, with a dodge to a random free side."""
+    """Rule 184, with a dodge to a free side."""
     hop = board.hops[i]
     ahead, (side, lot) = _occupant(board, hop, 1, 0), _lots(update, id)
     dodges = uniform(update.key, id, 2) < manner.dodge_probability
@@ -139,6 +156,7 @@ def _pass(board: Board, update: Update, manner: Row, i: int, id: int) -> None:
     elif ahead == FREE:
         _claim(board, i, 1, 0, lot)
     elif (manner.overtakes or board.hops[ahead].way != hop.way) and dodges:
+        side = -hop.way if manner.keeps_right else side
         _claim_either(board, i, manner.dodge_ahead, side, 1.0 + lot)
 
 
@@ -179,7 +197,7 @@ def _lots(update: Update, id: int) -> tuple[int, float]:
 
 
 @inlined
-def _cell(board: Board, hop: Row, ahead: int, aside: int) -> tuple[int, int]:
+def cell_of(board: Board, hop: Row, ahead: int, aside: int) -> tuple[int, int]:
     lanes, length = board.occupant.shape
     lane, column = hop.lane + aside, hop.column + ahead * hop.way
     return lane % lanes if board.sides_wrap else lane, column % length if board.is_ring else column
@@ -187,7 +205,7 @@ def _cell(board: Board, hop: Row, ahead: int, aside: int) -> tuple[int, int]:
 
 @inlined
 def _occupant(board: Board, hop: Row, ahead: int, aside: int) -> int:
-    (lanes, length), (lane, column) = board.occupant.shape, _cell(board, hop, ahead, aside)
+    (lanes, length), (lane, column) = board.occupant.shape, cell_of(board, hop, ahead, aside)
     return board.occupant[lane, column] if 0 <= lane < lanes and 0 <= column < length else SHUT
 
 
@@ -205,7 +223,7 @@ def _claim(board: Board, i: int, ahead: int, aside: int, rank: float) -> bool:
 def _bid(board: Board, i: int, ahead: int, aside: int, rank: float) -> None:
     hop = board.hops[i]
     hop.ahead, hop.aside, hop.rank = ahead, aside, rank
-    cell = _cell(board, hop, ahead, aside)
+    cell = cell_of(board, hop, ahead, aside)
     if board.claimant[cell] == FREE or rank < board.hops[board.claimant[cell]].rank:
         board.claimant[cell] = i
 
@@ -218,10 +236,9 @@ def _claim_either(board: Board, i: int, ahead: int, side: int, rank: float) -> b
 @inlined
 def _settle(board: Board, bodies: Bodies, i: int, moves: Moves, n: int) -> None:
     hop, ahead, aside = board.hops[i], 0, 0
-    if LEAVES < hop.rank < WAITS:
-        if board.claimant[_cell(board, hop, hop.ahead, hop.aside)] == i:
-            ahead, aside = hop.ahead, hop.aside
-    elif hop.to_exit and _occupant(board, hop, 1, 0) == SHUT:
+    if has_won(board, i):
+        ahead, aside = hop.ahead, hop.aside
+    elif hop.rank in (LEAVES, WAITS) and hop.to_exit and _occupant(board, hop, 1, 0) == SHUT:
         # Two in the last column who need each other's cell swap, or they would stand for ever.
         toward = 1 if hop.to_exit > 0 else -1
         other = _occupant(board, hop, 0, toward)

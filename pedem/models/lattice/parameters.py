@@ -105,9 +105,15 @@ class Sidestep(LatticeRule):
     """On meeting an opponent."""
     overtake: StrictBool = False
     """Dodge those who walk the same way, too."""
+    first_side: Literal["random", "right"] = "random"
+    """The side that one tries first in a dodge."""
 
     def manner(self, lattice: Lattice) -> dict[str, Any]:
-        return {"dodge_probability": self.dodge_probability, "overtakes": self.overtake}
+        return {
+            "dodge_probability": self.dodge_probability,
+            "overtakes": self.overtake,
+            "keeps_right": self.first_side == "right",
+        }
 
 
 class Diagonal(Sidestep):
