@@ -7,7 +7,7 @@ assumed zones, unless the case names measured ones.
 import tomllib
 from pathlib import Path
 
-from common import load_sweep, main, panels, plot_mean, print_table
+from common import cells, load_sweep, main, panels, plot_mean, print_table
 from matplotlib.figure import Figure
 
 DENSITY, SHARE = "groups.traffic.density", "types.scooter.share"
@@ -32,14 +32,8 @@ def draw(folder: Path) -> Figure:
     (figure, axes), density, rows = panels(2, 2), sweep[DENSITY].to_numpy(), []
     for each, (label, values) in zip(axes, figures.items(), strict=True):
         for n, share in enumerate(100 * sweep[SHARE].to_numpy()):
-            means = plot_mean(each, density, values[n], f"{share:g} % scooters", n % 6)
-            rows.append(
-                [
-                    label,
-                    f"{share:g} %",
-                    *(f"{mean:.2f}" if mean < 10 else f"{mean:.0f}" for mean in means),
-                ]
-            )
+            plot_mean(each, density, values[n], f"{share:g} % scooters", n % 6)
+            rows.append([label, f"{share:g} %", *cells(values[n], 1 if "%" in label else 2)])
         each.axvline(STRESSFUL, color="0.4", ls=":", lw=1, label="stressful from here (study)")
         each.set(xlabel="density (1/m²)", ylabel=label, ylim=(0, None))
     axes[3].set_yscale("symlog", linthresh=0.1)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pedem.analysis.zone_sway import STEPS, STRIDES, without_rhythm
 from pedem.errors import InputError
 from pedem.tracks.model import GAP, Rows, Tracks, pieces
 
@@ -100,16 +101,17 @@ def _sample(tracks: Tracks, interval: float, smooth: float) -> Iterator[pd.DataF
 
 
 def _motion(id: int, ticks: NDArray[Any], at: NDArray[Any], interval: float) -> pd.DataFrame:
-    """Equations 1 and 2. The turn is the angle between two steps, so headings never wrap."""
+    """Equations 1 and 2, less the sway. The turn is between two steps, so headings never wrap."""
     steps = np.diff(at.astype(complex)) / interval
     before, after = steps[:-1], steps[1:]
+    turn = np.angle(after * before.conjugate(), deg=True) / interval
     columns = {
         "id": id,
         "tick": ticks[1:-1].astype(np.int64),
         "at": at[1:-1].astype(complex),
         "velocity": (before + after) / 2,
-        "speed": (abs(before) + abs(after)) / 2,
-        "turn": np.degrees(abs(np.angle(after * before.conjugate()))) / interval,
+        "speed": without_rhythm((abs(before) + abs(after)) / 2, interval, STEPS),
+        "turn": abs(without_rhythm(turn, interval, STRIDES)),
     }
     return pd.DataFrame(columns)
 

@@ -146,3 +146,32 @@ def test_a_trial_in_two_files_with_named_columns_gives_the_zones_of_one(points):
     invoke("zones", "walkers.csv+cart.csv", *options)
     invoke("zones", write(points[:, ::8]), "--vehicle=0", "-o", "one")
     assert Path("two/zones.csv").read_text() == Path("one/zones.csv").read_text()
+
+
+def walk_past(seed, swerve=0, sway=0.03, seconds=8):
+    """A walker whose head sways, who turns by `swerve` degrees within 0.4 s in the middle."""
+    random, time = np.random.default_rng(seed), np.arange(seconds * FPS) / FPS
+    heading = np.exp(1j * np.radians(swerve) * np.clip((time - seconds / 2) / 0.4 + 0.5, 0, 1))
+    strides = 0.9 if seed == 0 else random.uniform(0.75, 1.1)
+    drift = 0.3 * np.sin(0.8 * time + random.uniform(0, 6))
+    phase = 2 * np.pi * (strides * time + random.random()) + drift
+    head = sway * heading * (1j * np.sin(phase) + 0.4 * np.sin(2 * phase))
+    walker = np.cumsum(1.1 * heading) / FPS + head + 2j
+    tracks = write(np.column_stack([10 - 0.5 * time, walker]))
+    return measure_zones([tracks], ["0"], [], Method(range=20), None, None)[0].samples.grade
+
+
+@pytest.mark.parametrize("seconds", [4, 8])
+def test_the_sway_of_a_straight_walkers_head_is_no_reaction(seconds):
+    for seed in range(10):
+        grades = walk_past(seed, seconds=seconds)
+        assert len(grades) > 8 * seconds and not grades.any()
+
+
+@pytest.mark.parametrize(("swerve", "grade"), [(20, 1), (45, 2), (-90, 2)])
+def test_a_swerve_is_graded_as_it_would_be_without_sway(swerve, grade):
+    steady = walk_past(0, swerve, sway=0)
+    assert steady.max() == grade
+    for seed in range(10):
+        swaying = walk_past(seed, swerve)
+        assert swaying.max() == grade and np.count_nonzero(swaying != steady) <= 3

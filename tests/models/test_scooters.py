@@ -75,7 +75,8 @@ def test_a_scooter_steers_round_someone_who_stands():
 
 
 def test_the_35_trials_go_back_into_zones_and_those_into_a_case():
-    trials = pedem.open_result(pedem.sweep(shipped("scooter_crossing"), "trials", jobs=1))
+    case = shipped("scooter_crossing", {"sweep.replicates": 1, "types.pedestrian.speed": 1.1})
+    trials = pedem.open_result(pedem.sweep(case, "trials", jobs=1))
     assert trials.collisions.size == 35 and trials.collisions.sum() == 0
     assert command("zones", "trials", "--vehicle", "scooter", "-o", "z").returncode == 0
     case = shipped(
@@ -85,6 +86,24 @@ def test_the_35_trials_go_back_into_zones_and_those_into_a_case():
     ahead, beside = np.transpose([zone.radii(np.radians([0, 90]))[1] for zone in zones])
     assert (np.diff(ahead) > 0).all() and (ahead > 1.5 * beside).all()
     assert run(case).summary()["collisions"] == 0
+
+
+@pytest.mark.parametrize("heading", [45, 90, 180, 270])
+def test_in_a_trial_one_reacts_from_d_before_the_crossing_point_or_at_the_last_moment(heading):
+    start = -8 * np.exp(1j * np.radians(heading))
+    rider = {"types": "scooter", "heading": heading, "positions": [[start.real, start.imag]]}
+
+    def first_reaction(distance):
+        keys = {"speed": 1.1, "reaction_distance": distance}
+        keys["zones"] = [{"precursor": [[9, 0]], "avoidance": [[9, 0]]}]
+        changes = {f"types.pedestrian.{key}": value for key, value in keys.items()}
+        case = shipped("scooter_crossing", changes | {"groups.rider": rider})
+        with pedem.open_result(pedem.solve(case)) as result:
+            assert result.attrs["collisions"] == 0
+            return -result.x.values[np.argmax(result.state.values[:, 0] != "walking"), 0]
+
+    assert 2 - 0.12 < first_reaction(2) <= 2  # it decides every 0.11 m
+    assert 0.5 < first_reaction(0.5) < 1.5
 
 
 def test_walking_load_rises_with_density_and_scooter_share():

@@ -15,6 +15,7 @@ from pedem.rules.sight import ALL_AROUND, View, look
 
 OUTSIDE, PRECURSOR, AVOIDANCE = range(3)
 STEP_TIME = 0.4  # s in which one means to be clear of a scooter's lane
+PARALLEL = 0.2  # the sine of the angle below which two paths meet, and do not cross
 
 
 class Nerve(NamedTuple):
@@ -22,6 +23,7 @@ class Nerve(NamedTuple):
     caution: float
     clearance: float
     period: float
+    reacts_from: float  # m before the crossing point
 
 
 class Reactions(NamedTuple):
@@ -36,7 +38,10 @@ class Reactions(NamedTuple):
 def react(scene: Scene, reach: float, is_scooter: NDArray[np.bool_], nerve: Nerve) -> Reactions:
     count = len(scene.mine)
     reactions = Reactions(np.zeros(count, np.int64), *np.empty((3, count)))
-    _react(scene.view(reach), is_scooter, scene.heading, scene.mine, nerve, reactions)
+    ids, is_alert = scene.id[scene.mine], scene.memory("zones.is_alert", bool)
+    view = scene.view(reach)
+    _react(view, is_scooter, scene.heading, scene.mine, is_alert[ids], nerve, reactions)
+    is_alert[ids] = reactions.grade != OUTSIDE
     return reactions
 
 
@@ -59,6 +64,7 @@ def _react(
     is_scooter: NDArray[np.bool_],
     headings: Floats,
     mine: Ints,
+    is_alert: NDArray[np.bool_],
     nerve: Nerve,
     reactions: Reactions,
 ) -> None:
@@ -72,6 +78,8 @@ def _react(
                 dx, dy = nearest_image(view.box, me.x - scooter.x, me.y - scooter.y)
                 cos, sin = direction(headings[j])
                 zone = _zone_at(nerve.radii, dx * cos + dy * sin, dy * cos - dx * sin)
+                if not (is_alert[n] or _may_react(me, scooter, dx, dy, (cos, sin), nerve)):
+                    zone = OUTSIDE
                 grade = max(grade, zone)
                 gap = min(gap, _closest(me, scooter, dx, dy, me.vx, me.vy, nerve.period)[0])
                 pace = nerve.caution * me.wish_speed
@@ -91,6 +99,20 @@ def _zone_at(radii: Floats, ahead: float, left: float) -> int:
     if distance < radii[1, bearing]:
         return AVOIDANCE
     return PRECURSOR if distance < radii[0, bearing] else OUTSIDE
+
+
+@inlined
+def _may_react(
+    me: Row, scooter: Row, dx: float, dy: float, heading: tuple[float, float], nerve: Nerve
+) -> bool:
+    """Near enough to the crossing point, or with just the time left to step out of the way."""
+    (cos, sin), vx, vy = heading, me.wish_speed * me.wish_x, me.wish_speed * me.wish_y
+    to_crossing = me.wish_speed * _closest(me, scooter, dx, dy, vx, vy, 1e9)[1]
+    across = me.wish_y * cos - me.wish_x * sin
+    if abs(across) > PARALLEL:
+        to_crossing = (dx * sin - dy * cos) / across
+    escape = STEP_TIME + (me.radius + scooter.radius) / (me.wish_speed + 1e-9)
+    return to_crossing <= nerve.reacts_from or _closest(me, scooter, dx, dy, vx, vy, escape)[0] < 0
 
 
 @inlined

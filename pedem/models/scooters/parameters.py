@@ -53,6 +53,10 @@ class Zones(Walking):
     """A zone file, or its `[[zones]]`. By default pedem's assumed ones."""
     reaction_distance: Annotated[float, Range(0, 100, "m")] = 1.5
     """Picks among the file's zones, and interpolates between them."""
+    holds_course: StrictBool = False
+    """As in the study's trials: react only from `reaction_distance` before the crossing point, or
+    at the last moment at which one can still get clear.
+    """
     caution: Annotated[float, Range(0, 1)] = 0.8
     """The share of the speed kept within the zones."""
     clearance: Annotated[float, Range(0, 5, "m")] = 0.4
@@ -102,7 +106,8 @@ class Zones(Walking):
         rules = zip(scene.case.types, scene.rules, strict=True)
         scooters = [name for name, rule in rules if isinstance(rule, Scooter)]
         is_scooter = scene.is_type(scooters)
-        nerve = Nerve(self._radii, self.caution, self.clearance, scene.period)
+        reacts_from = self.reaction_distance if self.holds_course else np.inf
+        nerve = Nerve(self._radii, self.caution, self.clearance, scene.period, reacts_from)
         reactions = react(scene, self._reach, is_scooter, nerve)
 
         # The zones are all that a walker knows of scooters, so the walking must not see them.
