@@ -58,7 +58,8 @@ def main() -> None:
         sweep = statistics.median(measure(folder, "sweep", SQUARE50, "-o", n)[0] for n in "abc")
         usage = statistics.median(measure(folder, "--help")[0] for _ in range(5))
         rush_case = str(crowds.SQUARE50.with_name("phone_rush.toml"))
-        rush = min(measure(folder, "solve", rush_case)[0] for _ in range(2))
+        half_hour = "--set", "time.duration=1830"
+        rush = min(measure(folder, "solve", rush_case, *half_hour)[0] for _ in range(2))
         forecourt = _forecourt(folder)
         short, long = (
             measure(folder, "solve", SQUARE50, "--set", f"time.duration={seconds}")[1]

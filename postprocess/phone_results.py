@@ -2,10 +2,15 @@
 panels that show a sweep beside them. All figures are of normal walkers.
 """
 
+import tomllib
 from pathlib import Path
 
-from common import beside, load_sweep, plot_mean, plot_paper
+import numpy as np
+import xarray as xr
+from common import beside, by_run, cells, load_sweep, plot_mean, plot_paper
 from matplotlib.axes import Axes
+
+from pedem import open_result
 
 SHARE = "types.phone.share"
 SHARES = (0, 20, 40, 60, 80, 99)
@@ -68,22 +73,53 @@ TRAITS: dict[str, dict[float, tuple[float, float, float]]] = {
 }
 
 
-def compare(folder: Path, table: Table, panels: list[Axes]) -> list[list[str]]:
+def load(folder: Path, table: Table) -> xr.Dataset:
+    return load_sweep(folder, [SHARE], [_name(*key) for key in table])
+
+
+def _name(figure: str, route: str) -> str:
+    return f"{figure}_normal_{route}".rstrip("_")
+
+
+def compare(folder: Path, sweep: xr.Dataset, table: Table, panels: list[Axes]) -> list[list[str]]:
     """Draw a panel for each figure of a table. Gives the same as rows, the first a header."""
-    names = {(f, route): f"{f}_normal_{route}".rstrip("_") for f, route in table}
-    sweep = load_sweep(folder, [SHARE], list(names.values()))
     share = 100 * sweep[SHARE].to_numpy()
     rows = [["pedem (paper), at a phone share of", *(f"{each:g} %" for each in share)]]
     for (figure, route), published in table.items():
         (label, factor, digits), axes = FIGURES[figure], panels[list(FIGURES).index(figure)]
         paper: dict[float, float] = dict(zip(SHARES, published, strict=False))
         where, colour = f", route {route}" * bool(route), 2 * (route == "b")
-        ours = plot_mean(axes, share, factor * sweep[names[figure, route]], f"pedem{where}", colour)
+        ours = factor * sweep[_name(figure, route)].to_numpy()
+        plot_mean(axes, share, ours, f"pedem{where}", colour)
         plot_paper(axes, paper, f"paper{where}", colour)
         axes.set(xlabel="share of phone walkers (%)", ylabel=label)
         rows.append([label + where, *beside(share, ours, paper, digits)])
+        if figure == "travel_time_mean":
+            theirs = np.array([[paper.get(round(each, 6), np.nan)] for each in share])
+            rows.append([f"off the paper's (%){where}", *cells(100 * (ours / theirs - 1), 0)])
+        if figure == "collision_rate":
+            stopped = ours * by_run(folder, SHARE, stops_per_hit)
+            rows.append(["stopped by it (% a second)", *cells(stopped, digits)])
     for axes in panels:
         axes.set_ylim(bottom=0)
     for axes in panels[2 : len({figure for figure, _ in table}) : 3]:  # each row's last has room
         axes.legend(frameon=False, fontsize=8)
     return rows
+
+
+def stops_per_hit(path: Path) -> float:
+    """Of the periods in which a phone walker hits a normal one, the share that end in a stop.
+
+    One who is standing does not stop again, so in a row of such periods every other one does.
+    """
+    with open_result(path) as run:
+        case, kind = tomllib.loads(run.attrs["case"]), run.type.to_numpy()
+        a, b, time = (run[f"collision_{name}"].to_numpy() for name in ("id_a", "id_b", "time"))
+    period = case["types"]["normal"]["period"]
+    is_mixed = kind[a] != kind[b]
+    decision = np.ceil(time[is_mixed] / period - 1e-6).astype(np.int64)
+    hits = np.unique(np.where(kind[a] == "normal", a, b)[is_mixed] * np.int64(2**32) + decision)
+    number = np.arange(len(hits))
+    first_in_row = np.maximum.accumulate(number * (np.diff(hits, prepend=-2) != 1))
+    stops = ((number - first_in_row) % 2 == 0)[hits % 2**32 * period >= case["time"]["warmup"]]
+    return float(stops.mean()) if len(stops) else 0.0

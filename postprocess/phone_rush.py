@@ -7,14 +7,14 @@ from pathlib import Path
 
 from common import main, panels, print_table
 from matplotlib.figure import Figure
-from phone_results import RUSH, compare
+from phone_results import RUSH, compare, load
 
 
 def draw(folder: Path) -> Figure:
     figure, axes = panels(1, 3)
-    header, *rows = compare(folder, RUSH, axes)
+    header, *rows = compare(folder, load(folder, RUSH), RUSH, axes)
     print_table(header, rows)
-    figure.suptitle("Normal walkers in the rush", fontsize=11)
+    figure.suptitle("Normal walkers in the rush: mean of runs, with 95 % interval", fontsize=11)
     return figure
 
 

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from common import main, panels, print_table
 from matplotlib.figure import Figure
-from phone_results import STATION, compare
+from phone_results import STATION, compare, load
 
 
 def draw(folder: Path) -> Figure:
     figure, axes = panels(2, 3)
-    header, *rows = compare(folder, STATION, axes)
+    header, *rows = compare(folder, load(folder, STATION), STATION, axes)
     print_table(header, rows)
-    figure.suptitle("Normal walkers at the station", fontsize=11)
+    figure.suptitle("Normal walkers at the station: mean of runs, with 95 % interval", fontsize=11)
     return figure
 
 

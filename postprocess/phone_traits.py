@@ -5,9 +5,12 @@ Make the sweeps with `pedem sweep cases/phone_trait_view.toml`, `..._speed` and 
 
 from pathlib import Path
 
+import numpy as np
 from common import beside, load_sweep, main, panels, plot_mean, plot_paper, print_table
 from matplotlib.figure import Figure
 from phone_results import TRAITS
+
+from pedem import InputError
 
 LABELS = "view radius (m)", "speed factor", "meander (degrees)"
 AS_SHIPPED = 1.0, 0.7, 15
@@ -16,20 +19,28 @@ FIGURES = [f"travel_time_{name}_normal_a" for name in ("mean", "sd", "cv")]
 
 def draw(*folders: Path) -> Figure:
     (figure, axes), rows = panels(1, 3), []
-    for folder, each, (trait, published), label, usual in zip(
-        folders, axes, TRAITS.items(), LABELS, AS_SHIPPED, strict=True
+    keys = [f"types.phone.{trait}" for trait in TRAITS]
+    sweeps = [load_sweep(folder, [key], FIGURES) for folder, key in zip(folders, keys, strict=True)]
+    as_shipped = np.concatenate(
+        [
+            sweep[FIGURES[0]].to_numpy()[sweep[key] == usual].ravel()
+            for sweep, key, usual in zip(sweeps, keys, AS_SHIPPED, strict=True)
+        ]
+    )
+    if not len(as_shipped):
+        raise InputError(f"{folders[0]}: none of the sweeps has the usual traits, {AS_SHIPPED}")
+    for sweep, key, each, published, label, usual in zip(
+        sweeps, keys, axes, TRAITS.values(), LABELS, AS_SHIPPED, strict=True
     ):
-        sweep = load_sweep(folder, [f"types.phone.{trait}"], FIGURES)
-        x, means = sweep[f"types.phone.{trait}"].to_numpy(), sweep.mean("replicate")
+        x, change = sweep[key].to_numpy(), 100 * (sweep[FIGURES[0]] / np.nanmean(as_shipped) - 1)
         papers = [{value: row[n] for value, row in published.items()} for n in range(3)]
-        mine = means[FIGURES[0]].to_numpy()[abs(x - usual).argmin()]
-        change = plot_mean(each, x, 100 * (sweep[FIGURES[0]] / mine - 1), "pedem")
+        plot_mean(each, x, change, "pedem")
         theirs = {value: 100 * (time / papers[0][usual] - 1) for value, time in papers[0].items()}
         plot_paper(each, theirs, "paper")
         each.set(xlabel=f"phone walkers' {label}", ylabel="change in travel time (%)")
         each.sharey(axes[0])
         columns = [
-            beside(x, means[name].to_numpy(), paper, digits)
+            beside(x, sweep[name], paper, digits)
             for name, paper, digits in zip(FIGURES, papers, (1, 1, 2), strict=True)
         ]
         cells = zip(x, beside(x, change, theirs, 1), *columns, strict=True)

@@ -33,4 +33,4 @@ def test_a_wrong_base_is_named(base):
 
 def test_a_shipped_case_is_copied_with_its_bases():
     assert command("cases", "phone_trait_speed").returncode == 0
-    assert pedem.load_case("phone_trait_speed.toml").time.duration == 1830
+    assert pedem.load_case("phone_trait_speed.toml").time.duration == 510

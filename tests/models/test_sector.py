@@ -6,7 +6,8 @@ import pytest
 import pedem
 from tests.helpers import case_of
 
-BODY = {"diameter": 0.5, "speed": 1.0, "rule": "sector"}
+MANNER = {"dodge": 40, "swerve": 6, "slowdown": 0.5, "recovery": 0.8}
+BODY = {"diameter": 0.5, "speed": 1.0, "rule": "sector"} | MANNER
 ONCOMING, SAME_WAY = 180, 0
 
 
@@ -18,6 +19,7 @@ def scene(*others, me=None, seed=0, **tables):
         groups[f"other{n}"] = {"positions": [at.tolist()], "heading": heading, "types": kind}
     types = {"me": BODY | (me or {}), "normal": BODY, "phone": BODY | {"distracted": True}}
     types["still_phone"] = types["phone"] | {"speed": 0}
+    types["blind_phone"] = types["phone"] | {"view_radius": 0.01}
     types["slow"] = BODY | {"speed": 0.2}
     defaults = {"space": {"area": [0, 0, 40, 20]}, "motion": "kinematic", "seed": seed}
     return pedem.Simulation(case_of(**defaults | tables, types=types, groups=groups))
@@ -62,8 +64,9 @@ def test_speed_and_turn(situation):
     assert decision(scene(*mirrored)) == (expected[0], -expected[1])
 
 
-def test_a_phone_walker_stays_behind_someone_slower():
-    simulation = scene(("slow", 0, 1.2, SAME_WAY), me={"distracted": True})
+@pytest.mark.parametrize("me", [{"distracted": True}, {"stays_behind": True, "swerve": 0}])
+def test_staying_behind_someone_slower(me):
+    simulation = scene(("slow", 0, 1.2, SAME_WAY), me=me)
     simulation.step(2000)
     (me, _), (slow, _) = simulation.positions
     assert 0.45 < slow - me < 1.5
@@ -87,6 +90,15 @@ def test_a_collision_with_a_phone_walker_costs_one_decision_and_slows_the_next(m
     assert speeds == [1, 1, 0, 0.8, 1]
     summary = simulation.summary()
     assert (summary["collision_rate_me"], summary["slowing_rate_me"]) == (1 / 6, 2 / 6)
+
+
+def test_a_collision_counts_while_one_stands_but_does_not_make_the_stop_longer():
+    """It stands at (12, 10) from 2 to 3 s, and a second phone walker reaches it after 2.5 s."""
+    crossing = ("blind_phone", np.degrees(np.arctan2(-3, 2)), np.hypot(2, 3), 90)
+    simulation = scene(("still_phone", 14, 1.5, 0), crossing, me={"view_radius": 0.01})
+    simulation.step(seconds=3.5)
+    assert simulation.velocities[0, 0] == pytest.approx(0.8)
+    assert simulation.summary()["collision_rate_me"] == 2 / 4
 
 
 def test_nobody_stops_for_a_normal_walker():

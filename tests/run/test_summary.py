@@ -6,7 +6,7 @@ from tests.helpers import case_of, run, shipped
 
 
 def test_travel_times_by_type_and_route_after_the_warm_up():
-    simulation = run(shipped("phone_station", {"time.duration": 130, "time.warmup": 60}))
+    simulation = run(shipped("phone_station", {"time.duration": 180, "time.warmup": 60}))
     agents, summary = simulation.agents, simulation.summary()
     seconds, counted = agents["exit_time"] - agents["start_time"], agents["exit_time"] >= 60
     on_a, is_phone = (
@@ -39,7 +39,7 @@ def test_speeds_and_probes_leave_out_the_warm_up():
 
 
 def test_a_random_choice_spreads_people_over_the_gates():
-    agents = run(shipped("phone_station", {"time.duration": 200})).agents
+    agents = run(shipped("phone_station", {"time.duration": 240})).agents
     _, counts = np.unique([e for e in agents["exit"] if e.startswith("gate")], return_counts=True)
     assert len(counts) == 6 and counts.min() > 25
 

@@ -36,6 +36,7 @@ class Traits(NamedTuple):
     swerve: float
     slowdown: float
     recovery: float
+    stays_behind: bool
 
 
 class People(NamedTuple):
@@ -86,7 +87,7 @@ def _choose(
         speed = me.wish_speed
         recovers, stands = stood[id], people.was_hit[i] and not stood[id]
         stood[id], choices.heading[n] = stands, bodies.angle[i]
-        choices.marks[SLOWING, n] = choices.marks[COLLISION, n] = stands
+        choices.marks[SLOWING, n], choices.marks[COLLISION, n] = stands, people.was_hit[i]
         if stands or speed == 0.0:
             continue
 
@@ -191,12 +192,12 @@ def _spare_the_walls(view: View, me: Row, forward: float, turn: float, stride: f
 
 @inlined
 def _speed_toward(seen: Records, traits: Traits, turn: float, speed: float) -> float:
-    """Anyone in the chosen sector slows one down. A phone walker also stays behind them."""
+    """Anyone in the chosen sector slows one down. Some also stay behind those going their way."""
     allowed = speed
     for k in range(len(seen)):
         other = seen[k]
         if abs(wrap_angle(other.bearing - turn)) <= traits.half_angle / 3.0:
             allowed = min(allowed, traits.slowdown * speed)
-            if traits.distracted and other.priority >= SAME_WAY_PHONE:
+            if traits.stays_behind and other.priority >= SAME_WAY_PHONE:
                 allowed = min(allowed, max(other.pace, 0.0) + max(other.gap, 0.0) / traits.period)
     return allowed

@@ -33,14 +33,18 @@ class Sector(Rule):
     """A phone walker: it avoids only oncoming people, never overtakes, and stops those whom it
     hits.
     """
-    dodge: Annotated[float, Range(0, 90, "degrees")] = 40.0
+    dodge: Annotated[float, Range(0, 90, "degrees")] = 20.0
     """The turn away from someone oncoming and near. Calibrated."""
-    swerve: Annotated[float, Range(0, 90, "degrees")] = 6.0
+    swerve: Annotated[float, Range(0, 90, "degrees")] = 2.0
     """The turn past someone ahead. Calibrated."""
-    slowdown: Annotated[float, Range(0, 1)] = 0.5
+    slowdown: Annotated[float, Range(0, 1)] = 0.8
     """The share of the speed kept with someone in the chosen sector. Calibrated."""
-    recovery: Annotated[float, Range(0, 1)] = 0.8
+    recovery: Annotated[float, Range(0, 1)] = 0.1
     """The same, for the decision after a stop. Calibrated."""
+    stays_behind: StrictBool = False
+    """Go no faster than keeps one behind whoever walks the same way in the chosen sector. A phone
+    walker always does.
+    """
 
     def declare(self, case: Case) -> Declaration:
         return Declaration(shares=TALLIES, sight=self.view_radius, collisions=True)
@@ -58,6 +62,7 @@ class Sector(Rule):
             swerve=math.radians(self.swerve),
             slowdown=self.slowdown,
             recovery=self.recovery,
+            stays_behind=self.stays_behind or self.distracted,
         )
         rules = zip(scene.case.types, scene.rules, strict=True)
         phones = [name for name, rule in rules if isinstance(rule, Sector) and rule.distracted]
