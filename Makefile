@@ -24,12 +24,13 @@ lint: .venv/.dev
 papers: .venv/.base  ## rewrite the papers' tables and figures in docs/
 	$(BIN)/python -m studies.papers
 
-validate: test-slow .venv/.bench  ## the slow tests, docs/validation.md, the DEM's sensitivity
+validate: test-slow .venv/.bench  ## the slow tests, docs/validation.md, variations on the papers
 	$(BIN)/python -m studies.walker
 	$(BIN)/python -m studies.replays
 	$(BIN)/python -m studies.buildings
 	$(BIN)/python -m studies.queues
 	$(BIN)/python -m studies.phone_dem
+	$(BIN)/python -m studies.variations
 
 bench: .venv/.bench  ## rewrite docs/performance.md; run nothing else meanwhile
 	$(BIN)/python -m benchmarks.peers

@@ -34,7 +34,7 @@ def draw(folder: Path) -> Figure:
         ]
         pooled.append(compute_outlines(distance, join(samples)))
         radii.append([abs(compute_outlines(distance, own).centres) for own in samples])
-    precursor, avoidance = np.moveaxis(radii, 2, 0)
+    precursor, avoidance = np.moveaxis(np.array(radii), 2, 0)
 
     def at(zone: Any, *bearings: int) -> Any:
         return zone[..., np.isin(BEARINGS, bearings)].mean(axis=-1)

@@ -4,10 +4,13 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+import h5py
 import numpy as np
 
 import pedem
 from pedem.analysis.collisions import CollisionStudy, load_collision_studies
+from pedem.analysis.statistics import compute_mean_interval
+from pedem.results.dataset import run_paths
 from studies.pages import ROOT, write_table
 
 SPRING = "types.normal.virtual_spring"
@@ -37,6 +40,7 @@ FIGURE_NAMES = (
     "mixed peak",
 )
 PAPER = ("0", "0", "about 8", "1.7", "2.2", "50 %")
+HALF_ANGLE = 90  # degrees, of a normal walker's view
 
 
 def sweep_square50(folder: Path, changes: dict[str, Any]) -> CollisionStudy:
@@ -46,15 +50,59 @@ def sweep_square50(folder: Path, changes: dict[str, Any]) -> CollisionStudy:
 
 
 def figures(study: CollisionStudy) -> list[str]:
-    normal, total = study.by_types["normal", "normal"].mean, study.total
+    normal, total = study.by_types["normal", "normal"], study.total
     fits = total.fit, study.by_types["phone", "phone"].fit
     return [
-        f"{normal[0]:.2f}",
-        f"{normal.max():.2f}",
+        *(f"{normal.mean[n]:.2f} ± {normal.interval[n]:.2f}" for n in (0, normal.mean.argmax())),
         f"{total.mean[1]:.1f} ± {total.interval[1]:.1f}",
         *(f"{fit.exponent:.2f} ± {(fit.high - fit.low) / 2:.2f}" if fit else "" for fit in fits),
         f"{100 * study.share[np.argmax(study.by_types['normal', 'phone'].mean)]:.0f} %",
     ]
+
+
+def beside_the_paper(folder: Path, runs: int = 10, draws: int = 4000) -> list[list[str]]:
+    """The figures, and the middle 95 % of what they would be from as few runs as the paper had."""
+    sweep, random = pedem.open_result(folder), np.random.default_rng(0)
+    share = sweep["types.phone.share"].to_numpy()
+    picks = random.integers(sweep.sizes["replicate"], size=(draws, len(share), runs))
+    total, normal, mixed, phone = (
+        sweep[f"collisions{kinds}"].to_numpy()[np.arange(len(share))[:, None], picks].mean(axis=-1)
+        for kinds in ("", "_normal_normal", "_normal_phone", "_phone_phone")
+    )
+
+    def exponents(means: Any) -> Any:
+        means = means[means[:, 1:].all(axis=1), 1:]
+        return np.polyfit(np.log(share[1:]), np.log(means.T), 1)[0]
+
+    drawn = normal[:, 0], normal.max(axis=1), total[:, 1], exponents(total), exponents(phone)
+    ranges = [
+        "{:.{n}f} to {:.{n}f}".format(*np.percentile(values, [2.5, 97.5]), n=digits)
+        for values, digits in zip(drawn, (1, 1, 1, 2, 2), strict=True)
+    ]
+    peaks = np.percentile(100 * share[mixed.argmax(axis=1)], [2.5, 97.5], method="nearest")
+    ranges.append("{:.0f} to {:.0f} %".format(*peaks))
+    ours = figures(load_collision_studies(folder)[0])
+    return [list(row) for row in zip(FIGURE_NAMES, PAPER, ours, ranges, strict=True)]
+
+
+def from_behind(folder: Path, batches: int = 10) -> list[list[str]]:
+    """How many collisions a normal walker could not see coming, over all shares.
+
+    The interval is from batches of replicates.
+    """
+    counts = np.zeros((2, 2, batches))  # normal-phone and normal-normal; all, and from behind
+    for (_, replicate), path in np.ndenumerate(run_paths(folder).to_numpy()):
+        with h5py.File(path) as run:
+            is_normal, log = run["agents/type"][()] == b"normal", run["collisions"]
+            normal = np.array([is_normal[log[f"id_{side}"][()]] for side in "ab"])
+            behind = np.abs([log[f"impact_angle_{side}"][()] for side in "ab"]) > HALF_ANGLE
+        for kind in range(2):
+            chosen = normal.sum(axis=0) == kind + 1
+            unseen = (normal & behind).any(axis=0) & chosen
+            counts[kind, :, replicate % batches] += chosen.sum(), unseen.sum()
+    means, halves = compute_mean_interval(100 * counts[:, 1] / counts[:, 0])
+    rows = zip(("normal-phone", "normal-normal"), counts[:, 0].sum(1), means, halves, strict=True)
+    return [[name, f"{n:,.0f}", f"{mean:.1f} ± {half:.1f}"] for name, n, mean, half in rows]
 
 
 def main() -> None:

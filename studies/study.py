@@ -34,7 +34,7 @@ class Study:
         return sweep_rings(*self._case_and_folder(name, changes))
 
     def draw(self, script: str, *inputs: Path, name: str = "", shown: bool = True) -> None:
-        """Run a script of postprocess/, and put its table on the page, and if `shown` its picture."""
+        """Run a script of postprocess/. Put its table on the page, and its picture if `shown`."""
         picture = (FIGURES if shown else self.scratch) / f"{name or script}.png"
         table = output_of(ROOT / "postprocess" / f"{script}.py", *inputs, "-o", picture)
         write_block(self.page, name or script, table)

@@ -19,8 +19,8 @@ TRAITS = {
 # For each script its inputs: the case, the seconds to run, and what to vary, or None for one run.
 INPUTS = {
     "collisions_vs_ratio": [("square50", 10, SHARES)],
-    "phone_corridor": [("phone_corridor", 50, SHARES)],
-    "phone_station": [("phone_station", 60, SHARES)],
+    "phone_corridor": [("phone_ring", 50, SHARES)],
+    "phone_station": [("phone_station", 80, SHARES)],
     "phone_rush": [("phone_rush", 60, SHARES)],
     "phone_traits": [
         (f"phone_trait_{name}", 60, {f"types.phone.{key}": values for key, values in vary.items()})
@@ -32,6 +32,7 @@ INPUTS = {
     "lattice_entry_lanes": [("lattice_destination_b", 20, {"groups.crowd.rate": [4, 55]})],
     "ar_evacuees": [("ar_exit1", 90, {"types.ar.share": [0, 0.8]})],
     "ar_exit_flow": [("ar_exit3", 110, {"types.ar.share": [0.8]})],
+    "scooter_crossing": [("scooter_crossing", 8, {"types.pedestrian.reaction_distance": [1, 2]})],
     "scooter_load": [
         ("scooter_pavement", 5, {"groups.traffic.density": [0.2], "types.scooter.share": [0.1]})
     ],
@@ -58,7 +59,7 @@ def test_a_script_draws_its_figure_and_prints_its_table(name, monkeypatch, capsy
     paths = []
     for case, seconds, vary in INPUTS[name]:
         short = {"time.duration": seconds, "time.warmup": 0, "sweep": {"vary": vary or {}}}
-        case = shipped(case, short | ({"time.step": 0.05} if case[:2] in ("ph", "ar") else {}))
+        case = shipped(case, short | ({"time.step": 0.05} if case[:2] == "ar" else {}))
         paths.append(pedem.sweep(case, jobs=1).parent if vary else pedem.solve(case))
     run_script(name, *paths, monkeypatch=monkeypatch)
     assert Path("figure.png").stat().st_size > 20_000

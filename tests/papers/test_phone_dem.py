@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from studies.phone_dem import sweep_square50
+from studies.phone_dem import from_behind, sweep_square50
 from tests.helpers import ROOT, command
 
 pytestmark = pytest.mark.slow
@@ -39,6 +39,11 @@ def test_exponents(study):
 
 def test_mixed_collisions_peak_near_half(study):
     assert 0.4 <= study.share[study.by_types["normal", "phone"].mean.argmax()] <= 0.6
+
+
+def test_many_mixed_collisions_and_most_between_normal_walkers_come_from_behind(study, folder):
+    mixed, normal = (float(row[2].split()[0]) for row in from_behind(folder, batches=5))
+    assert mixed > 50 and normal > 80
 
 
 def test_the_script_and_the_command_draw_one_figure(study, folder):
