@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common import load_sweep, main, panels, plot_mean, print_table
+from common import cells, load_sweep, main, panels, plot_mean, print_table
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
@@ -39,18 +39,22 @@ def draw(folder: Path) -> Figure:
     axes[0].set(xlabel="time (s); smoke at the dotted line", ylabel="evacuees")
     axes[0].legend(title="AR share", frameon=False, fontsize=8)
 
-    everyone = plot_mean(axes[1], share, sweep.evacuated, "all")
-    others = plot_mean(axes[1], share, sweep.evacuated_other, "without AR", 2)
+    plot_mean(axes[1], share, sweep.evacuated, "all")
+    plot_mean(axes[1], share, sweep.evacuated_other, "without AR", 2)
     axes[1].legend(frameon=False, fontsize=8)
     saved = 100 * sweep.evacuated_other / (sweep.evacuated_other + sweep.remaining_other)
-    percent = plot_mean(axes[2], share, saved, "", 2)
+    plot_mean(axes[2], share, saved, "", 2)
     axes[1].set(xlabel="AR share", ylabel="evacuees at the end", ylim=(0, None))
     axes[2].set(xlabel="AR share", ylabel="of those without AR, evacuated (%)", ylim=(0, 105))
     figure.suptitle(f"Mean of {sweep.sizes['replicate']} runs, with 95 % interval", fontsize=11)
-    rows = {"evacuees": everyone, "of them without AR": others, "% of those without AR": percent}
+    rows = {
+        "evacuees": sweep.evacuated,
+        "of them without AR": sweep.evacuated_other,
+        "% of those without AR": saved,
+    }
     print_table(
         ["AR share", *(f"{each:g}" for each in share)],
-        [[name, *(f"{v:.0f}".replace("nan", "-") for v in row)] for name, row in rows.items()],
+        [[name, *cells(row, 0)] for name, row in rows.items()],
     )
     return figure
 

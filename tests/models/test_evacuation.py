@@ -58,6 +58,17 @@ def test_markers_behind_beyond_walls_or_shut_away_trap_nobody():
     assert run(case).summary()["exited"] == len(starts)
 
 
+@pytest.mark.parametrize(("markers", "exited"), [([], 0), (["a", "b", "c"], 3)])
+def test_without_the_plan_only_markers_lead_round_a_wall(markers, exited):
+    plan = "POLYGON ((0 0, 30 0, 30 20, 0 20, 0 11, 26 11, 26 9, 0 9, 0 0))"
+    spots = {"out": (1, 12), "a": (15, 5), "b": (28, 4), "c": (28, 16)}
+    places = {name: {"area": [x, y, x + 0.5, y + 0.5]} for name, (x, y) in spots.items()}
+    keys = GUIDED | {"markers": markers, "knows_plan": False, "wander_radius": 1}
+    result = states(field({"ar": [[2, 2], [2, 8], [10, 4]]}, places, 90, plan, ar=keys))
+    assert result.attrs["exited"] == exited
+    assert (result.state[0] == "guided").values.tolist() == [bool(markers)] * 3
+
+
 def test_a_wanderer_keeps_a_direction_for_its_time_and_stays_within_the_radius():
     keys = LOST | {"wander_time": 2, "wander_radius": 1000}
     velocity = states(

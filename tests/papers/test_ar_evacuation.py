@@ -12,7 +12,7 @@ def solved(name, share, following=True, seed=0):
         "types.ar.share": share,
         "phases.smoke.types.other.following": following,
     }
-    return run(shipped(name, changes | {"time.step": 0.05, "time.duration": 250}))
+    return run(shipped(name, changes | {"time.duration": 250}))
 
 
 @cache
@@ -36,10 +36,21 @@ def test_the_gain_goes_when_following_is_off():
     assert some < 1.2 * none < 0.5 * mean_summary("ar_exit3", 0.2)["evacuated_other"]
 
 
+@pytest.mark.slow
+def test_with_markers_all_800_can_get_out_and_without_them_fewer_do():
+    marked, bare = (
+        run(shipped("ar_exit1", {"types.ar.share": 1} | changes)).summary()
+        for changes in ({}, {"phases.guidance.types.ar.markers": ["exit1"]})
+    )
+    assert marked["evacuated"] == marked["exited"] == 800
+    assert bare["evacuated"] < 700
+
+
 def test_exit_3_is_crowded_and_flows_at_its_limit_but_never_above():
     simulation = solved("ar_exit3", 0.8)
     agents = simulation.agents
     left = np.sort(agents["exit_time"][agents["exit"] == "exit3"])
+    left = left[left > 76]  # someone let through just before the smoke leaves only after it
     assert set(agents["exit"][agents["exit_time"] > 75]) <= {
         "exit3",
         *(f"stair{n}" for n in range(1, 7)),

@@ -26,6 +26,7 @@ from pedem.space.ways import LOST, find_way, sight_goal
 
 WANDERING, FOLLOWING, LEAVING, GUIDED = range(4)
 REACHED = 2.0  # m from a marker
+PASSING = 5.0  # m from one, within which someone without the plan goes on to the next in sight
 COMPANY = 1.5  # m within which a follower is near enough
 TRIES = 20  # for a point that a wanderer can walk straight to
 
@@ -50,6 +51,7 @@ MIND = record(
 
 class Habits(NamedTuple):
     is_guided: bool
+    knows_plan: bool
     period: float
     wander_time: float
     wander_radius: float
@@ -124,7 +126,7 @@ def _find_ways(
         is_new = view.time > mind.due + 1e-9 or mind.signs == 0
         if is_new or mind.signs != habits.signs:
             mind.signs, mind.pull, mind.until = habits.signs, 0.0, 0.0
-            mind.way_out = _way_out(atlas, signs, x, y) if habits.is_guided else 0.0
+            mind.way_out = _way_out(atlas, signs, x, y) if habits.knows_plan else math.inf
         mind.due = view.time + habits.period
 
         sign = _exit_in_sight(view, atlas, signs, leg, x, y, notice, habits.is_guided)
@@ -194,7 +196,8 @@ def _strongest_pull(
     x: float,
     y: float,
 ) -> int:
-    """Equation 1, F = (Mi . Mj) / D^2, over the signs that lead out.
+    """Equation 1, F = (Mi . Mj) / D^2, over the signs that lead out. For one who does not know
+    the plan, only those count that can be walked to in a straight line.
 
     Another sign must pull harder than the present one ever has. On open floor that is the paper's
     choice, and around a wall it keeps two signs from passing someone back and forth.
@@ -210,15 +213,23 @@ def _strongest_pull(
             mind.way_out = min(mind.way_out, sign.way_out)
     if best != NOWHERE and not (signs[best].is_exit or signs[best].way_out < mind.way_out):
         best, strongest = NOWHERE, 0.0
+    # Followers gather on a marker. If the guided had to reach it, all could stand there for good.
+    present, onward = best, mind.way_out
+    is_passing = best != NOWHERE and not (habits.knows_plan or signs[best].is_exit)
+    if is_passing and _distance(view, signs[best], x, y) < PASSING:
+        onward, strongest = signs[best].way_out, 0.0
     for k in range(len(signs)):
         sign = signs[k]
         weight = to_exits * sign.is_exit + to_markers * sign.is_marked
         pull = weight / (_distance(view, sign, x, y) ** 2 + 1e-9)
-        if pull > strongest and (sign.is_exit or sign.way_out < mind.way_out):
+        if pull > strongest and (sign.is_exit or sign.way_out < onward):
             way = way_of(atlas, sign.chart)
-            if k == best or find_way(way, x, y, 0.5 * way.radius, -1)[0] != LOST:
+            if k == best or (
+                (habits.knows_plan or _is_in_sight(view, sign, x, y))
+                and find_way(way, x, y, 0.5 * way.radius, -1)[0] != LOST
+            ):
                 best, strongest = k, pull
-    mind.pull = strongest
+    mind.pull, mind.way_out = strongest, mind.way_out if best == present else onward
     return best
 
 

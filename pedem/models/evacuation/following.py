@@ -75,9 +75,10 @@ def choose_leader(
         j = int(view.order[seen[k]])
         votes[chains.destination[j]] = 0
         is_ahead = chains.head[j] != chains.head[i] or chains.links[j] < chains.links[i]
-        lot = -1.0 if j == chains.leader[i] else uniform(key, ids[i], 2**31 + ids[j])
-        if chains.destination[j] == favourite and is_ahead and lot < lowest:
-            leader, lowest = j, lot
+        if chains.destination[j] == favourite and is_ahead and lowest >= 0.0:
+            lot = -1.0 if j == chains.leader[i] else uniform(key, ids[i], 2**31 + ids[j])
+            if lot < lowest:
+                leader, lowest = j, lot
     return leader
 
 

@@ -49,6 +49,7 @@ class Lost(Walking):
 
         habits = Habits(
             is_guided=isinstance(self, Guided),
+            knows_plan=isinstance(self, Guided) and self.knows_plan,
             period=scene.period,
             wander_time=self.wander_time,
             wander_radius=self.wander_radius,
@@ -82,6 +83,10 @@ class Guided(Lost):
 
     markers: Names = ()
     """Places that AR marks. An exit may be one too."""
+    knows_plan: StrictBool = True
+    """Find the way round walls to what pulls hardest. If false, go only for what can be walked to
+    in a straight line, and so depend on markers.
+    """
 
     def _markers(self, case: Case) -> tuple[str, ...]:
         with under("markers", value=self.markers):
