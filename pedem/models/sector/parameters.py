@@ -33,13 +33,13 @@ class Sector(Rule):
     """A phone walker: it avoids only oncoming people, never overtakes, and stops those whom it
     hits.
     """
-    dodge: Annotated[float, Range(0, 90, "degrees")] = 20.0
+    dodge: Annotated[float, Range(0, 90, "degrees")] = 40.0
     """The turn away from someone oncoming and near. Calibrated."""
-    swerve: Annotated[float, Range(0, 90, "degrees")] = 2.0
+    swerve: Annotated[float, Range(0, 90, "degrees")] = 6.0
     """The turn past someone ahead. Calibrated."""
-    slowdown: Annotated[float, Range(0, 1)] = 0.8
+    slowdown: Annotated[float, Range(0, 1)] = 0.5
     """The share of the speed kept with someone in the chosen sector. Calibrated."""
-    recovery: Annotated[float, Range(0, 1)] = 0.1
+    recovery: Annotated[float, Range(0, 1)] = 0.8
     """The same, for the decision after a stop. Calibrated."""
     stays_behind: StrictBool = False
     """Go no faster than keeps one behind whoever walks the same way in the chosen sector. A phone
