@@ -46,7 +46,7 @@ class Declaration:
 
 class RuleTable(Table):
     period: Period | None = None
-    """Between decisions, a multiple of the step. By default 0.1."""
+    """The time between decisions, which must be a multiple of the step. By default it is 0.1 s."""
 
     def declare(self, case: Any) -> Declaration:
         return Declaration()

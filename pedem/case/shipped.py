@@ -25,7 +25,8 @@ def copy_case(name: str, folder: Path) -> list[Path]:
     cases, name = shipped_cases(), name.removesuffix(".toml")
     if name not in cases:
         raise InputError(f'no shipped case is called "{name}"; {suggest(name, cases, "cases")}')
-    plans = {table["area"] for _, table in tables_with_files(read_case_file(cases[name]))}
+    areas = (table["area"] for _, table in tables_with_files(read_case_file(cases[name])))
+    plans = {area if isinstance(area, str) else area["file"] for area in areas}
     groups = read_case_file(cases[name]).get("groups", {}).values()
     plans |= {group["arrivals"] for group in groups if isinstance(group.get("arrivals"), str)}
     originals = [*read_lineage(cases[name]), *(cases[name].parent / plan for plan in sorted(plans))]

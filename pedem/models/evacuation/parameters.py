@@ -22,23 +22,23 @@ class Lost(Walking):
     """Wander in the smoke or follow others, until an open exit is near."""
 
     period: Period = 0.25
-    """Between decisions."""
+    """The time between decisions."""
     exits: Names | None = None
-    """Places that lead out. By default, wherever a route ends."""
+    """The places that lead out. By default, they are all those at which a route ends."""
     notice_radius: Annotated[PerAgent, SpreadRange(0.01, 20, "m")] = SpreadRange(0, 20).check(
         {"uniform": [2.4, 4.8]}
     )
-    """R2: within it one follows people, and sees exits."""
+    """The distance within which one follows people and sees exits (the paper's R2)."""
     wander_time: Annotated[float, Range(0, 1e6, "s")] = 7.5
-    """s1: how long one walks toward a random point."""
+    """How long one walks toward a random point (the paper's s1)."""
     wander_radius: Annotated[float, Range(0.1, 1000, "m")] = 24.0
-    """R1: how far off that point may be."""
+    """How far off the random point of a wanderer may be (the paper's R1)."""
     following: StrictBool = True
     """If false, everyone wanders alone."""
     follower_share: Annotated[float, Range(0, 1)] = 0.5
     """Of those who have just lost their way, the share who look for a leader at once."""
     follow_probability: Annotated[float, Range(0, 1)] = 1.0
-    """p1: the chance at each decision that a wanderer with company follows."""
+    """The chance, at each decision, that a wanderer with company follows them (the paper's p1)."""
 
     def declare(self, case: Case) -> Declaration:
         places = list(self._signs(case))
@@ -49,6 +49,7 @@ class Lost(Walking):
 
         habits = Habits(
             is_guided=isinstance(self, Guided),
+            knows_plan=isinstance(self, Guided) and self.knows_plan,
             period=scene.period,
             wander_time=self.wander_time,
             wander_radius=self.wander_radius,
@@ -82,6 +83,10 @@ class Guided(Lost):
 
     markers: Names = ()
     """Places that AR marks. An exit may be one too."""
+    knows_plan: StrictBool = True
+    """Find the way round walls to what pulls hardest. If false, go only for what can be walked to
+    in a straight line, and so depend on markers.
+    """
 
     def _markers(self, case: Case) -> tuple[str, ...]:
         with under("markers", value=self.markers):

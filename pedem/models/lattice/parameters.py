@@ -37,15 +37,15 @@ Lane = Annotated[
 
 class Lattice(Table):
     lanes: Annotated[int, Range(1, 10_000, whole=True)] = 2
-    """Cells across."""
+    """How many cells the lattice has across."""
     length: Annotated[int, Range(2, 100_000, whole=True)] = 100
-    """Cells along x."""
+    """How many cells the lattice has along x."""
     cell: Annotated[float, Range(0.01, 10, "m")] = 0.6
-    """A cell's side."""
+    """The length of a cell's side."""
     sides: Literal["walls", "periodic"] = "walls"
-    """Whether the outer lanes are neighbours."""
+    """Whether the sides are walls, or the two outer lanes are neighbours."""
     ends: Literal["periodic", "open"] = "periodic"
-    """A ring, or ends at which people enter and leave."""
+    """Whether the lattice is a ring, or has open ends at which people enter and leave."""
 
     @model_validator(mode="after")
     def _fits_in_memory(self) -> Self:
@@ -78,7 +78,7 @@ def lattice_of(case: Case) -> Lattice:
 
 class LatticeRule(Rule):
     period: Period = 0.2
-    """Of one update; the same for all types."""
+    """The time that one update takes. It must be the same for all types."""
 
     def declare(self, case: Case) -> Declaration:
         return Declaration(shares=[ADVANCE])
@@ -102,12 +102,18 @@ class Sidestep(LatticeRule):
     """Rule 184; on meeting an opponent, step straight sideways."""
 
     dodge_probability: Annotated[float, Range(0, 1)] = 1.0
-    """On meeting an opponent."""
+    """The chance of dodging when one meets an opponent."""
     overtake: StrictBool = False
-    """Dodge those who walk the same way, too."""
+    """If true, people also dodge those who walk the same way."""
+    first_side: Literal["random", "right"] = "random"
+    """The side that one tries first in a dodge."""
 
     def manner(self, lattice: Lattice) -> dict[str, Any]:
-        return {"dodge_probability": self.dodge_probability, "overtakes": self.overtake}
+        return {
+            "dodge_probability": self.dodge_probability,
+            "overtakes": self.overtake,
+            "keeps_right": self.first_side == "right",
+        }
 
 
 class Diagonal(Sidestep):
@@ -121,9 +127,10 @@ class Destination(LatticeRule):
     """Cross the lattice to an exit lane at its right end."""
 
     exit_lane: Lane = "random"
-    """`"random"`, `"middle"`, or a lane's number from 0."""
+    """The lane by which people leave: `"random"`, `"middle"`, or a lane's number from 0."""
     approach: Literal["early", "gradual"] = "early"
-    """Change lanes at once, or with a chance that grows with the slant to the exit."""
+    """Whether people change lanes at once, or with a chance that grows with the slant to the exit.
+    """
 
     def manner(self, lattice: Lattice) -> dict[str, Any]:
         manner: dict[str, Any] = {"has_exit_lane": True, "gradual": self.approach == "gradual"}

@@ -24,11 +24,11 @@ class Scooter(Rule):
     """Ride along the route or heading, turning no faster than a limit. See docs/zones.md."""
 
     turn_rate: Annotated[float, Range(0.1, 720, "degrees/s")] = 45.0
-    """The turning limit."""
+    """The fastest that a scooter can turn."""
     yields: StrictBool = True
-    """Brake for whoever is in the way, and steer round them."""
+    """If true, the rider brakes for whoever is in the way, and steers round them."""
     time_gap: Annotated[float, Range(0.01, 10, "s")] = 0.8
-    """Speed is at most the gap ahead over this."""
+    """The time that a rider keeps to whoever is ahead."""
     sight: Annotated[float, Range(0.5, 20, "m")] = 3.0
     """How far the rider looks."""
 
@@ -50,15 +50,21 @@ class Zones(Walking):
     zones: Annotated[tuple[Zone, ...], WithJsonSchema({"type": ["string", "array"]})] = Field(
         default_factory=assumed_zones
     )
-    """A zone file, or its `[[zones]]`. By default pedem's assumed ones."""
+    """The zones around a scooter, as a zone file or its `[[zones]]`. By default pedem's assumed
+    ones are used.
+    """
     reaction_distance: Annotated[float, Range(0, 100, "m")] = 1.5
-    """Picks among the file's zones, and interpolates between them."""
+    """The reaction distance whose zones are used. pedem interpolates between those in the file."""
+    holds_course: StrictBool = False
+    """As in the study's trials: react only from `reaction_distance` before the crossing point, or
+    at the last moment at which one can still get clear.
+    """
     caution: Annotated[float, Range(0, 1)] = 0.8
     """The share of the speed kept within the zones."""
     clearance: Annotated[float, Range(0, 5, "m")] = 0.4
     """The gap that one leaves to a scooter's lane."""
     near_miss: Annotated[float, Range(0, 5, "m")] = 0.2
-    """A smaller gap, with no collision, counts as one."""
+    """The gap below which passing a scooter, with no collision, counts as a near miss."""
 
     @model_validator(mode="after")
     def _zones_cover_the_reaction_distance(self) -> Self:
@@ -102,7 +108,8 @@ class Zones(Walking):
         rules = zip(scene.case.types, scene.rules, strict=True)
         scooters = [name for name, rule in rules if isinstance(rule, Scooter)]
         is_scooter = scene.is_type(scooters)
-        nerve = Nerve(self._radii, self.caution, self.clearance, scene.period)
+        reacts_from = self.reaction_distance if self.holds_course else np.inf
+        nerve = Nerve(self._radii, self.caution, self.clearance, scene.period, reacts_from)
         reactions = react(scene, self._reach, is_scooter, nerve)
 
         # The zones are all that a walker knows of scooters, so the walking must not see them.

@@ -20,18 +20,18 @@ class Sector(Rule):
     """Avoid by counting people in three sectors of the view. See docs/sector.md."""
 
     period: Period = 1.0
-    """Between decisions."""
+    """The time between decisions."""
     view_radius: Annotated[float, Range(0.01, 20, "m")] = 1.5
-    """Of the three sectors."""
+    """How far the three sectors of the view reach."""
     near_radius: Annotated[float, Range(0, 20, "m")] = 1.0
-    """Oncoming people within it are dodged first."""
+    """The distance within which oncoming people are dodged first."""
     view_half_angle: Annotated[float, Range(1, 135, "degrees")] = 60.0
-    """To either side."""
+    """How wide the view is, to either side."""
     meander: Annotated[float, Range(0, 90, "degrees")] = 0.0
-    """Each decision starts up to this far off the wish."""
+    """The largest angle by which a decision starts off the wished direction."""
     distracted: StrictBool = False
-    """A phone walker: it avoids only oncoming people, never overtakes, and stops those whom it
-    hits.
+    """If true, this is a phone walker: it avoids only oncoming people, never overtakes, and stops
+    those whom it hits.
     """
     dodge: Annotated[float, Range(0, 90, "degrees")] = 40.0
     """The turn away from someone oncoming and near. Calibrated."""
@@ -40,7 +40,11 @@ class Sector(Rule):
     slowdown: Annotated[float, Range(0, 1)] = 0.5
     """The share of the speed kept with someone in the chosen sector. Calibrated."""
     recovery: Annotated[float, Range(0, 1)] = 0.8
-    """The same, for the decision after a stop. Calibrated."""
+    """The share of the speed that is kept for the decision after a stop. It is calibrated."""
+    stays_behind: StrictBool = False
+    """Go no faster than keeps one behind whoever walks the same way in the chosen sector. A phone
+    walker always does.
+    """
 
     def declare(self, case: Case) -> Declaration:
         return Declaration(shares=TALLIES, sight=self.view_radius, collisions=True)
@@ -58,6 +62,7 @@ class Sector(Rule):
             swerve=math.radians(self.swerve),
             slowdown=self.slowdown,
             recovery=self.recovery,
+            stays_behind=self.stays_behind or self.distracted,
         )
         rules = zip(scene.case.types, scene.rules, strict=True)
         phones = [name for name, rule in rules if isinstance(rule, Sector) and rule.distracted]
