@@ -5,7 +5,7 @@ import json
 import logging
 import re
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -81,8 +81,9 @@ def split_key(dotted: str) -> list[str]:
     return ["".join(groups).strip() for groups in KEY_PART.findall(dotted)]
 
 
-def join_key(names: Iterable[str]) -> str:
-    return ".".join(f'"{name}"' if "." in name else name for name in names)
+def join_key(names: Sequence[str]) -> str:
+    """The reverse. A single name is taken to be a whole path that was in quotes."""
+    return ".".join(f'"{name}"' if "." in name and len(names) > 1 else name for name in names)
 
 
 def inline(value: Any) -> str:

@@ -16,7 +16,7 @@ from pedem.space.plan import Plan
 IDLE, TRAVELLING, OPENING, UNLOADING, LOADING, CLOSING = range(6)
 ONE_PERSON = 0.2  # m; a body of a larger radius takes the room of several
 PATIENCE, PER_PERSON = 10.0, 3.0  # s for which the doors stay open for those who do not come
-SQUEEZE = 0.9  # of a radius, which is room enough for one who is set down
+SQUEEZE = 0.98  # of a radius, which is room enough for one who is set down
 SLACK = 1e-9  # s, against rounding
 
 CAR = record(
@@ -144,22 +144,26 @@ class Car:
         x0, y0, x1, y1 = area.bounds
         spots = np.reshape(np.meshgrid(np.linspace(x0, x1, 15), np.linspace(y0, y1, 15)), (2, -1)).T
         spots = spots[shapely.contains_xy(area, spots)]
-        others = np.column_stack([bodies.x, bodies.y, bodies.radius])
+        outer = self._agents["radius"] + 0.5 * abs(self._agents["span"])  # with the shoulders
+        others = np.column_stack([bodies.x, bodies.y, outer[self._kernel.tags.id]])
         others = others[np.abs(others[:, :2] - area.centroid.coords[0]).max(axis=1) < area.length]
-        before, deck = len(others), int(decks_at(self._plan.box.pitch, y0))
+        apart, deck = others, int(decks_at(self._plan.box.pitch, y0))
         for id, own in zip(ids, self._on_deck(ids, deck), strict=True):
             agent, nearest = self._agents[id], np.argsort(((spots - own) ** 2).sum(axis=1))
-            tries = [(own, others[:before]), *((spots[k], others) for k in nearest)]
-            for spot in (spot for spot, them in tries if self._is_free(spot, agent.radius, them)):
-                others = np.vstack([others, [*spot, agent.radius]])
+            # Those who stay where they stood may be as close as they were in the car.
+            tries = [(own, apart), *((spots[k], others) for k in nearest)]
+            for spot in (spot for spot, them in tries if self._is_free(spot, agent, them)):
+                others = np.vstack([others, [*spot, outer[id]]])
+                apart = apart if spot is own else np.vstack([apart, others[-1]])
                 self._put(np.array([id]), spot[None])
                 start_leg(agent, self._riders["leg"][id])
                 agent.ride, agent.precedence, agent.until = 0, FIRST, time + GETTING_AWAY
                 self._riders["got_out_at"][id] = time
                 break
 
-    def _is_free(self, spot: Floats, radius: float, others: Floats) -> bool:
-        apart = np.sqrt(((others[:, :2] - spot) ** 2).sum(axis=1)) >= others[:, 2] + radius
+    def _is_free(self, spot: Floats, agent: Row, others: Floats) -> bool:
+        radius, outer = agent.radius, agent.radius + 0.5 * abs(agent.span)
+        apart = np.sqrt(((others[:, :2] - spot) ** 2).sum(axis=1)) >= others[:, 2] + outer
         gap = nearest_wall(self._plan.walls, spot[0], spot[1], radius)[2]
         return bool(apart.all() and gap >= SQUEEZE * radius)
 

@@ -128,7 +128,7 @@ def _first_without_a_way(
 ) -> tuple[Point, list[int]] | None:
     """A point from which a leg cannot be walked, and that leg's places."""
     legs, atlas, layouts = crowd.navigator.map.legs, layout.atlas, crowd.navigator.layouts
-    rows = crowd.places.rows
+    rows, may_ride = crowd.places.rows, False
     is_open, seen = np.array(crowd.stages[-1].is_open), {OUT}
     closes_later = (np.array(crowd.stage.is_open) & ~is_open).any()
     while leg not in seen:
@@ -142,17 +142,18 @@ def _first_without_a_way(
             way = way_from(crowd.navigator.all_open, charts, points[0])
             on_floor = layout.plan.free(0.9 * atlas.charts[charts[0]].radius)
             points += [point for point in way[:-1] if shapely.contains_xy(on_floor, *point)]
-        skipping = []
+        skipping, may_ride = [], may_ride or not atlas.charts[charts[0]].takes_stairs
         for point in points:
             costs = np.where(is_open[places], survey(atlas, charts, *point)[:, 0], np.inf)
             if costs.min() < np.inf:
                 reached[costs.argmin()] = True
-            elif not atlas.charts[charts[0]].takes_stairs and (rows["is_stop"] & is_open).any():
+            elif may_ride and (rows["is_stop"] & is_open).any():
                 pass  # a lift runs; if that is of no use, it is said when they stall
             elif may_skip:
                 skipping.append(point)
             else:
                 return point, places.tolist()
+        may_ride = bool(rows["is_stop"][places].any())
         leg, points = int(row.next), [layouts.middle(atlas, c) for c in charts[reached]] + skipping
     return None
 

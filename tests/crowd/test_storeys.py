@@ -104,7 +104,7 @@ def test_a_lifts_trip_is_the_quickest_within_its_limits(height):
 
 
 @pytest.mark.parametrize("seed", slow_except(range(10), 0))
-def test_a_lift_takes_a_crowd_in_turns_and_never_too_many(seed):
+def test_a_lift_takes_a_crowd_in_turns_and_never_too_many(seed, caplog):
     crowd = {"floor": ["level 1", "level 2"], "count": 12, "route": ["lift", "exit"]}
     simulation = pedem.Simulation(loaded(with_lift(3, seed=seed), {"groups.crowd": crowd}))
     most = max((frame["floor"] == 3).sum() for _, frame in watch(simulation, 1))
@@ -112,6 +112,7 @@ def test_a_lift_takes_a_crowd_in_turns_and_never_too_many(seed):
     assert summary["exited"] == summary["carried_lift"] == 27
     assert 6 <= most <= 8
     assert summary["load_time_max"] < 1
+    assert "no way" not in caplog.text
 
 
 def test_a_wheelchair_user_changes_lifts():
