@@ -74,7 +74,8 @@ class CollisionLog(Kept):
     def _as_collisions(self, contacts: Records) -> Records:
         step, plan = self._kernel.law.step, self._crowd.plan
         rows = np.empty(len(contacts), self._layout)
-        if plan.box.pitch:
+        if plan.box.pitch:  # the order of pairs across joints depends on the threads
+            contacts = np.sort(contacts, order=["last_step", "agent", "partner"])
             rows["floor"] = decks_at(plan.box.pitch, contacts["y"])
         rows["time"] = np.round(contacts["first_step"] * step, 12)
         rows["duration"] = np.round((contacts["last_step"] + 1 - contacts["first_step"]) * step, 12)

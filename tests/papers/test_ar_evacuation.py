@@ -6,13 +6,13 @@ import pytest
 from tests.helpers import run, shipped
 
 
-def solved(name, share, following=True, seed=0):
+def solved(name, share, following=True, seed=0, duration=375):
     changes = {
         "seed": seed,
         "types.ar.share": share,
         "phases.smoke.types.other.following": following,
     }
-    return run(shipped(name, changes | {"time.duration": 250}))
+    return run(shipped(name, changes | {"time.duration": duration}))
 
 
 @cache
@@ -47,7 +47,7 @@ def test_with_markers_all_800_can_get_out_and_without_them_fewer_do():
 
 
 def test_exit_3_is_crowded_and_flows_at_its_limit_but_never_above():
-    simulation = solved("ar_exit3", 0.8)
+    simulation = solved("ar_exit3", 0.8, duration=250)
     agents = simulation.agents
     left = np.sort(agents["exit_time"][agents["exit"] == "exit3"])
     left = left[left > 76]  # someone let through just before the smoke leaves only after it
