@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pedem.kernel.decks import Vistas, deck_at, next_vista
-from pedem.kernel.geometry import Box, displacement, nearest_image, on_one_deck
+from pedem.kernel.decks import Vistas, deck_at, in_plan, next_vista
+from pedem.kernel.geometry import Box, displacement, on_one_deck
 from pedem.kernel.grid import Cells, Grid, cell_around, cells_around, fold, locate
 from pedem.kernel.jit import inlined, lowest_bit, phase
 from pedem.kernel.state import ONE, Bodies, Floats, Ints, Law, Records, holds, part_of, record
@@ -149,12 +149,15 @@ def count_strays(
     bodies: Bodies, box: Box, law: Law, neighbours: Neighbours, tile: range, part: int
 ) -> None:
     """Count the bodies that have moved half the skin, or to NaN, since the list was built."""
-    strays = 0
+    strays, farthest = 0, 0.25 * law.skin * law.skin
     for i in tile:
         dx, dy = bodies.x[i] - neighbours.built_x[i], bodies.y[i] - neighbours.built_y[i]
-        if box.pitch:
-            dx, dy = nearest_image(box, dx, dy)
-        strays += not dx * dx + dy * dy < 0.25 * law.skin * law.skin
+        strays += not dx * dx + dy * dy < farthest
+    if strays and box.pitch:  # to cross a joint is no move
+        strays = 0
+        for i in tile:
+            dx, dy = bodies.x[i] - neighbours.built_x[i], bodies.y[i] - neighbours.built_y[i]
+            strays += not dx * dx + in_plan(box.pitch, dy) ** 2 < farthest
     neighbours.strays[part] += strays
 
 
