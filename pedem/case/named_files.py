@@ -7,7 +7,7 @@ from typing import Any
 
 from pedem.case.catalogue import models
 from pedem.case.registry import digest_of
-from pedem.case.table import under
+from pedem.case.table import tables_in, under
 
 
 def read_rule_files(tables: dict[str, Any], folder: Path) -> None:
@@ -31,7 +31,7 @@ def read_rule_files(tables: dict[str, Any], folder: Path) -> None:
 
 def read_arrival_files(tables: dict[str, Any], folder: Path) -> None:
     """Replace each `arrivals` that names a file by its columns, in place."""
-    for name, group in _tables_in(tables.get("groups")):
+    for name, group in tables_in(tables.get("groups")):
         if isinstance(file := group.get("arrivals"), str):
             from pedem.case.arrival_files import read_arrivals  # pandas is slow to import
 
@@ -45,12 +45,7 @@ def _path(folder: Path, file: str) -> Path:
 
 def _rule_settings(tables: Mapping[str, Any]) -> Iterator[tuple[list[str], dict[str, Any]]]:
     """The key and the table of each type, and of each change that a phase makes to one."""
-    owners = [([], tables), *((["phases", n], p) for n, p in _tables_in(tables.get("phases")))]
+    owners = [([], tables), *((["phases", n], p) for n, p in tables_in(tables.get("phases")))]
     for key, owner in owners:
-        for name, setting in _tables_in(owner.get("types")):
+        for name, setting in tables_in(owner.get("types")):
             yield [*key, "types", name], setting
-
-
-def _tables_in(section: Any) -> list[tuple[str, dict[str, Any]]]:
-    entries = section.items() if isinstance(section, dict) else ()
-    return [(name, table) for name, table in entries if isinstance(table, dict)]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from pedem.case.table import Fault, as_list, suggest
+from pedem.case.table import Fault, as_list, suggest, tables_in
 
 IMO_MIX = "imo_passengers"
 ALONG_THE_SLOPE = math.cos(math.radians(30))  # IMO's stair speeds, as speeds in the plan
@@ -43,7 +43,7 @@ def fill_in_presets(tables: dict[str, Any]) -> None:
     if not (isinstance(types, dict) and isinstance(groups, dict)):
         return
     own, added = list(types), dict[str, Any]()
-    groups = {name: group for name, group in groups.items() if isinstance(group, dict)}
+    groups = dict(tables_in(groups))
     for name, group in groups.items():
         added |= _named_by(name, group, own)
     if added:

@@ -12,7 +12,7 @@ import shapely
 
 from pedem.case.schema.building import Floor, Lift, Stair
 from pedem.case.shapes import shape_of
-from pedem.case.table import Fault, Table, as_list, suggest, under
+from pedem.case.table import Fault, Table, as_list, suggest, tables_in, under
 from pedem.case.values import check_name
 
 Tables = dict[str, Any]
@@ -46,7 +46,8 @@ def write_out_building(tables: Tables) -> None:
         stop = {"area": lift.area, "open": lift.open}
         places += [(stop_name(name, floor), stop | {"floor": floor}) for floor in lift.floors]
     _refuse_twins([name for name, _ in places] + list(lifts), "places, stairs and lifts")
-    tables["places"] = {name: {"area": _everywhere(space)} | place for name, place in places}
+    # Only the floor within a place counts, so on a flight the whole space is the whole flight.
+    tables["places"] = {name: {"area": space["area"]} | place for name, place in places}
     _name_the_copies(tables, decks)
 
 
@@ -143,7 +144,7 @@ def _own_places(tables: Tables, decks: list[str]) -> Iterator[tuple[str, Tables]
 
 def _name_the_copies(tables: Tables, decks: list[str]) -> None:
     places = tables["places"]
-    for name, group in _tables_in(tables, "groups"):
+    for name, group in tables_in(tables.get("groups")):
         arrivals = group.get("arrivals")
         if "floor" in group or not (isinstance(arrivals, dict) and arrivals.get("floor")):
             group["floor"] = _floors_of(group, decks, ["groups", name, "floor"])
@@ -153,13 +154,13 @@ def _name_the_copies(tables: Tables, decks: list[str]) -> None:
                 for leg in route
             )
             group["route"] = [leg[0] if len(leg) == 1 else leg for leg in legs]
-    for name, probe in _tables_in(tables, "probes"):
+    for name, probe in tables_in(tables.get("probes")):
         if len(on := _floors_of(probe, decks, key := ["probes", name, "floor"])) > 1:
             raise Fault(
                 f'a probe is on one floor; name one, such as "{on[0]}"', key, probe["floor"]
             )
         probe["floor"] = on[0]
-    for _, phase in _tables_in(tables, "phases"):
+    for _, phase in tables_in(tables.get("phases")):
         for deed in ("open", "close"):
             if isinstance(names := as_list(phase.get(deed)), list | tuple):
                 phase[deed] = with_copies(names, places)
@@ -201,13 +202,3 @@ def _refuse_twins(names: list[str], among: str) -> None:
     if len(set(names)) < len(names):
         twice = next(name for name in names if names.count(name) > 1)
         raise Fault(f'two of the {among} would both be called "{twice}"; rename one')
-
-
-def _everywhere(space: Tables) -> list[float]:
-    """Only the floor within a place counts, so on a flight this is the whole flight."""
-    return list(space["area"])
-
-
-def _tables_in(tables: Tables, key: str) -> list[tuple[str, Tables]]:
-    entries = tables[key].items() if isinstance(tables.get(key), dict) else ()
-    return [(name, table) for name, table in entries if isinstance(table, dict)]

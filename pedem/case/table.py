@@ -117,6 +117,12 @@ def as_list(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
+def tables_in(section: Any) -> list[tuple[str, dict[str, Any]]]:
+    """By name, in a section that has not been validated. Anything else is left to validation."""
+    entries = section.items() if isinstance(section, dict) else ()
+    return [(name, table) for name, table in entries if isinstance(table, dict)]
+
+
 def one_or_more(item: dict[str, Any]) -> WithJsonSchema:
     """For the JSON Schema of what `as_list` takes."""
     return WithJsonSchema({"anyOf": [item, {"type": "array", "items": item}]})
