@@ -20,6 +20,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic, overload
 
 from pedem.kernel.cache import cache_folder, keep_on_disk
+from pedem.kernel.linking import AS_A_PART, AS_A_WHOLE
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -40,9 +41,9 @@ def phase(function: F) -> F:
 def _callable_when_compiled(function: F, *, forceinline: bool) -> F:
     """As Numba's `register_jitable`, which would compile it anew for each kind of caller."""
     if not numba.config.DISABLE_JIT:
-        dispatcher = numba.njit(forceinline=forceinline, no_cpython_wrapper=True, **_OPTIONS)(
-            function
-        )
+        dispatcher = numba.njit(
+            forceinline=forceinline, no_cpython_wrapper=True, pipeline_class=AS_A_PART, **_OPTIONS
+        )(function)
         infer_global(function, numba.types.Dispatcher(dispatcher))
         _DISPATCHERS.append(dispatcher)
     return function
@@ -55,9 +56,9 @@ def compiled(function: F, *, threaded: bool = False) -> F:
         twin.__qualname__ = f"{function.__qualname__}_threaded"
         function = cast(F, twin)
     # Numba would fuse neighbouring loops, and so remove the barrier between two phases.
-    dispatcher = numba.njit(parallel=threaded and {"fusion": False}, nogil=True, **_OPTIONS)(
-        function
-    )
+    dispatcher = numba.njit(
+        parallel=threaded and {"fusion": False}, nogil=True, pipeline_class=AS_A_WHOLE, **_OPTIONS
+    )(function)
     if not numba.config.DISABLE_JIT:
         keep_on_disk(dispatcher)
     return cast(F, dispatcher)
