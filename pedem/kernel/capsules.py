@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from pedem.kernel.geometry import direction
 from pedem.kernel.jit import inlined
+from pedem.kernel.lanes import absolute, clip
 from pedem.kernel.state import Row
 from pedem.kernel.walls import toward
 
@@ -47,13 +48,13 @@ def capsule(radius: float, span: float, angle: float) -> Capsule:
 @inlined
 def extent(body: Capsule, nx: float, ny: float) -> float:
     """From the centre to the skin, as a wall with this normal would meet it."""
-    return body.core + body.half * abs(body.ux * nx + body.uy * ny)
+    return body.core + body.half * absolute(body.ux * nx + body.uy * ny)
 
 
 @inlined
 def on_spine(body: Capsule, x: float, y: float) -> tuple[float, float]:
     """Its nearest point to (x, y). Both are from the centre."""
-    along = min(max(x * body.ux + y * body.uy, -body.half), body.half)
+    along = clip(x * body.ux + y * body.uy, -body.half, body.half)
     return along * body.ux, along * body.uy
 
 

@@ -1,10 +1,12 @@
 """The box, distances in it, and angles."""
 
+import math
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from pedem.kernel.jit import inlined
+from pedem.kernel.lanes import rint, where
 from pedem.kernel.state import Bodies, Floats
 
 Real = TypeVar("Real", float, Floats)
@@ -38,14 +40,14 @@ class Box(NamedTuple):
 @inlined
 def nearest_image(box: Box, dx: Real, dy: Real) -> tuple[Real, Real]:
     """The shortest displacement equivalent to (dx, dy). Forces meet seams and joints only here."""
-    dx = dx - box.width * np.rint(dx * box.laps_x)
-    return dx, dy - box.period_y * np.rint(dy * box.periods_y)
+    dx = dx - box.width * rint(dx * box.laps_x)
+    return dx, dy - box.period_y * rint(dy * box.periods_y)
 
 
 @inlined
 def on_one_deck(box: Box, dx: Real, dy: Real) -> tuple[Real, Real]:
     """The same, but that points on different decks stay far apart."""
-    return dx - box.width * np.rint(dx * box.laps_x), dy - box.height * np.rint(dy * box.laps_y)
+    return dx - box.width * rint(dx * box.laps_x), dy - box.height * rint(dy * box.laps_y)
 
 
 @inlined
@@ -78,7 +80,7 @@ def wrapped(box: Box, x: Floats, y: Floats) -> tuple[Floats, Floats]:
 @inlined
 def wrap_angle(angle: Real) -> Real:
     """The equivalent angle from -pi to pi."""
-    within: Real = angle - 2 * np.pi * np.rint(angle * (0.5 / np.pi))
+    within: Real = angle - 2 * np.pi * rint(angle * (0.5 / np.pi))
     return within
 
 
@@ -95,3 +97,17 @@ def direction(angle: Real) -> tuple[Real, Real]:
         sin = 1.0 - sin * (square * (1.0 / (n * (n + 1))))
     sin = 0.5 * angle * sin
     return (cos - sin) * (cos + sin), 2.0 * sin * cos
+
+
+@inlined
+def angle_of(x: float, y: float) -> float:
+    """As atan2(y, x), to 1e-13: the nearest multiple of 45 degrees, and a series for the rest."""
+    short, long = min(abs(x), abs(y)), max(abs(x), abs(y)) + 1e-300
+    is_aslant = short > (2**0.5 - 1.0) * long
+    tan = where(is_aslant, short - long, short) / where(is_aslant, short + long, long)
+    square, even, odd = tan * tan, 0.0, 0.0
+    for n in range(29, 0, -4):  # two sums side by side, so that neither waits for the other
+        even, odd = even * (square * square) + 1.0 / n, odd * (square * square) + 1.0 / (n + 2)
+    angle = where(is_aslant, 0.25 * np.pi, 0.0) + tan * (even - square * odd)
+    angle = where(abs(y) > abs(x), 0.5 * np.pi - angle, angle)
+    return math.copysign(where(x < 0.0, np.pi - angle, angle), y)

@@ -81,7 +81,7 @@ def bound(entry: F) -> F:
     return cast(F, update_wrapper(call, entry, updated=()))
 
 
-def lowest_bit(bits: np.uint64) -> int:
+def lowest_bit(bits: int | np.uint64) -> int:
     """The position of the lowest set bit. Compiled, it is one instruction."""
     return (int(bits) & -int(bits)).bit_length() - 1
 

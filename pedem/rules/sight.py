@@ -12,11 +12,14 @@ from pedem.kernel.decks import Vistas, deck_at, next_vista, shift_in
 from pedem.kernel.engine import Kernel
 from pedem.kernel.geometry import Box, in_box, nearest_image, on_one_deck
 from pedem.kernel.grid import Cells, Grid, fold, locate, order_by_cell
-from pedem.kernel.jit import bound, compiled, fetch_ahead, inlined, phase
-from pedem.kernel.state import Bodies, Floats, Indices, Ints, Records, record
+from pedem.kernel.jit import bound, compiled, fetch_ahead, inlined, lowest_bit, phase
+from pedem.kernel.lanes import WIDTH, Lanes, absolute, bits, gather, load, maximum, minimum, single
+from pedem.kernel.state import Bodies, Floats, Indices, Ints, Records, Row, record, wide
+from pedem.kernel.tree import next_leaf
 from pedem.kernel.walls import leads_to, nearest_wall
 
 ALL_AROUND = math.inf
+DOUBT = 1e-3  # m; far more than single precision can be off within sight
 
 PERSON = record(
     x=float,
@@ -52,6 +55,8 @@ class View(NamedTuple):
     grid: Grid
     start: Indices
     people: Records
+    x: Floats  # their positions again, to be read as lanes; NaN for one who cannot be seen
+    y: Floats
     place_of: Ints  # for each index of the kernel, the row in `people`
     order: Indices  # and the other way round
     seen: Indices  # room for `look`
@@ -61,7 +66,8 @@ def view_of(kernel: Kernel, vistas: Vistas, agents: Records, time: float, reach:
     grid = Grid.covering(kernel.box, reach, kernel.count)
     cells = Cells.allocate(grid, kernel.count)
     people, place_of = np.empty(kernel.count, PERSON), np.empty(kernel.count, np.int64)
-    seen = np.empty(kernel.count + 1, np.uint32)
+    seen = np.zeros(kernel.count + WIDTH, np.uint32)
+    x, y = np.zeros(kernel.count + WIDTH), np.zeros(kernel.count + WIDTH)
     view = View(
         kernel.box,
         kernel.walls,
@@ -71,6 +77,8 @@ def view_of(kernel: Kernel, vistas: Vistas, agents: Records, time: float, reach:
         grid,
         cells.start,
         people,
+        x,
+        y,
         place_of,
         cells.order,
         seen,
@@ -84,12 +92,13 @@ def altered(
 ) -> View:
     """A copy in which some have other wishes, and others cannot be seen."""
     people, rows = view.people.view(np.uint8).copy().view(PERSON), view.place_of[mine]  # quicker
-    people["x"][view.place_of[hidden]] = np.nan
+    x = view.x.copy()
+    x[view.place_of[hidden]] = np.nan
     if wishes:
         speed = people["wish_speed"][rows] = np.hypot(*wishes)
         for name, part in zip(("wish_x", "wish_y"), wishes, strict=True):
             people[name][rows[speed > 0]] = part[speed > 0] / speed[speed > 0]
-    return view._replace(people=people)
+    return view._replace(people=people, x=x)
 
 
 @bound
@@ -103,6 +112,7 @@ def _fill(view: View, cells: Cells, bodies: Bodies, ids: Ints, agents: Records) 
         has_set_off = view.time + 1e-9 >= agent.start_time and agent.speed > 0.0
         has_set_off &= not agent.is_standing
         person.x, person.y, person.radius = bodies.x[i], bodies.y[i], bodies.radius[i]
+        view.x[row], view.y[row] = person.x, person.y
         person.ux, person.uy, person.half, person.core = 1.0, 0.0, 0.0, person.radius
         if agent.span:
             shape = capsule(person.radius, agent.span, bodies.angle[i])
@@ -137,18 +147,61 @@ def look(view: View, row: int, behind: float) -> int:
         shift, is_near_a_joint = view.vistas.rows[vista].shift, True
     if me.wall_gap >= view.reach and not is_near_a_joint:
         return count
+    return _drop_the_hidden(view, me, count)
 
+
+@inlined
+def offsets(view: View, me: Row, rows: Indices) -> tuple[Lanes, Lanes]:
+    """From a person to the first WIDTH of some others."""
+    dx, dy = gather(view.x, rows) - me.x, gather(view.y, rows) - me.y
+    if view.box.laps_x or view.box.periods_y:
+        dx, dy = nearest_image(view.box, dx, dy)
+    return single(dx), single(dy)
+
+
+@inlined
+def _drop_the_hidden(view: View, me: Row, candidates: int) -> int:
     x, y = in_box(view.box, me.x, me.y)
-    candidates, count = count, 0
-    for k in range(candidates):
-        other = view.people[view.seen[k]]
-        dx, dy = nearest_image(view.box, other.x - me.x, other.y - me.y)
-        in_the_open = me.wall_gap + other.wall_gap > math.sqrt(dx * dx + dy * dy)
-        shift = shift_in(pitch, other.y - me.y)
-        if (in_the_open and not shift) or leads_to(view.walls, x, y, dx, dy + shift, 0.0):
-            view.seen[count] = view.seen[k]
-            count += 1
+    count, pitch = 0, view.box.pitch
+    for first in range(0, candidates, WIDTH):
+        rows, here = view.seen[first:], (x, y, 0.0, 0.0)
+        dx, dy = offsets(view, me, rows)
+        in_doubt = bits(absolute(gather(view.y, rows) - me.y) > 0.5 * pitch) if pitch else 0
+        node = next_leaf(view.walls, 0, here, view.reach)
+        while node < len(view.walls):
+            in_doubt |= bits(_may_cross(view.walls[node], x, y, dx, dy))
+            node = next_leaf(view.walls, node + 1, here, view.reach)
+        for k in range(min(candidates - first, WIDTH)):
+            if not in_doubt >> k & 1 or _sees(view, me, view.people[rows[k]]):
+                view.seen[count] = rows[k]
+                count += 1
     return count
+
+
+@inlined
+def _may_cross(leaf: Row, x: float, y: float, dx: Lanes, dy: Lanes) -> Lanes:
+    """Whether paths from a point cross a wall or a joint, or nearly do."""
+    to_x, to_y, length = leaf.x - x, leaf.y - y, abs(leaf.length)
+    front, turn = leaf.ty * to_x - leaf.tx * to_y, leaf.tx * dy - leaf.ty * dx
+    side = dx * to_y - dy * to_x
+    return _spans_zero(front, front + turn, DOUBT) & _spans_zero(
+        side, side - length * turn, DOUBT * (1.0 + length)
+    )
+
+
+@inlined
+def _spans_zero(a: Lanes, b: Lanes, doubt: float) -> Lanes:
+    return (minimum(a, b) < doubt) & (maximum(a, b) > -doubt)
+
+
+@inlined
+def _sees(view: View, me: Row, other: Row) -> bool:
+    dx, dy = nearest_image(view.box, other.x - me.x, other.y - me.y)
+    shift = shift_in(view.box.pitch, other.y - me.y)
+    if me.wall_gap + other.wall_gap > math.sqrt(dx * dx + dy * dy) and not shift:
+        return True
+    x, y = in_box(view.box, me.x, me.y)
+    return leads_to(view.walls, x, y, dx, dy + shift, 0.0)
 
 
 @inlined
@@ -160,26 +213,30 @@ def _scan_around(view: View, row: int, shift: float, behind: float, count: int) 
     right = min(left + across, grid.columns)
     for nearby_row in range(grid_row - 1, grid_row - 1 + min(grid.rows, 3)):
         start = view.start[fold(nearby_row, grid.rows) * grid.columns :]
-        count = _scan(view, row, shift, behind, start[left], start[right], count)
-        count = _scan(view, row, shift, behind, start[0], start[left + across - right], count)
+        first, end = wide(start[left]), wide(start[right])
+        for _ in range(1 + (left + across > right)):  # and on, beyond the grid's edge
+            count = _scan(view, row, shift, behind, first, end, count)
+            first, end = wide(start[0]), wide(start[left + across - right])
     return count
 
 
 @inlined
 def _scan(
-    view: View, row: int, shift: float, behind: float, first: int, end: int, count: int
+    view: View, row: int, shift: float, behind: float, start: int, end: int, count: int
 ) -> int:
     """Add to `view.seen` those in range among a run of rows."""
     me, filled = view.people[row], np.uint64(count)
     x, y, wish_x, wish_y = me.x, me.y + shift, me.wish_x, me.wish_y
-    for k in range(np.uint64(first), np.uint64(end)):
-        dx, dy = view.people[k].x - x, view.people[k].y - y
+    for first in range(start, end, WIDTH):
+        dx, dy = load(view.x, first) - x, load(view.y, first) - y
         if view.box.laps_x or view.box.laps_y:
             dx, dy = on_one_deck(view.box, dx, dy)
-        view.seen[filled] = k
-        is_ahead = dx * wish_x + dy * wish_y > -behind
-        filled += np.uint64((dx * dx + dy * dy < view.reach**2) & is_ahead & (np.int64(k) != row))
-    return int(np.int64(filled))
+        found = bits((dx * dx + dy * dy < view.reach**2) & (dx * wish_x + dy * wish_y > -behind))
+        found &= (1 << min(end - first, WIDTH)) - 1
+        while found:
+            view.seen[filled] = other = first + lowest_bit(found)
+            filled, found = filled + np.uint64(other != row), found & found - 1
+    return wide(filled)
 
 
 def list_in_sight(view: View, mine: Ints) -> tuple[Ints, Ints, Floats]:

@@ -9,35 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pedem.kernel.jit import bound, compiled, inlined
-from pedem.kernel.state import Bodies, Floats, Indices, Ints, Row
-from pedem.models.walking.fan import LOOK_AHEAD, Fan, open_fan
+from pedem.kernel.geometry import angle_of
+from pedem.kernel.jit import bound, compiled, inlined, lowest_bit
+from pedem.kernel.lanes import NUMBERS, WIDTH, bits, lane, largest, least, load, maximum, minimum, single, total, where
+from pedem.kernel.state import Bodies, Floats, Ints, Records, Row
+from pedem.models.walking.fan import COS, LOOK_AHEAD, SIN, Fan, open_fan, toward_each
 from pedem.models.walking.manner import Manner
-from pedem.models.walking.others import (
-    LANES,
-    Course,
-    Courses,
-    keep_the_gap,
-    note_course,
-    pace_in_file,
-    regard,
-    relative,
-    step_back,
-    step_round,
-    threat,
-    weight_in_throng,
-)
-from pedem.models.walking.room import (
-    STEP,
-    TWO_ABREAST,
-    Room,
-    course_of,
-    facing_to_fit,
-    mind_the_walls,
-    narrowed,
-    room_between_walls,
-    tightness_of,
-)
+from pedem.models.walking.others import Courses, keep_the_gap, note_courses, pace_in_file, step_back, step_round, threat, weight_in_throng
+from pedem.models.walking.room import TWO_ABREAST, Room, course_of, mind_the_walls, narrowed, next_facing, room_between_walls, tightness_of, turn_to_fit
+from pedem.models.walking.seeing import Course, Looks, note_looks, regard, relative
 from pedem.models.walking.stillness import Memory, back_off, hold_ground, is_wedged, note_spot
 from pedem.rules.base import Intent
 from pedem.rules.scene import Scene
@@ -60,7 +40,8 @@ class Walkers(NamedTuple):
 class Survey(NamedTuple):
     """What those in sight add up to."""
 
-    seen: int  # of those who are not behind
+    seen: int
+    fan: Fan
     pace: float  # the most, in any direction
     rightward: float  # how much those who are oncoming draw one to the right
     back_x: float  # the velocity at which one makes room
@@ -73,13 +54,13 @@ def steer(scene: Scene, manner: Manner, view: View) -> Intent:
     speed, heading, facing = np.empty((3, len(scene.mine)))
     bodies, ids, mine = scene.bodies, scene.id, np.ascontiguousarray(scene.mine, np.int64)
     memory = Memory._make(scene.memory(f"walking.{name}") for name in Memory._fields)
-    manners = manner, manner._replace(margin=manner.disc_margin)
+    manners, looks = (manner, manner._replace(margin=manner.disc_margin)), Looks.allocate(len(ids))
+    _note_all_looks(view.people, looks)
 
     def work(first: int, end: int) -> None:
-        own = view._replace(seen=np.empty_like(view.seen)) if first else view
-        courses = Courses(*np.zeros((len(Courses._fields), len(ids) + LANES | 15)))
+        own = view._replace(seen=np.zeros_like(view.seen)) if first else view
         walkers = Walkers._make(each[first:end] for each in (mine, speed, heading, facing))
-        _steer(own, bodies, ids, memory, manners, Fan.allocate(), courses, walkers)
+        _steer(own, looks, bodies, ids, memory, manners, Courses.allocate(len(ids)), walkers)
 
     scene.share_out(work)
     return Intent(speed=speed, heading=heading, facing=facing)
@@ -87,13 +68,20 @@ def steer(scene: Scene, manner: Manner, view: View) -> Intent:
 
 @bound
 @compiled
+def _note_all_looks(people: Records, looks: Looks) -> None:
+    for row in range(len(people)):
+        note_looks(looks, row, people[row])
+
+
+@bound
+@compiled
 def _steer(
     view: View,
+    looks: Looks,
     bodies: Bodies,
     ids: Ints,
     memory: Memory,
     manners: tuple[Manner, Manner],  # with shoulders, and as a disc
-    fan: Fan,
     courses: Courses,
     walkers: Walkers,
 ) -> None:
@@ -107,12 +95,11 @@ def _steer(
             manner = manners[0] if me.half else manners[1]
             walls = room_between_walls(view, me, 0.0, manner.shy_distance)
             course = course_of(me, manner, walls)
-            seen = view.seen[: look(view, row, me.radius + GLANCE)]
-            survey = _survey(view, me, course, walls, seen, manner, fan, courses)
-            vx, vy = _choose(me, course, survey, manner, fan, courses)
+            survey = _survey(view, looks, row, course, walls, manner, courses)
+            vx, vy = _choose(me, course, survey, manner, courses)
             if me.half:  # one steps aside or back without turning round
-                onward = _bearing(course, max(vx, 0.0) + 0.5, vy)
-                facing = facing_to_fit(view, me, facing, onward, survey.room, manner)
+                turn = turn_to_fit(view, me, survey.room) if me.is_broad else 0.0
+                facing = next_facing(facing, _bearing(course, max(vx, 0.0) + 0.5, vy), turn, manner)
             is_stuck = survey.is_touching and is_wedged(bodies, i)
             vx, vy = back_off(memory.last_moving, id, view.time, is_stuck, vx, vy)
             speed = min(math.sqrt(vx * vx + vy * vy), me.wish_speed)
@@ -122,62 +109,52 @@ def _steer(
         else:
             vx, vy = hold_ground(memory, bodies, i, id)
             speed = math.sqrt(vx * vx + vy * vy)
-            heading = math.atan2(vy, vx) if speed else facing
+            heading = angle_of(vx, vy) if speed else facing
         walkers.speed[n], walkers.heading[n], walkers.facing[n] = speed, heading, facing
 
 
 @inlined
 def _bearing(course: Course, x: float, y: float) -> float:
-    return math.atan2(x * course[1] + y * course[0], x * course[0] - y * course[1])
+    return angle_of(x * course[0] - y * course[1], x * course[1] + y * course[0])
 
 
 @inlined
 def _survey(
-    view: View,
-    me: Row,
-    course: Course,
-    walls: Room,
-    seen: Indices,
-    manner: Manner,
-    fan: Fan,
-    courses: Courses,
+    view: View, looks: Looks, row: int, course: Course, walls: Room, manner: Manner, courses: Courses
 ) -> Survey:
     """Go through those in sight, and narrow the fan by them and by the walls."""
-    open_fan(fan, me.wish_speed)
+    me = view.people[row]
+    seen, fan = view.seen[: look(view, row, me.radius + GLANCE)], open_fan(me.wish_speed)
     my_vx, tightness = relative(course, me.vx, me.vy)[0], tightness_of(view, me, walls)
-    throng = foremost = oncoming = to_left = back_x = back_y = 0.0
-    count, in_file, room, is_touching = 0, math.inf, walls, False
-    for n in range(len(seen)):
-        person = view.people[seen[n]]
-        other = regard(view, manner, me, course, person)
-        is_touching |= other.gap < 0.001
-        if other.stands:
-            step_round(fan, manner, me, other)
-        else:
-            keep_the_gap(fan, manner, other, me.wish_speed)
-        if other.distance * other.nx < -me.radius:
-            continue
-        note_course(courses, count, manner, other)
-        count += 1
-        takes_strides = not person.is_carried  # else it needs no more room than its body
-        if tightness and takes_strides and person.wall_gap < 0.5 * TWO_ABREAST:
-            in_file = min(in_file, pace_in_file(manner, other, my_vx, tightness))
-        if me.half and other.gap < STEP:
-            room = narrowed(room, manner, other, person, course)
-        weight = takes_strides * weight_in_throng(manner, other, my_vx)
-        back = step_back(manner, other)
-        throng, foremost = throng + weight, max(foremost, weight)
-        back_y -= back * other.ny
-        if other.oncoming:  # from others one steps aside only, or a packed crowd would reverse
-            back_x -= back * other.gap_x
-            met = other.oncoming * max(other.nx, 0.0) * (1.0 - other.distance / manner.sight)
-            oncoming, to_left = oncoming + met, to_left + met * other.ny
-    mind_the_walls(fan, manner, view, me, course, fan.free[0] < LOOK_AHEAD)
+    throng = foremost = single(0.0)
+    oncoming = to_left = back_x = back_y = 0.0
+    in_file, room, is_touching = math.inf, walls, False
+    for first in range(0, len(seen), WIDTH):
+        others = regard(view, looks, manner, me, course, seen[first:])
+        note_courses(courses, first, manner, others)
+        weight = weight_in_throng(manner, others, my_vx)
+        throng, foremost = throng + weight, maximum(foremost, weight)
+        is_touching |= bits(others.gap < 0.001) != 0
+        if me.is_broad:
+            room = narrowed(room, manner, others, course)
+        if tightness:
+            pace = pace_in_file(manner, others, my_vx, tightness)
+            in_file = min(in_file, least(where(others.wall_gap < 0.5 * TWO_ABREAST, pace, math.inf)))
+        back = step_back(manner, others)
+        if bits(back > 0.0):  # from most one steps aside only, or a packed crowd would reverse
+            back_x -= total(where(others.oncoming > 0.0, back * others.gap_x, 0.0))
+            back_y -= total(back * others.ny)
+        if bits(others.oncoming > 0.0):
+            met = others.oncoming * maximum(others.nx, 0.0) * (1.0 - others.distance / manner.sight)
+            oncoming, to_left = oncoming + total(met), to_left + total(met * others.ny)
+        fan = step_round(keep_the_gap(fan, manner, others, me.wish_speed), manner, me, others)
+    fan = mind_the_walls(fan, manner, view, me, course, lane(fan.free, 0) < LOOK_AHEAD)
     # One person ahead is no throng: the gap sees to them.
-    pace = max(min(_ease(manner, throng - foremost, walls) * me.wish_speed, in_file), 0.0)
+    ease = _ease(manner, max(total(throng) - largest(foremost), 0.0), walls)
+    pace = max(min(ease * me.wish_speed, in_file), 0.0)
     pace += manner.urgency * (me.wish_speed - pace)
     rightward = _rightward(manner, oncoming, to_left)
-    return Survey(count, pace, rightward, back_x, back_y, room, is_touching)
+    return Survey(len(seen), fan, pace, rightward, back_x, back_y, room, is_touching)
 
 
 @inlined
@@ -197,23 +174,27 @@ def _ease(manner: Manner, throng: float, walls: Room) -> float:
 
 @inlined
 def _choose(
-    me: Row, course: Course, survey: Survey, manner: Manner, fan: Fan, courses: Courses
+    me: Row, course: Course, survey: Survey, manner: Manner, courses: Courses
 ) -> tuple[float, float]:
     """The velocity, relative to the course."""
-    speed, (my_vx, my_vy) = me.wish_speed, relative(course, me.vx, me.vy)
+    speed, fan, (my_vx, my_vy) = me.wish_speed, survey.fan, relative(course, me.vx, me.vy)
     per_speed = 1.0 / min(speed, survey.pace + manner.pace_offset)
-    best, highest = 0, -math.inf
-    for k in range(len(fan.speed)):
-        fan.speed[k] = min(fan.speed[k], survey.pace)
-        appeal = (
-            fan.speed[k] * per_speed * (fan.cos[k] - survey.rightward * fan.sin[k])
-            + manner.directness * fan.cos[k]
-            + manner.steadiness * (my_vx * fan.cos[k] + my_vy * fan.sin[k]) * per_speed
-            + IN_THE_WAY * fan.free[k] / LOOK_AHEAD
-        )
-        if appeal > highest:  # a threat only lowers it, so most directions need no closer look
-            danger = threat(courses, survey.seen, manner, speed * fan.cos[k], speed * fan.sin[k])
-            if appeal - manner.caution * danger > highest:
-                best, highest = k, appeal - manner.caution * danger
-    vx, vy = fan.speed[best] * fan.cos[best], fan.speed[best] * fan.sin[best]
-    return vx + survey.back_x, vy + survey.back_y
+    score = (
+        minimum(fan.share * speed, survey.pace) * per_speed * toward_each(1.0, -survey.rightward)
+        + manner.directness * toward_each(1.0, 0.0)
+        + manner.steadiness * per_speed * toward_each(my_vx, my_vy)
+        + IN_THE_WAY / LOOK_AHEAD * fan.free
+    )
+    # A threat only lowers a score, so the best that has been looked at closely is the best of all.
+    best = looked_at = 0
+    for _ in range(WIDTH + 1):
+        best = lowest_bit(bits(~(score < largest(score))))
+        if looked_at >> best & 1:
+            break
+        danger = threat(courses, survey.seen, manner, speed * COS[best], speed * SIN[best])
+        if not danger:
+            break
+        score = where(load(NUMBERS, 0) == best, score - manner.caution * danger, score)
+        looked_at |= 1 << best
+    speed = min(speed * lane(fan.share, best), survey.pace)
+    return speed * COS[best] + survey.back_x, speed * SIN[best] + survey.back_y

@@ -1,13 +1,12 @@
 """The directions that an agent weighs, and what holds it back along each."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from pedem.kernel.geometry import direction
 from pedem.kernel.jit import inlined
-from pedem.kernel.state import Floats
+from pedem.kernel.lanes import Lanes, load, maximum, minimum, single, sqrt, where
 
 ANGLES = np.radians([0, -7, 7, -15, 15, -25, 25, -37, 37, -50, 50, -65, 65, -85, 85, -110])
 COS, SIN = direction(ANGLES)
@@ -16,43 +15,41 @@ LOOK_AHEAD = 1.5  # m within which one steps round what does not move
 
 
 class Fan(NamedTuple):
-    """For each direction from the agent's course."""
+    """A lane for each direction from the agent's course."""
 
-    cos: Floats
-    sin: Floats
-    speed: Floats  # how fast one may walk
-    free: Floats  # how far, before meeting someone who stands
-
-    @classmethod
-    def allocate(cls) -> "Fan":
-        return cls(COS, SIN, np.empty(len(ANGLES)), np.empty(len(ANGLES)))
+    share: Lanes  # of the wished speed, at which one may walk
+    free: Lanes  # how far, before meeting someone who stands
+    per_speed: float  # 1 / the wished speed
 
 
 @inlined
-def open_fan(fan: Fan, speed: float) -> None:
-    for k in range(len(fan.speed)):
-        fan.speed[k] = speed * min(SIDEWAYS + (1.0 - SIDEWAYS) * fan.cos[k] / 0.8, 1.0)
-        fan.free[k] = LOOK_AHEAD
+def toward_each(nx: float, ny: float) -> Lanes:
+    """The component of a vector along each direction."""
+    return nx * single(load(COS, 0)) + ny * single(load(SIN, 0))
 
 
 @inlined
-def limit_closing(fan: Fan, nx: float, ny: float, closing: float) -> None:
-    """The speed at which one nears something in a direction."""
-    for k in range(len(fan.speed)):
-        fan.speed[k] = min(fan.speed[k], closing / max(nx * fan.cos[k] + ny * fan.sin[k], 1e-9))
+def open_fan(speed: float) -> Fan:
+    share = minimum(SIDEWAYS + (1.0 - SIDEWAYS) / 0.8 * single(load(COS, 0)), 1.0)
+    return Fan(share, single(LOOK_AHEAD), 1.0 / speed)
 
 
 @inlined
-def block_by_disc(fan: Fan, nx: float, ny: float, distance: float, radius: float) -> None:
+def limit_closing(fan: Fan, cos: Lanes, closing: Lanes) -> Fan:
+    """The speed at which one nears something that lies at these cosines from the directions."""
+    share = closing * fan.per_speed / maximum(cos, 1e-9)
+    return Fan(minimum(fan.share, share), fan.free, fan.per_speed)
+
+
+@inlined
+def block_by_disc(fan: Fan, cos: Lanes, distance: float, radius: float) -> Fan:
     radius = min(radius, 0.95 * distance)  # even one who touches it has a way round
-    for k in range(len(fan.speed)):
-        along = distance * (nx * fan.cos[k] + ny * fan.sin[k])
-        within = radius**2 - distance**2 + along**2
-        if along > 0.0 and within > 0.0:
-            fan.free[k] = min(fan.free[k], along - math.sqrt(within))
+    along = distance * cos
+    within = radius**2 - distance**2 + along * along
+    free = where((along > 0.0) & (within > 0.0), along - sqrt(maximum(within, 0.0)), LOOK_AHEAD)
+    return Fan(fan.share, minimum(fan.free, free), fan.per_speed)
 
 
 @inlined
-def block_by_line(fan: Fan, nx: float, ny: float, gap: float) -> None:
-    for k in range(len(fan.speed)):
-        fan.free[k] = min(fan.free[k], gap / max(nx * fan.cos[k] + ny * fan.sin[k], 1e-9))
+def block_by_line(fan: Fan, cos: Lanes, gap: float) -> Fan:
+    return Fan(fan.share, minimum(fan.free, gap / maximum(cos, 1e-9)), fan.per_speed)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 from pedem.kernel.capsules import extent
 from pedem.kernel.geometry import in_box, wrap_angle
 from pedem.kernel.jit import inlined, phase
+from pedem.kernel.lanes import absolute, least, where
 from pedem.kernel.state import Row
 from pedem.kernel.walls import next_wall, toward
-from pedem.models.walking.fan import LOOK_AHEAD, Fan, block_by_line, limit_closing
+from pedem.models.walking.fan import LOOK_AHEAD, Fan, block_by_line, limit_closing, toward_each
 from pedem.models.walking.manner import Manner
-from pedem.models.walking.others import Course, Other, relative, shape_of
+from pedem.models.walking.seeing import Course, Others, relative, shape_of
 from pedem.rules.sight import View
 
 STEP = 0.6  # m ahead, at which the room is judged too
@@ -68,7 +69,7 @@ def course_of(me: Row, manner: Manner, walls: Room) -> Course:
 @inlined
 def mind_the_walls(
     fan: Fan, manner: Manner, view: View, me: Row, course: Course, is_blocked: bool
-) -> None:
+) -> Fan:
     """For one who `is_blocked` by someone standing, walls also tell on which side there is room."""
     reach = me.core + me.half + max(me.wish_speed * manner.wall_time_gap, is_blocked * LOOK_AHEAD)
     if me.wall_gap < reach:
@@ -78,40 +79,38 @@ def mind_the_walls(
             nx, ny, distance = toward(view.walls[wall], x, y)
             if distance < reach:
                 gap = max(distance - extent(shape_of(me), nx, ny), 0.0)
-                nx, ny = relative(course, nx, ny)
-                limit_closing(fan, nx, ny, gap / manner.wall_time_gap + manner.brush)
+                cos = toward_each(*relative(course, nx, ny))
+                fan = limit_closing(fan, cos, gap / manner.wall_time_gap + manner.brush)
                 if is_blocked:
-                    block_by_line(fan, nx, ny, distance - me.core)
+                    fan = block_by_line(fan, cos, distance - me.core)
             wall = next_wall(view.walls, wall + 1, (x, y, 0.0, 0.0), reach)
+    return fan
 
 
 @inlined
-def narrowed(room: Room, manner: Manner, other: Other, person: Row, course: Course) -> Room:
-    """By someone whom the agent is beside, or is about to pass."""
-    passes = other.oncoming > 0.0 or other.stands
-    if other.distance * other.nx > other.radii + passes * STEP:
-        return room
-    aside = other.distance * other.ny
-    edge = abs(aside) - extent(shape_of(person), -course[1], course[0])
-    if edge < 0.0:
-        return room
-    edge += 0.0 if passes else manner.overlap
-    return (
-        Room(min(room.left, edge), room.right)
-        if aside > 0.0
-        else Room(room.left, min(room.right, edge))
-    )
+def narrowed(room: Room, manner: Manner, others: Others, course: Course) -> Room:
+    """By those whom the agent is beside, or is about to pass."""
+    passes = (others.oncoming > 0.0) | others.stands
+    is_beside = others.distance * others.nx <= others.radii + where(passes, STEP, 0.0)
+    edge = absolute(others.distance * others.ny) - extent(others.shape, -course[1], course[0])
+    counts = others.is_ahead & (others.gap < STEP) & is_beside & (edge >= 0.0)
+    edge = where(counts, edge + where(passes, 0.0, manner.overlap), ROOMY)
+    left, right = where(others.ny > 0.0, edge, ROOMY), where(others.ny > 0.0, ROOMY, edge)
+    return Room(min(room.left, least(left)), min(room.right, least(right)))
 
 
 @inlined
-def facing_to_fit(
-    view: View, me: Row, angle: float, onward: float, room: Room, manner: Manner
-) -> float:
-    """In a gap one leads with a shoulder, and keeps to that one. `angle` is the present facing."""
-    cos, turned = 1.0, wrap_angle(angle - onward)
-    if me.is_broad:
-        ahead = room_between_walls(view, me, STEP, 2.0 * (me.core + me.half))
-        width = min(ahead.left + ahead.right, room.left + room.right)
-        cos = min(max((0.5 * width / EASY_GAP - me.core) / me.half, 0.1), 1.0)
-    wanted = math.copysign(math.acos(cos), turned if abs(turned) > 0.3 else -manner.keep_right)
-    return angle + min(max(wanted - turned, -SWING), SWING)
+def turn_to_fit(view: View, me: Row, room: Room) -> float:
+    """The angle by which one turns one's shoulders in a gap."""
+    ahead = room_between_walls(view, me, STEP, 2.0 * (me.core + me.half))
+    width = min(ahead.left + ahead.right, room.left + room.right)
+    cos = (0.5 * width / EASY_GAP - me.core) / me.half
+    return math.acos(max(cos, 0.1)) if cos < 1.0 else 0.0
+
+
+@inlined
+def next_facing(facing: float, onward: float, turn: float, manner: Manner) -> float:
+    """One leads with a shoulder, and keeps to that one."""
+    turned = wrap_angle(facing - onward)
+    wanted = math.copysign(turn, turned if abs(turned) > 0.3 else -manner.keep_right)
+    return facing + min(max(wanted - turned, -SWING), SWING)

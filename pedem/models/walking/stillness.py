@@ -51,6 +51,9 @@ def back_off(
     last_moving: Floats, id: int, time: float, is_stuck: bool, vx: float, vy: float
 ) -> tuple[float, float]:
     """One who has pushed in vain for a while steps back at random, and then tries again."""
+    if time - last_moving[id] < 0.5 * PATIENCE and not is_stuck:  # as nearly always
+        last_moving[id] = time
+        return vx, vy
     key = (id * 7919 + int(10.0 * last_moving[id])) % 65536
     waited = time - last_moving[id] - PATIENCE * (0.5 + key * 0.6180339887 % 1.0)
     if waited > PATIENCE or (waited < 0.0 and not is_stuck):
