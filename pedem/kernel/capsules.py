@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 from pedem.kernel.geometry import direction
 from pedem.kernel.jit import inlined
-from pedem.kernel.lanes import absolute, clip
+from pedem.kernel.lanes import Lanes, absolute, clip, minimum, where
 from pedem.kernel.state import Row
 from pedem.kernel.walls import toward
+
+DOUBT = 1e-4  # m; far more than single precision can be off across a body
 
 
 class Capsule(NamedTuple):
@@ -41,8 +43,8 @@ class Meeting(NamedTuple):
 @inlined
 def capsule(radius: float, span: float, angle: float) -> Capsule:
     cos, sin = direction(angle)
-    ux, uy = (-sin, cos) if span >= 0.0 else (cos, sin)
-    return Capsule(ux, uy, abs(span), radius - 0.5 * abs(span))
+    ux, uy = where(span >= 0.0, -sin, cos), where(span >= 0.0, cos, sin)
+    return Capsule(ux, uy, absolute(span), radius - 0.5 * absolute(span))
 
 
 @inlined
@@ -56,6 +58,32 @@ def on_spine(body: Capsule, x: float, y: float) -> tuple[float, float]:
     """Its nearest point to (x, y). Both are from the centre."""
     along = clip(x * body.ux + y * body.uy, -body.half, body.half)
     return along * body.ux, along * body.uy
+
+
+@inlined
+def may_meet(me: Capsule, other: Capsule, dx: Lanes, dy: Lanes) -> Lanes:
+    """A quick look at many pairs. `meet_capsule` finds nothing in those that it rules out."""
+    nearest = minimum(_squared_from_ends(me, other, dx, dy), _squared_from_ends(other, me, dx, dy))
+    reach = me.core + other.core + DOUBT
+    return minimum(nearest, dx * dx + dy * dy) < reach * reach
+
+
+@inlined
+def _squared_from_ends(me: Capsule, other: Capsule, dx: Lanes, dy: Lanes) -> Lanes:
+    """The distance to my spine from the nearer end of the other's."""
+    along, aside = dx * me.ux + dy * me.uy, dx * me.uy - dy * me.ux
+    more_along = other.half * (other.ux * me.ux + other.uy * me.uy)
+    more_aside = other.half * (other.ux * me.uy - other.uy * me.ux)
+    return minimum(
+        _squared_from(me, along + more_along, aside + more_aside),
+        _squared_from(me, along - more_along, aside - more_aside),
+    )
+
+
+@inlined
+def _squared_from(me: Capsule, along: Lanes, aside: Lanes) -> Lanes:
+    beyond = along - clip(along, -me.half, me.half)
+    return beyond * beyond + aside * aside
 
 
 @inlined

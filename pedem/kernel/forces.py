@@ -7,14 +7,15 @@ it out, each for its own body.
 import numpy as np
 
 from pedem.kernel import laws
-from pedem.kernel.capsules import meet_capsule, meet_wall
+from pedem.kernel.capsules import Capsule, capsule, may_meet, meet_capsule, meet_wall
 from pedem.kernel.contacts import NO_CONTACT, Contacts, Pages, carry_over, part_capacity
 from pedem.kernel.decks import shift_in
 from pedem.kernel.geometry import Box, direction, in_box
-from pedem.kernel.jit import inlined, phase
+from pedem.kernel.jit import inlined, lowest_bit, phase
+from pedem.kernel.lanes import WIDTH, Lanes, bits, first_lanes, gather, load, single, store, where
 from pedem.kernel.joints import nearest_joint
-from pedem.kernel.neighbours import BATCH, Near, Neighbours, sift
-from pedem.kernel.state import Bodies, Forces, Law, Records, Tags, holds, part_of, wide
+from pedem.kernel.neighbours import BATCH, Near, Neighbours, room_for_a_batch, sift
+from pedem.kernel.state import ONE, Indices, Bodies, Forces, Law, Records, Tags, holds, part_of, wide
 from pedem.kernel.touches import (
     NO_BODY,
     Line,
@@ -27,7 +28,7 @@ from pedem.kernel.touches import (
     touch_capsule,
     touch_wall,
 )
-from pedem.kernel.traits import Traits, is_zero, of
+from pedem.kernel.traits import Traits, is_zero, of, of_each
 from pedem.kernel.walls import Walls, leads_to, nearest_wall, next_wall, toward
 
 WALL_LOOKOUT = 4.0  # m beyond the body; with no wall that near, the next look can wait
@@ -58,19 +59,22 @@ def sum_forces(
         row = _meet_walls(bodies, traits, tags, forces, box, walls, law, pages, row, mine)
 
     pairs = neighbours.pairs[part][: neighbours.found[part]]
-    room = neighbours.near_geometry[part]
-    near = Near(neighbours.near_pairs[part], room[0], room[1], room[2])
+    near = room_for_a_batch(neighbours, part)
     for first in range(0, len(pairs), BATCH):
         found = sift(bodies, box, law, pairs[first : first + BATCH], near)
+        if not (all_discs or law.sighted):
+            found = _keep_those_who_may_touch(bodies, traits, near, found)
         if len(walls.now):
             _hide_behind_walls(bodies, traits, box, walls, law, near, found)
+        if law.sighted:
+            _stretch_virtual_springs(traits, forces, near, found)
         for k in range(found):
-            i, j = near.pairs[k].i, near.pairs[k].j
+            i, j = near.i[k], near.j[k]
             line = Line(near.nx[k], near.ny[k], near.distance[k])
             if law.sighted and holds(mine, i):
-                _feel(traits, forces, i, line)
+                _feel(forces, i, near.push_on_i[k], line)
             if law.sighted and holds(mine, j):
-                _feel(traits, forces, j, Line(-line.nx, -line.ny, line.distance))
+                _feel(forces, j, -near.push_on_j[k], line)
             if not all_discs and (of(traits.span, i) or of(traits.span, j)):
                 if line.distance < _outer(bodies, traits, i) + _outer(bodies, traits, j):
                     row = _press_capsules(
@@ -120,7 +124,9 @@ def _meet_walls(
             x, y = in_box(box, bodies.x[i], bodies.y[i])
             here = x, y, 0.0, 0.0
             walls = all_walls.fixed if of(traits.passes_shut, i) else all_walls.now
-            gap = nearest_wall(walls, x, y, radius + WALL_LOOKOUT)[2]
+            gap = nearest_wall(walls, x, y, 2.0 * radius)[2]  # mostly it is still near by
+            if gap == 2.0 * radius:
+                gap = nearest_wall(walls, x, y, radius + WALL_LOOKOUT)[2]
             bodies.wall_gap[i] = nearest_joint(walls, x, y, gap) if box.pitch else gap
             wall = next_wall(walls, 0, here, radius) if gap < radius else len(walls)
             while wall < len(walls):
@@ -159,7 +165,7 @@ def _press_capsules(
     near: Near,
     k: int,
 ) -> int:
-    i, j = wide(near.pairs[k].i), wide(near.pairs[k].j)
+    i, j = wide(near.i[k]), wide(near.j[k])
     line = Line(near.nx[k], near.ny[k], near.distance[k])
     me, other = capsule_of(bodies, traits, i), capsule_of(bodies, traits, j)
     meeting = meet_capsule(me, other, line.nx * line.distance, line.ny * line.distance)
@@ -170,11 +176,11 @@ def _press_capsules(
             note_impact(bodies, tags, contact, i, j, line)
         touch, levers = touch_capsule(bodies, traits, i, j, line, meeting)
         push = press(box, law, pages.step, contact, eased(law, pages.step, contact, touch))
-        if holds(mine, near.pairs[k].i):
+        if holds(mine, near.i[k]):
             _bear(forces, i, push, 1.0, touch.arm)
             forces.torque[i] += levers.aside * push.normal
             contact.older, row = i, row + 1
-        if holds(mine, near.pairs[k].j):
+        if holds(mine, near.j[k]):
             _bear(forces, j, push, -1.0, touch.other_arm)
             forces.torque[j] -= levers.other_aside * push.normal
     return row
@@ -207,16 +213,52 @@ def _press_on_wall(
 
 
 @inlined
-def _feel(traits: Traits, forces: Forces, i: int, line: Line) -> None:
-    """Add the virtual spring's push from someone at the end of a line."""
-    nx, ny, distance = line
-    bearing_cosine = nx * forces.face_x[i] + ny * forces.face_y[i]
-    radius, view_cosine = of(traits.view_radius, i), of(traits.view_cosine, i)
-    seen = laws.in_view(distance, bearing_cosine, radius, view_cosine)
-    stiffness, rest_length = of(traits.view_stiffness, i), of(traits.view_rest_length, i)
-    push = seen * laws.virtual_spring(stiffness, rest_length, distance)
-    forces.x[i] -= push * nx
-    forces.y[i] -= push * ny
+def _keep_those_who_may_touch(
+    bodies: Bodies, traits: Traits, near: Near, found: np.uint64
+) -> np.uint64:
+    kept = np.uint64(0)
+    for first in range(0, wide(found), WIDTH):
+        me = _capsules(bodies, traits, near.i[first:])
+        other, distance = _capsules(bodies, traits, near.j[first:]), load(near.distance, first)
+        dx, dy = single(load(near.nx, first) * distance), single(load(near.ny, first) * distance)
+        chosen = bits(may_meet(me, other, dx, dy) & first_lanes(wide(found) - first))
+        while chosen:
+            k, chosen = first + lowest_bit(chosen), chosen & chosen - 1
+            near.i[kept], near.j[kept], near.distance[kept] = near.i[k], near.j[k], near.distance[k]
+            near.nx[kept], near.ny[kept], kept = near.nx[k], near.ny[k], kept + ONE
+    return kept
+
+
+@inlined
+def _capsules(bodies: Bodies, traits: Traits, indices: Indices) -> Capsule:
+    radius, angle = single(gather(bodies.radius, indices)), single(gather(bodies.angle, indices))
+    return capsule(radius, single(of_each(traits.span, indices)), angle)
+
+
+@inlined
+def _stretch_virtual_springs(traits: Traits, forces: Forces, near: Near, found: np.uint64) -> None:
+    for first in range(0, wide(found), WIDTH):
+        nx, ny, distance = load(near.nx, first), load(near.ny, first), load(near.distance, first)
+        store(near.push_on_i, first, _push(traits, forces, near.i[first:], nx, ny, distance))
+        store(near.push_on_j, first, _push(traits, forces, near.j[first:], -nx, -ny, distance))
+
+
+@inlined
+def _push(
+    traits: Traits, forces: Forces, indices: Indices, nx: Lanes, ny: Lanes, distance: Lanes
+) -> Lanes:
+    """Of the virtual spring on some bodies, from those at the ends of these lines."""
+    bearing_cosine = nx * gather(forces.face_x, indices) + ny * gather(forces.face_y, indices)
+    radius, cosine = of_each(traits.view_radius, indices), of_each(traits.view_cosine, indices)
+    stiffness = of_each(traits.view_stiffness, indices)
+    push = laws.virtual_spring(stiffness, of_each(traits.view_rest_length, indices), distance)
+    return where(laws.in_view(distance, bearing_cosine, radius, cosine), push, 0.0)
+
+
+@inlined
+def _feel(forces: Forces, i: int, push: float, line: Line) -> None:
+    forces.x[i] -= push * line.nx
+    forces.y[i] -= push * line.ny
 
 
 @inlined
@@ -233,15 +275,15 @@ def _hide_behind_walls(
 ) -> None:
     """Put pairs with a wall or a ceiling between them out of reach."""
     for k in range(found):
-        i, distance = near.pairs[k].i, near.distance[k]
-        shift = shift_in(box.pitch, bodies.y[near.pairs[k].j] - bodies.y[i])
+        i, distance = near.i[k], near.distance[k]
+        shift = shift_in(box.pitch, bodies.y[near.j[k]] - bodies.y[i])
         # If another part is renewing a gap, either value will do.
         if (
-            max(bodies.wall_gap[i], 0.0) + max(bodies.wall_gap[near.pairs[k].j], 0.0) <= distance
+            max(bodies.wall_gap[i], 0.0) + max(bodies.wall_gap[near.j[k]], 0.0) <= distance
             or shift
         ):
             x, y = in_box(box, bodies.x[i], bodies.y[i])
-            passes = of(traits.passes_shut, i) or of(traits.passes_shut, near.pairs[k].j)
+            passes = of(traits.passes_shut, i) or of(traits.passes_shut, near.j[k])
             between = walls.fixed if passes else walls.now
             dx, dy = near.nx[k] * distance, near.ny[k] * distance + shift
             if not leads_to(between, x, y, dx, dy, 0.0):

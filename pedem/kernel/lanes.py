@@ -18,6 +18,7 @@ from numba.core import cgutils
 from numpy.typing import NDArray
 
 from pedem.kernel.jit import inlined
+from pedem.kernel.state import wide
 from pedem.kernel.vectors import WIDTH, Code, Vector, common, compiled_as, is_vector
 
 __all__ = ["WIDTH"]
@@ -25,6 +26,9 @@ __all__ = ["WIDTH"]
 Lanes = Any  # and most functions here also take a lone number
 SINGLES = Vector(types.float32)
 NUMBERS = np.arange(WIDTH, dtype=np.float32)
+# For each byte, its set bits' positions and their number.
+SET_BITS = np.argsort(~np.arange(258)[:, None] >> np.arange(8) & 1, kind="stable").astype("u4").ravel()
+BIT_COUNT = np.bitwise_count(np.arange(256))
 
 
 # From and to memory. Nothing is checked, so an array needs WIDTH entries to spare at its end.
@@ -59,7 +63,7 @@ def _gather(code: Code) -> Any:
 
 @compiled_as(_of_array, _gather)
 def gather(array: NDArray[Any], rows: NDArray[np.uint32]) -> Lanes:
-    return array[np.resize(rows[:WIDTH], WIDTH)]
+    return array.take(np.resize(rows[:WIDTH], WIDTH), axis=0, mode="clip")
 
 
 def _four_columns(code: Code) -> Any:
@@ -211,3 +215,16 @@ def bits(verdicts: Lanes) -> int:
 def first_lanes(count: int) -> Lanes:
     """True in so many lanes."""
     return load(NUMBERS, 0) < count
+
+
+@inlined
+def append(numbers: NDArray[np.uint32], count: int, first: int, chosen: int) -> int:
+    """Add `first + n` to a list for each bit n, with no branch to mispredict. Gives its length.
+
+    It spoils up to WIDTH entries beyond that, with numbers below `first + WIDTH`.
+    """
+    for offset in (0, 8):
+        byte = np.uint64(chosen >> offset & 255)
+        store(numbers, count, load(SET_BITS, 8 * wide(byte)) + (first + offset))
+        count += wide(BIT_COUNT[byte])
+    return count

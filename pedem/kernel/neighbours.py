@@ -16,7 +16,8 @@ from pedem.kernel.decks import Vistas, deck_at, in_plan, next_vista
 from pedem.kernel.geometry import Box, displacement, on_one_deck
 from pedem.kernel.grid import Cells, Grid, cell_around, cells_around, fold, locate
 from pedem.kernel.jit import inlined, lowest_bit, phase
-from pedem.kernel.state import ONE, Bodies, Floats, Ints, Law, Records, holds, part_of, record
+from pedem.kernel.lanes import WIDTH
+from pedem.kernel.state import ONE, Bodies, Floats, Indices, Ints, Law, Records, holds, part_of, record
 from pedem.kernel.walls import Walls
 
 PAIR = record(i=np.uint32, j=np.uint32)
@@ -28,16 +29,19 @@ TINY = 1e-300  # m; keeps the direction finite between two bodies on one spot
 class Near(NamedTuple):
     """Room for a batch of pairs, with the unit vector and the distance from i to j."""
 
-    pairs: Records
+    i: Indices
+    j: Indices
     nx: Floats
     ny: Floats
     distance: Floats
+    push_on_i: Floats  # of the virtual springs
+    push_on_j: Floats
 
 
 class Neighbours(NamedTuple):
     pairs: Records  # one row of PAIR for each part
     found: Ints  # pairs found by each part; see `overflowed`
-    near_pairs: Records  # for each part, the arrays of a Near
+    near_pairs: Indices  # for each part, the arrays of a Near
     near_geometry: Floats
     built_x: Floats  # where the bodies were when the list was built
     built_y: Floats
@@ -48,8 +52,8 @@ class Neighbours(NamedTuple):
         return cls(
             pairs=np.zeros((parts, capacity), PAIR),
             found=np.zeros(parts, np.int64),
-            near_pairs=np.zeros((parts, BATCH), PAIR),
-            near_geometry=np.zeros((parts, 3, BATCH + 8)),  # padded, or the rows share cache sets
+            near_pairs=np.zeros((parts, 2, BATCH + WIDTH), np.uint32),
+            near_geometry=np.zeros((parts, 5, BATCH + WIDTH)),
             built_x=np.zeros(bodies),
             built_y=np.zeros(bodies),
             strays=np.zeros(parts, np.int64),
@@ -175,6 +179,12 @@ def _largest(counts: Ints) -> int:
 
 
 @inlined
+def room_for_a_batch(neighbours: Neighbours, part: int) -> Near:
+    pairs, room = neighbours.near_pairs[part], neighbours.near_geometry[part]
+    return Near(pairs[0], pairs[1], room[0], room[1], room[2], room[3], room[4])
+
+
+@inlined
 def sift(bodies: Bodies, box: Box, law: Law, batch: Records, near: Near) -> np.uint64:
     """Fill `near` with those pairs of a batch that are now within reach, and count them."""
     found = np.uint64(0)
@@ -185,7 +195,7 @@ def sift(bodies: Bodies, box: Box, law: Law, batch: Records, near: Near) -> np.u
             bits |= np.uint64(dx * dx + dy * dy < law.reach * law.reach) << k
         while bits:
             pair, bits = word[lowest_bit(bits)], bits & (bits - np.uint64(1))
-            near.pairs[found] = pair
+            near.i[found], near.j[found] = pair.i, pair.j
             near.nx[found], near.ny[found] = displacement(bodies, box, pair.i, pair.j)
             found += np.uint64(1)
     for k in range(found):

@@ -11,7 +11,8 @@ import numpy as np
 
 from pedem.kernel.geometry import direction
 from pedem.kernel.jit import inlined
-from pedem.kernel.state import ONE, TILE, Floats, Ints, Law, Records, record
+from pedem.kernel.lanes import Lanes, gather, load
+from pedem.kernel.state import ONE, TILE, Floats, Indices, Ints, Law, Records, record
 
 # What traits are worked out from, together with a body's mass and shape.
 GIVEN = record(
@@ -59,6 +60,12 @@ def is_zero(trait: Floats) -> bool:
 def of(trait: Floats, i: int) -> float:
     """Body i's value."""
     return float(trait[min(np.uint64(i), np.uint64(len(trait) - 1))])
+
+
+@inlined
+def of_each(trait: Floats, indices: Indices) -> Lanes:
+    """The same for the first WIDTH of some bodies."""
+    return load(trait, 0) if is_shared(trait) else gather(trait, indices)
 
 
 @inlined

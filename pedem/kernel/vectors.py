@@ -107,6 +107,8 @@ def compiled_as(kind_of: Callable[..., Any], write: Callable[[Code], Any]) -> Ca
 
 
 def _teach_operator(name: str, instruction: str, relation: str = "") -> None:
+    """For lanes of whole numbers, "fadd" becomes "add"."""
+
     def kind_of(*kinds: Any) -> Any:
         if not any(map(is_vector, kinds)):
             return None
@@ -114,7 +116,8 @@ def _teach_operator(name: str, instruction: str, relation: str = "") -> None:
 
     def write(code: Code) -> Any:
         operands = (code.operand(n, common(*code.kinds)) for n in range(len(code.kinds)))
-        return getattr(code.builder, instruction)(*relation.split(), *operands)
+        is_whole = isinstance(lane_of(code.result), types.Integer)
+        return getattr(code.builder, instruction[is_whole:])(*relation.split(), *operands)
 
     two = (Vector, Vector), (Vector, types.Any), (types.Any, Vector)
     teach: Any = compiled_as(kind_of, write)

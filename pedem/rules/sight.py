@@ -13,12 +13,13 @@ from pedem.kernel.engine import Kernel
 from pedem.kernel.geometry import Box, in_box, nearest_image, on_one_deck
 from pedem.kernel.grid import Cells, Grid, fold, locate, order_by_cell
 from pedem.kernel.jit import bound, compiled, fetch_ahead, inlined, lowest_bit, phase
-from pedem.kernel.lanes import WIDTH, Lanes, absolute, bits, gather, load, maximum, minimum, single
+from pedem.kernel.lanes import WIDTH, Lanes, absolute, append, store, bits, gather, load, maximum, minimum, single
 from pedem.kernel.state import Bodies, Floats, Indices, Ints, Records, Row, record, wide
 from pedem.kernel.tree import next_leaf
 from pedem.kernel.walls import leads_to, nearest_wall
 
 ALL_AROUND = math.inf
+NOBODY = np.zeros(WIDTH, np.uint32)  # after those seen: any row that exists
 DOUBT = 1e-3  # m; far more than single precision can be off within sight
 
 PERSON = record(
@@ -66,7 +67,7 @@ def view_of(kernel: Kernel, vistas: Vistas, agents: Records, time: float, reach:
     grid = Grid.covering(kernel.box, reach, kernel.count)
     cells = Cells.allocate(grid, kernel.count)
     people, place_of = np.empty(kernel.count, PERSON), np.empty(kernel.count, np.int64)
-    seen = np.zeros(kernel.count + WIDTH, np.uint32)
+    seen = np.empty(kernel.count + WIDTH, np.uint32)
     x, y = np.zeros(kernel.count + WIDTH), np.zeros(kernel.count + WIDTH)
     view = View(
         kernel.box,
@@ -145,6 +146,7 @@ def look(view: View, row: int, behind: float) -> int:
         if vista < 0:
             break
         shift, is_near_a_joint = view.vistas.rows[vista].shift, True
+    store(view.seen, count, load(NOBODY, 0))
     if me.wall_gap >= view.reach and not is_near_a_joint:
         return count
     return _drop_the_hidden(view, me, count)
@@ -225,7 +227,7 @@ def _scan(
     view: View, row: int, shift: float, behind: float, start: int, end: int, count: int
 ) -> int:
     """Add to `view.seen` those in range among a run of rows."""
-    me, filled = view.people[row], np.uint64(count)
+    me = view.people[row]
     x, y, wish_x, wish_y = me.x, me.y + shift, me.wish_x, me.wish_y
     for first in range(start, end, WIDTH):
         dx, dy = load(view.x, first) - x, load(view.y, first) - y
@@ -233,10 +235,9 @@ def _scan(
             dx, dy = on_one_deck(view.box, dx, dy)
         found = bits((dx * dx + dy * dy < view.reach**2) & (dx * wish_x + dy * wish_y > -behind))
         found &= (1 << min(end - first, WIDTH)) - 1
-        while found:
-            view.seen[filled] = other = first + lowest_bit(found)
-            filled, found = filled + np.uint64(other != row), found & found - 1
-    return wide(filled)
+        found &= ~((row >= first) << min(max(row - first, 0), WIDTH))
+        count = append(view.seen, count, first, found)
+    return count
 
 
 def list_in_sight(view: View, mine: Ints) -> tuple[Ints, Ints, Floats]:

@@ -58,7 +58,7 @@ def steer(scene: Scene, manner: Manner, view: View) -> Intent:
     _note_all_looks(view.people, looks)
 
     def work(first: int, end: int) -> None:
-        own = view._replace(seen=np.zeros_like(view.seen)) if first else view
+        own = view._replace(seen=np.empty_like(view.seen)) if first else view
         walkers = Walkers._make(each[first:end] for each in (mine, speed, heading, facing))
         _steer(own, looks, bodies, ids, memory, manners, Courses.allocate(len(ids)), walkers)
 
