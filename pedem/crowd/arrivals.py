@@ -113,5 +113,5 @@ def set_walking(
     new, (vx, vy) = new[given], velocity[given].T
     speed = np.sqrt(vx * vx + vy * vy)
     bodies.angle[new] = np.where(speed > 0, np.arctan2(vy, vx), bodies.angle[new])
-    kernel.set_intent(new, speed, bodies.angle[new])
+    kernel.set_intent(new, speed, bodies.angle[new], bodies.angle[new])
     bodies.vx[new], bodies.vy[new] = vx, vy

@@ -51,7 +51,7 @@ class Crowd(Kept):
         self._starts = [schedule.tick_at(stage.start) for stage in stages]
 
         self.places = Places(routes, stages)
-        self.places.catch_up(self._stage_number)
+        self.places.catch_up(self.stage_number)
         self.navigator = Navigator(kernel, routes, self.places)
         self.lifts, self.parties = (
             Lifts(kernel, routes, self.navigator),
@@ -95,7 +95,7 @@ class Crowd(Kept):
 
     @property
     def stage(self) -> Stage:
-        return self.stages[self._stage_number]
+        return self.stages[self.stage_number]
 
     @property
     def is_over(self) -> bool:
@@ -104,13 +104,14 @@ class Crowd(Kept):
     def update(self, time: float) -> None:
         """One tick. Whoever enters is in the frame of this instant, and whoever leaves is not."""
         kernel, agents = self.kernel, self._agents
-        if self.case.phases and self.places.catch_up(self._stage_number):
+        if self.case.phases and self.places.catch_up(self.stage_number):
             self.redraw()
         if self.changes and self.switches.happen and kernel.step:
             self.changes.note(agents, self.switches.switch(kernel, agents), time)
         self.navigator.locate(agents, time)
-        self.gates.let_in(agents, kernel.tags.id, time)
-        walking_in = self._admit(time)
+        if self.gates.exist:
+            self.gates.let_in(agents, kernel.tags.id, time)
+        walking_in = self._admit(time) if self.sources else ()
         tick = kernel.step // self.schedule.tick
         if self.case.lifts:
             self.lifts.update(agents, tick, time)
@@ -121,7 +122,7 @@ class Crowd(Kept):
         for new, velocity, at_pace in walking_in:
             set_walking(kernel, agents, new, velocity, at_pace=at_pace)
         self.navigator.take_turns(agents, tick, time)
-        leaving = np.flatnonzero(agents["exit"][kernel.tags.id] != NOWHERE)
+        leaving = (agents["exit"][kernel.tags.id] != NOWHERE).nonzero()[0]
         self.just_left = kernel.tags.id[leaving]
         if len(leaving):
             self.leave(leaving, time)
@@ -214,7 +215,7 @@ class Crowd(Kept):
         if "ways.service" not in state:  # an older format's records lack the fields for waiting
             self._agents[...] = 0
         super().restore(state)
-        self.places.catch_up(self._stage_number)
+        self.places.catch_up(self.stage_number)
         if "ways.service" in state:
             gaps = self.kernel.bodies.wall_gap.copy()
             self.navigator.redraw()
@@ -228,7 +229,7 @@ class Crowd(Kept):
             self.redraw()
 
     @property
-    def _stage_number(self) -> int:
+    def stage_number(self) -> int:
         return bisect(self._starts, self.kernel.step) - 1
 
     def _draw_everyone(self) -> tuple[Records, Records]:

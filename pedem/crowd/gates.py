@@ -16,13 +16,13 @@ class Gates(Kept):
 
     def __init__(self, places: Places, tick: float) -> None:
         self._places, self._tick = places.rows, tick
-        self._has_limits = bool(places.rows["capacity"].any())
+        self.exist = bool(places.rows["capacity"].any())
         self._opens = np.zeros(len(places.rows))  # when each may let the next one in
 
     def let_in(self, agents: Records, ids: Ints, time: float) -> None:
         """End the wait of those who have waited longest, as fast as each capacity allows."""
         since, gate = agents["waiting_since"], agents["gate"]
-        if not (self._has_limits and len(waiting := np.sort(ids[np.isfinite(since[ids])]))):
+        if not len(waiting := np.sort(ids[np.isfinite(since[ids])])):
             return
         waiting = waiting[np.argsort(since[waiting], kind="stable")]
         for number in np.unique(gate[waiting]):

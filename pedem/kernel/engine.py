@@ -6,7 +6,7 @@ import numpy as np
 from pedem.errors import RunError
 from pedem.kernel.contacts import NO_CONTACT, Contacts, is_collision, most_rows
 from pedem.kernel.decks import Vistas
-from pedem.kernel.geometry import Box, wrap_angle
+from pedem.kernel.geometry import Box
 from pedem.kernel.grid import Cells, Grid
 from pedem.kernel.integrate import find_runaway, set_intent
 from pedem.kernel.jit import bound
@@ -46,6 +46,7 @@ class Kernel:
         self._ints = np.zeros((len(Tags._fields), 0), np.int64)
         self._read_only: Bodies | None = None
         self.traits = blank_traits()
+        self._looked_at: tuple[Traits | None, bool] = None, False
         self._clocks = np.array([(0, True, True)], CLOCK)
         self._ended: list[Records] = []
         self.contacts = Contacts.allocate(threads, capacity=256)
@@ -66,8 +67,10 @@ class Kernel:
 
     @property
     def has_outside_forces(self) -> bool:
-        traits = self.traits.force_x, self.traits.force_y, self.traits.torque
-        return bool(self.count) and not all(map(is_zero, traits))
+        if self.traits is not self._looked_at[0]:  # a shared value never changes in place
+            traits = self.traits.force_x, self.traits.force_y, self.traits.torque
+            self._looked_at = self.traits, not all(map(is_zero, traits))
+        return bool(self.count) and self._looked_at[1]
 
     @property
     def has_ended(self) -> bool:
@@ -92,9 +95,8 @@ class Kernel:
             some = slice(done, done + AT_A_TIME)
             indices = first + done + np.arange(len(ids[some]))
             self.set_traits(indices, discs[some], given[some])
-            self._set_intent(
-                self.bodies, indices, speed[some].copy(), discs["heading"][some].copy(), True
-            )
+            heading = discs["heading"][some].copy()
+            self._set_intent(self.bodies, indices, speed[some].copy(), heading, heading, True)
         new.vx[:], new.vy[:] = new.intent_vx, new.intent_vy
         if not is_zero(self.traits.passes_shut):
             self.let_pass(np.arange(first, self.count), False)
@@ -145,15 +147,9 @@ class Kernel:
                 trait[holes] = trait[movers]
         self._resize(count)
 
-    def set_intent(self, indices: Ints, speed: Floats, heading: Floats) -> int:
+    def set_intent(self, indices: Ints, speed: Floats, heading: Floats, facing: Floats) -> int:
         """Gives the position of the first entry that is not finite, or a negative number."""
-        return self._set_intent(self.bodies, indices, speed, heading, self.law.kinematic)
-
-    def set_facing(self, indices: Ints, facing: Floats) -> None:
-        """After `set_intent`: what bodies turn to, in place of their heading."""
-        self.bodies.intent_angle[indices] = facing = wrap_angle(facing)
-        if self.law.kinematic:
-            self.bodies.angle[indices] = facing
+        return self._set_intent(self.bodies, indices, speed, heading, facing, self.law.kinematic)
 
     def set_outside_forces(self, indices: Ints, x: Floats, y: Floats, torque: Floats) -> None:
         """They act from now until they are set again, or the bodies' traits are."""

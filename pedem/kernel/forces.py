@@ -12,10 +12,21 @@ from pedem.kernel.contacts import NO_CONTACT, Contacts, Pages, carry_over, part_
 from pedem.kernel.decks import shift_in
 from pedem.kernel.geometry import Box, direction, in_box
 from pedem.kernel.jit import inlined, lowest_bit, phase
-from pedem.kernel.lanes import WIDTH, Lanes, bits, first_lanes, gather, load, single, store, where
 from pedem.kernel.joints import nearest_joint
+from pedem.kernel.lanes import WIDTH, Lanes, bits, first_lanes, gather, load, single, store, where
 from pedem.kernel.neighbours import BATCH, Near, Neighbours, room_for_a_batch, sift
-from pedem.kernel.state import ONE, Indices, Bodies, Forces, Law, Records, Tags, holds, part_of, wide
+from pedem.kernel.state import (
+    ONE,
+    Bodies,
+    Forces,
+    Indices,
+    Law,
+    Records,
+    Tags,
+    holds,
+    part_of,
+    wide,
+)
 from pedem.kernel.touches import (
     NO_BODY,
     Line,
@@ -278,10 +289,7 @@ def _hide_behind_walls(
         i, distance = near.i[k], near.distance[k]
         shift = shift_in(box.pitch, bodies.y[near.j[k]] - bodies.y[i])
         # If another part is renewing a gap, either value will do.
-        if (
-            max(bodies.wall_gap[i], 0.0) + max(bodies.wall_gap[near.j[k]], 0.0) <= distance
-            or shift
-        ):
+        if max(bodies.wall_gap[i], 0.0) + max(bodies.wall_gap[near.j[k]], 0.0) <= distance or shift:
             x, y = in_box(box, bodies.x[i], bodies.y[i])
             passes = of(traits.passes_shut, i) or of(traits.passes_shut, near.j[k])
             between = walls.fixed if passes else walls.now

@@ -27,6 +27,7 @@ class Grid(NamedTuple):
     rows_per_metre: float
 
     @classmethod
+    @lru_cache(maxsize=1024)
     def covering(cls, box: Box, cell_size: float, bodies: int) -> "Grid":
         """A grid whose cells measure at least `cell_size` each way."""
         budget = max(CELLS_PER_BODY * bodies, FEWEST_CELLS)

@@ -24,16 +24,18 @@ NEGLIGIBLE = 1e-100  # added and taken off, it ends a decay before the slow subn
 
 
 @compiled
-def set_intent(bodies: Bodies, indices: Ints, speed: Floats, heading: Floats, turn: bool) -> int:
+def set_intent(
+    bodies: Bodies, indices: Ints, speed: Floats, heading: Floats, facing: Floats, turn: bool
+) -> int:
     """Give bodies what they relax toward. With `turn` they face that way at once.
 
     It stops at an entry that is not finite, and gives its position; or else NOBODY.
     """
     for k in range(len(indices)):
-        if not np.isfinite(speed[k] + heading[k]):
+        if not np.isfinite(speed[k] + heading[k] + facing[k]):
             return k
-        i, angle = indices[k], wrap_angle(heading[k])
-        cos, sin = direction(angle)
+        i, angle = indices[k], wrap_angle(facing[k])
+        cos, sin = direction(wrap_angle(heading[k]))
         bodies.intent_vx[i], bodies.intent_vy[i] = speed[k] * cos, speed[k] * sin
         bodies.intent_angle[i] = angle
         if turn:

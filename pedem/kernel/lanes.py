@@ -27,7 +27,9 @@ Lanes = Any  # and most functions here also take a lone number
 SINGLES = Vector(types.float32)
 NUMBERS = np.arange(WIDTH, dtype=np.float32)
 # For each byte, its set bits' positions and their number.
-SET_BITS = np.argsort(~np.arange(258)[:, None] >> np.arange(8) & 1, kind="stable").astype("u4").ravel()
+SET_BITS = (
+    np.argsort(~np.arange(258)[:, None] >> np.arange(8) & 1, kind="stable").astype("u4").ravel()
+)
 BIT_COUNT = np.bitwise_count(np.arange(256))
 
 
@@ -52,7 +54,7 @@ def _store(code: Code) -> Any:
     return code.context.get_dummy_value()
 
 
-@compiled_as(lambda array, _, lanes: _of_array(array) == lanes and types.none or None, _store)
+@compiled_as(lambda array, _, lanes: (_of_array(array) == lanes and types.none) or None, _store)
 def store(array: NDArray[Any], first: int, lanes: Lanes) -> None:
     array[first : first + WIDTH] = lanes
 

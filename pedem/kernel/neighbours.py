@@ -17,7 +17,18 @@ from pedem.kernel.geometry import Box, displacement, on_one_deck
 from pedem.kernel.grid import Cells, Grid, cell_around, cells_around, fold, locate
 from pedem.kernel.jit import inlined, lowest_bit, phase
 from pedem.kernel.lanes import WIDTH
-from pedem.kernel.state import ONE, Bodies, Floats, Indices, Ints, Law, Records, holds, part_of, record
+from pedem.kernel.state import (
+    ONE,
+    Bodies,
+    Floats,
+    Indices,
+    Ints,
+    Law,
+    Records,
+    holds,
+    part_of,
+    record,
+)
 from pedem.kernel.walls import Walls
 
 PAIR = record(i=np.uint32, j=np.uint32)

@@ -10,6 +10,8 @@ from pedem.case.table import suggest
 from pedem.errors import RunError
 from pedem.kernel.state import Floats, Ints
 
+FLOAT = np.dtype(float)
+
 
 class Misuse(RunError, ValueError):
     """A rule asked or answered wrongly. The run adds which rule, and when."""
@@ -17,6 +19,8 @@ class Misuse(RunError, ValueError):
 
 def numbers(what: str, given: ArrayLike, count: int) -> Floats:
     """One number stands for all."""
+    if type(given) is np.ndarray and given.shape == (count,) and given.dtype is FLOAT:
+        return np.ascontiguousarray(given)
     return np.ascontiguousarray(_shaped(what, given, (count,), "biuf", "numbers"), float)
 
 

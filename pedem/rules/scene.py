@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,7 +19,7 @@ from pedem.kernel.keeping import copy_into
 from pedem.kernel.state import Bodies, Floats, Ints, with_room
 from pedem.kernel.threads import share_out
 from pedem.rules.arrays import Misuse, flags, vectors
-from pedem.rules.sight import View, altered, list_in_sight, view_of
+from pedem.rules.sight import Sight, View, altered, list_in_sight
 from pedem.rules.walls import are_clear, list_walls
 from pedem.space.atlas import Atlas
 
@@ -32,6 +32,7 @@ class World(NamedTuple):
     kernel: Kernel
     crowd: Crowd
     collisions: CollisionLog
+    sight: Sight
     memory: dict[str, NDArray[Any]]
 
 
@@ -198,14 +199,17 @@ class Scene:
 
     def memory(self, name: str, dtype: Any = float) -> NDArray[Any]:
         """An array by id that starts as zeros, and lasts for the run. Write to it in place."""
-        memory, dtype = self._world.memory, np.dtype(dtype)
+        memory, capacity = self._world.memory, self._world.crowd.capacity
+        if dtype is float and len(known := memory.get(name, ())) >= capacity > 0:
+            return cast(Floats, known)
+        dtype = np.dtype(dtype)
         if dtype.base.kind not in "biufcV" or dtype.hasobject:
             raise TypeError(f"memory({name!r}) can hold only numbers, for checkpoints; not {dtype}")
         if name not in memory:
-            memory[name] = np.zeros(self._world.crowd.capacity, dtype)
+            memory[name] = np.zeros(capacity, dtype)
         elif dtype.names and memory[name].dtype.type is not dtype.type:  # from a checkpoint
             memory[name] = copy_into(np.zeros(len(memory[name]), dtype), memory[name])
-        memory[name] = with_room(memory[name], self._world.crowd.capacity)
+        memory[name] = with_room(memory[name], capacity)
         return memory[name]
 
     # For compiled code. These bundles are laid out for the compiled helpers in pedem's
@@ -274,8 +278,7 @@ class Scene:
         return np.asarray(self._world.crowd.agents[name][self._world.kernel.tags.id])
 
     def _new_view(self, radius: float) -> View:
-        crowd = self._world.crowd
-        return view_of(crowd.kernel, crowd.plan.lines_of_sight, crowd.agents, self.time, radius)
+        return self._world.sight.view(self._world.crowd.agents, self.time, radius)
 
     def _among_types(self, types: str | Sequence[str]) -> Flags:
         names, known = as_list(types), self.case.types

@@ -1,7 +1,7 @@
 """Who sees whom: the kernel's cell search, at a rule's own range and stopped by walls."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +12,20 @@ from pedem.kernel.decks import Vistas, deck_at, next_vista, shift_in
 from pedem.kernel.engine import Kernel
 from pedem.kernel.geometry import Box, in_box, nearest_image, on_one_deck
 from pedem.kernel.grid import Cells, Grid, fold, locate, order_by_cell
-from pedem.kernel.jit import bound, compiled, fetch_ahead, inlined, lowest_bit, phase
-from pedem.kernel.lanes import WIDTH, Lanes, absolute, append, store, bits, gather, load, maximum, minimum, single
+from pedem.kernel.jit import bound, compiled, fetch_ahead, inlined, phase
+from pedem.kernel.lanes import (
+    WIDTH,
+    Lanes,
+    absolute,
+    append,
+    bits,
+    gather,
+    load,
+    maximum,
+    minimum,
+    single,
+    store,
+)
 from pedem.kernel.state import Bodies, Floats, Indices, Ints, Records, Row, record, wide
 from pedem.kernel.tree import next_leaf
 from pedem.kernel.walls import leads_to, nearest_wall
@@ -63,29 +75,30 @@ class View(NamedTuple):
     seen: Indices  # room for `look`
 
 
-def view_of(kernel: Kernel, vistas: Vistas, agents: Records, time: float, reach: float) -> View:
-    grid = Grid.covering(kernel.box, reach, kernel.count)
-    cells = Cells.allocate(grid, kernel.count)
-    people, place_of = np.empty(kernel.count, PERSON), np.empty(kernel.count, np.int64)
-    seen = np.empty(kernel.count + WIDTH, np.uint32)
-    x, y = np.zeros(kernel.count + WIDTH), np.zeros(kernel.count + WIDTH)
-    view = View(
-        kernel.box,
-        kernel.walls,
-        vistas,
-        float(time),
-        float(reach),
-        grid,
-        cells.start,
-        people,
-        x,
-        y,
-        place_of,
-        cells.order,
-        seen,
-    )
-    _fill(view, cells, kernel.bodies, kernel.tags.id, agents)
-    return view
+class Sight:
+    """Makes views. It keeps the room of the last two, for more of that reach and size."""
+
+    def __init__(self, kernel: Kernel, vistas: Vistas) -> None:
+        self._kernel, self._vistas = kernel, vistas
+        self._rooms: dict[tuple[int, float], tuple[Cells, tuple[Any, ...]]] = {}
+
+    def view(self, agents: Records, time: float, reach: float) -> View:
+        kernel, rooms = self._kernel, self._rooms
+        if (key := (kernel.count, reach)) not in rooms:
+            kept = [each for each in rooms if each[0] == kernel.count][-1:]
+            self._rooms = rooms = {each: rooms[each] for each in kept}
+            rooms[key] = self._make_room(*key)
+        cells, room = rooms[key]
+        view = View(kernel.box, kernel.walls, self._vistas, float(time), reach, *room)
+        _fill(view, cells, kernel.bodies, kernel.tags.id, agents)
+        return view
+
+    def _make_room(self, count: int, reach: float) -> tuple[Cells, tuple[Any, ...]]:
+        cells = Cells.allocate(grid := Grid.covering(self._kernel.box, reach, count), count)
+        people, place_of = np.empty(count, PERSON), np.empty(count, np.int64)
+        x, y = np.zeros(count + WIDTH), np.zeros(count + WIDTH)
+        seen = np.empty(count + WIDTH, np.uint32)
+        return cells, (grid, cells.start, people, x, y, place_of, cells.order, seen)
 
 
 def altered(

@@ -49,13 +49,12 @@ def follow_intent(crowd: Crowd, turn: Turn, answer: Any, tallies: Tallies) -> No
     kernel, mine = crowd.kernel, turn.mine
     intent = answer if isinstance(answer, Intent) else Intent(_as_velocity(answer, len(mine)))
     speed, heading = _speed_and_heading(crowd, turn, intent)
-    if (row := kernel.set_intent(mine, speed, heading)) >= 0:
+    facing = heading if intent.facing is None else numbers("facing", intent.facing, len(mine))
+    if (row := kernel.set_intent(mine, speed, heading, facing)) >= 0:
+        if np.isfinite(speed[row] + heading[row]):
+            raise Misuse("facing must be finite")
         given = f"the speed {speed[row]} and the heading {heading[row]}"
         raise Misuse(f"gave agent {kernel.tags.id[mine[row]]} {given}")
-    if intent.facing is not None:
-        if not np.isfinite(facing := numbers("facing", intent.facing, len(mine))).all():
-            raise Misuse("facing must be finite")
-        kernel.set_facing(mine, facing)
     if intent.force is not None or intent.torque is not None or kernel.has_outside_forces:
         _set_forces(crowd, turn, intent)
     if intent.tallies:

@@ -1,25 +1,38 @@
 """Asking the rules that are due, and keeping what they remember and count."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pedem.case.phases import Stage
+from pedem.case.rule_table import Declaration, RuleTable
 from pedem.crowd.collisions import CollisionLog
 from pedem.crowd.crowd import Crowd
 from pedem.crowd.slopes import carry
 from pedem.kernel.keeping import State
 from pedem.rules.arrays import Misuse
 from pedem.rules.scene import Scene, World
+from pedem.rules.sight import Sight
 from pedem.run.answers import Turn, follow_aim, follow_intent
+
+
+class Asking(NamedTuple):
+    """How one type's rule is asked."""
+
+    rule: RuleTable
+    declared: Declaration
+    every: int  # steps
+    period: float  # s
 
 
 class Decisions:
     def __init__(self, crowd: Crowd, collisions: CollisionLog) -> None:
         self._crowd, self._kernel, self._schedule = crowd, crowd.kernel, crowd.schedule
-        self._world = World(crowd.kernel, crowd, collisions, {})
+        sight = Sight(crowd.kernel, crowd.plan.lines_of_sight)
+        self._world = World(crowd.kernel, crowd, collisions, sight, {})
         declared = [entry for stage in crowd.stages for entry in enumerate(stage.declared)]
         self._anyone_aims = any(each.aim for _, each in declared)
         self._has_belts = crowd.plan.decks.rows["belt"].any()
@@ -30,12 +43,13 @@ class Decisions:
             for number, each in declared
             for name in each.tallies
         }
+        self._askings = [self._askings_in(stage) for stage in crowd.stages]
         self._periods = {
             is_steady: {
-                self._schedule.every(rule)
-                for stage in crowd.stages
-                for rule, each in zip(stage.rules, stage.declared, strict=True)
-                if not (each.follows_wish and is_steady)
+                each.every
+                for askings in self._askings
+                for each in askings
+                if not (each.declared.follows_wish and is_steady)
             }
             for is_steady in (False, True)
         }
@@ -59,14 +73,17 @@ class Decisions:
 
     def decide(self, time: float) -> None:
         """First all that aim do so, then all give intent. Each round reads one state."""
-        if all(self._kernel.step % every for every in self.periods):
+        if not (turns := self._turns(time)):
             return
-        turns = self._turns(time)
         try:
             if self._anyone_aims:
                 self._aim(turns)
-            intents = [turn.rule.decide(turn.scene) for turn in self._each(turns, "decide")]
-            for turn, intent in zip(self._each(turns, "decide"), intents, strict=True):
+            intents = []
+            for turn in turns:
+                self._in_hand = turn.rule, "decide"
+                intents.append(turn.rule.decide(turn.scene))
+            for turn, intent in zip(turns, intents, strict=True):
+                self._in_hand = turn.rule, "decide"
                 follow_intent(self._crowd, turn, intent, self.tallies)
         except Misuse as misuse:
             rule, method = self._in_hand
@@ -88,16 +105,23 @@ class Decisions:
             self._in_hand = turn.rule, method
             yield turn
 
+    def _askings_in(self, stage: Stage) -> list[Asking]:
+        everies = map(self._schedule.every, stage.rules)
+        return [
+            Asking(rule, declared, every, round(every * self._schedule.step, 12))
+            for rule, declared, every in zip(stage.rules, stage.declared, everies, strict=True)
+        ]
+
     def _turns(self, time: float) -> list[Turn]:
-        kernel, crowd, stage = self._kernel, self._crowd, self._crowd.stage
-        is_mixed = len(stage.rules) > 1
-        types = crowd.agents["type"][kernel.tags.id] if is_mixed else np.zeros(kernel.count)
-        turns: list[Turn] = []
-        for number, (rule, declared) in enumerate(zip(stage.rules, stage.declared, strict=True)):
-            every = self._schedule.every(rule)
-            is_due = kernel.step % every == 0 and not (declared.follows_wish and crowd.is_steady)
-            if is_due and len(mine := (types == number).nonzero()[0]):
-                period = round(every * self._schedule.step, 12)
+        kernel, crowd, turns = self._kernel, self._crowd, []
+        askings, types = self._askings[crowd.stage_number], None
+        for number, (rule, declared, every, period) in enumerate(askings):
+            if kernel.step % every or (declared.follows_wish and crowd.is_steady):
+                continue
+            if len(askings) > 1 and types is None:
+                types = crowd.agents["type"][kernel.tags.id]
+            mine = np.arange(kernel.count) if types is None else (types == number).nonzero()[0]
+            if len(mine):
                 scene = Scene(self._world, time, period, mine.copy())
                 turns.append(Turn(number, rule, declared, mine, scene))
         return turns

@@ -94,7 +94,7 @@ class Loop(Kept):
         periods, was_steady = self._periods(), self.crowd.is_steady
         while kernel.step < end:
             self.write_out()
-            due = min(kernel.step + every - kernel.step % every for every in periods)
+            due = kernel.step + min([every - kernel.step % every for every in periods])
             longest_call = AGENT_STEPS_PER_CALL // (kernel.count + 1) + 1
             self._advance_kernel(min(due, end, kernel.step + longest_call))
             self._update_crowd_and_decide()
@@ -122,8 +122,10 @@ class Loop(Kept):
         self._written_at = self.kernel.step
 
     def _periods(self) -> set[int]:
+        """At which something is due, but for those that are multiples of others."""
         of_crowd = self.schedule.series if self.crowd.is_steady else self.schedule.tick
-        return {of_crowd, *self.decisions.periods, *(t.every for t in self.tasks + self.outputs)}
+        periods = {of_crowd, *self.decisions.periods, *(t.every for t in self.tasks + self.outputs)}
+        return {each for each in periods if all(each % other for other in periods - {each})}
 
     def _advance_kernel(self, step: int) -> None:
         try:
@@ -134,9 +136,10 @@ class Loop(Kept):
             raise RunError(f"{self.case.source}: {error}; {remedy}") from None
 
     def _update_crowd_and_decide(self) -> None:
+        time = self.time
         if self.kernel.step % self.schedule.tick == 0 and not self.crowd.is_steady:
-            self.crowd.update(self.time)
-        self.decisions.decide(self.time)
+            self.crowd.update(time)
+        self.decisions.decide(time)
 
 
 def _law(case: Case, step: float) -> Law:

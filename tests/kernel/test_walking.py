@@ -47,7 +47,7 @@ def test_the_virtual_spring_is_one_sided_and_has_a_field_of_view(
 def test_a_new_intent_is_reached_as_the_equations_say(step, tolerance):
     walker = {"at": [5, 5], "heading": 170, "relaxation_time": 0.5, "anti_moment": 1500}
     loop = Loop(discs(walker, step=step), threads=1)
-    loop.kernel.set_intent(np.array([0]), np.array([1.3]), np.radians([-150.0]))
+    loop.kernel.set_intent(np.array([0]), np.array([1.3]), *np.radians([[-150.0]] * 2))
     omega, bodies = math.sqrt(1500 / (0.5 * 60 * 0.2**2)), loop.kernel.bodies
     for time in (0.02, 0.05, 0.1, 0.5):
         loop.kernel.advance_to(round(time / step))

@@ -5,36 +5,73 @@ the speed and the soonest near miss sets the threat. It takes the direction with
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from pedem.kernel.geometry import angle_of
 from pedem.kernel.jit import bound, compiled, inlined, lowest_bit
-from pedem.kernel.lanes import NUMBERS, WIDTH, bits, lane, largest, least, load, maximum, minimum, single, total, where
+from pedem.kernel.lanes import (
+    NUMBERS,
+    WIDTH,
+    bits,
+    lane,
+    largest,
+    least,
+    load,
+    maximum,
+    minimum,
+    single,
+    total,
+    where,
+)
 from pedem.kernel.state import Bodies, Floats, Ints, Records, Row
 from pedem.models.walking.fan import COS, LOOK_AHEAD, SIN, Fan, open_fan, toward_each
 from pedem.models.walking.manner import Manner
-from pedem.models.walking.others import Courses, keep_the_gap, note_courses, pace_in_file, step_back, step_round, threat, weight_in_throng
-from pedem.models.walking.room import TWO_ABREAST, Room, course_of, mind_the_walls, narrowed, next_facing, room_between_walls, tightness_of, turn_to_fit
+from pedem.models.walking.others import (
+    Courses,
+    allocate_courses,
+    keep_the_gap,
+    note_courses,
+    pace_in_file,
+    step_back,
+    step_round,
+    threat,
+    weight_in_throng,
+)
+from pedem.models.walking.room import (
+    TWO_ABREAST,
+    Room,
+    course_of,
+    mind_the_walls,
+    narrowed,
+    next_facing,
+    room_between_walls,
+    tightness_of,
+    turn_to_fit,
+)
 from pedem.models.walking.seeing import Course, Looks, note_looks, regard, relative
 from pedem.models.walking.stillness import Memory, back_off, hold_ground, is_wedged, note_spot
 from pedem.rules.base import Intent
 from pedem.rules.scene import Scene
 from pedem.rules.sight import View, look
 
+REMEMBERED = [f"walking.{name}" for name in Memory._fields]
 MOST_ONCOMING = 1.5  # people who draw one to the right, counted by how near and ahead they are
 GLANCE = 0.3  # m behind one, within which others are not walked into, and else ignored
 IN_THE_WAY = 2.0  # off the score of a direction in which someone stands right before one
 
 
 class Walkers(NamedTuple):
-    """Some of `scene.mine`, and room for their answers."""
+    """`scene.mine`, room for their answers, and the stretch of them that one thread takes."""
 
     rows: Ints
     speed: Floats
     heading: Floats
     facing: Floats
+    first: int
+    end: int
 
 
 class Survey(NamedTuple):
@@ -50,17 +87,24 @@ class Survey(NamedTuple):
     is_touching: bool
 
 
-def steer(scene: Scene, manner: Manner, view: View) -> Intent:
-    speed, heading, facing = np.empty((3, len(scene.mine)))
-    bodies, ids, mine = scene.bodies, scene.id, np.ascontiguousarray(scene.mine, np.int64)
-    memory = Memory._make(scene.memory(f"walking.{name}") for name in Memory._fields)
-    manners, looks = (manner, manner._replace(margin=manner.disc_margin)), Looks.allocate(len(ids))
+@lru_cache
+def manners_of(*keys: float) -> tuple[Manner, Manner]:
+    """With shoulders, and as a disc."""
+    manner = Manner(*map(float, keys))
+    return manner, manner._replace(margin=manner.disc_margin)
+
+
+def steer(scene: Scene, manners: tuple[Manner, Manner], view: View) -> Intent:
+    mine, count = np.ascontiguousarray(scene.mine, np.int64), len(view.people)
+    speed, heading, facing = np.empty(len(mine)), np.empty(len(mine)), np.empty(len(mine))
+    memory = Memory(*map(scene.memory, REMEMBERED))
+    given = (looks := Looks.allocate(count)), scene.bodies, scene.id, memory, manners
     _note_all_looks(view.people, looks)
 
     def work(first: int, end: int) -> None:
         own = view._replace(seen=np.empty_like(view.seen)) if first else view
-        walkers = Walkers._make(each[first:end] for each in (mine, speed, heading, facing))
-        _steer(own, looks, bodies, ids, memory, manners, Courses.allocate(len(ids)), walkers)
+        walkers = Walkers(mine, speed, heading, facing, first, end)
+        _steer(own, *given, allocate_courses(count), walkers)
 
     scene.share_out(work)
     return Intent(speed=speed, heading=heading, facing=facing)
@@ -81,11 +125,11 @@ def _steer(
     bodies: Bodies,
     ids: Ints,
     memory: Memory,
-    manners: tuple[Manner, Manner],  # with shoulders, and as a disc
+    manners: tuple[Manner, Manner],
     courses: Courses,
     walkers: Walkers,
 ) -> None:
-    for n in range(len(walkers.rows)):
+    for n in range(walkers.first, walkers.end):
         i = walkers.rows[n]
         row, id = view.place_of[i], ids[i]
         me, facing = view.people[row], bodies.angle[i]
@@ -120,7 +164,13 @@ def _bearing(course: Course, x: float, y: float) -> float:
 
 @inlined
 def _survey(
-    view: View, looks: Looks, row: int, course: Course, walls: Room, manner: Manner, courses: Courses
+    view: View,
+    looks: Looks,
+    row: int,
+    course: Course,
+    walls: Room,
+    manner: Manner,
+    courses: Courses,
 ) -> Survey:
     """Go through those in sight, and narrow the fan by them and by the walls."""
     me = view.people[row]
@@ -139,7 +189,9 @@ def _survey(
             room = narrowed(room, manner, others, course)
         if tightness:
             pace = pace_in_file(manner, others, my_vx, tightness)
-            in_file = min(in_file, least(where(others.wall_gap < 0.5 * TWO_ABREAST, pace, math.inf)))
+            in_file = min(
+                in_file, least(where(others.wall_gap < 0.5 * TWO_ABREAST, pace, math.inf))
+            )
         back = step_back(manner, others)
         if bits(back > 0.0):  # from most one steps aside only, or a packed crowd would reverse
             back_x -= total(where(others.oncoming > 0.0, back * others.gap_x, 0.0))

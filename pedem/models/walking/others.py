@@ -1,7 +1,6 @@
 """What the people in sight ask of an agent."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,22 +25,13 @@ from pedem.models.walking.fan import LOOK_AHEAD, Fan, block_by_disc, limit_closi
 from pedem.models.walking.manner import Manner
 from pedem.models.walking.seeing import Others
 
-Singles = NDArray[np.float32]
+# Of all whom an agent sees, what `threat` needs: a row for each of these.
+Courses = NDArray[np.float32]
+X, Y, VX, VY, PER_BERTH_SQUARED = range(5)
 
 
-class Courses(NamedTuple):
-    """Of all whom an agent sees, what `threat` needs."""
-
-    x: Singles
-    y: Singles
-    vx: Singles
-    vy: Singles
-    per_berth_squared: Singles
-
-    @classmethod
-    def allocate(cls, count: int) -> "Courses":
-        rows = np.empty((5, (count + WIDTH) | 15), np.float32)  # odd, for the cache's sake
-        return cls(rows[0], rows[1], rows[2], rows[3], rows[4])
+def allocate_courses(people: int) -> Courses:
+    return np.empty((5, (people + WIDTH) | 15), np.float32)  # odd, for the cache's sake
 
 
 @inlined
@@ -99,11 +89,11 @@ def pace_in_file(manner: Manner, others: Others, my_vx: float, tightness: float)
 def note_courses(courses: Courses, first: int, manner: Manner, others: Others) -> None:
     """Those who are behind are put on the agent's own spot, which nobody draws nearer to."""
     distance, berth = where(others.is_ahead, others.distance, 0.0), manner.berth * others.radii
-    store(courses.x, first, distance * others.nx)
-    store(courses.y, first, distance * others.ny)
-    store(courses.vx, first, others.vx)
-    store(courses.vy, first, others.vy)
-    store(courses.per_berth_squared, first, 1.0 / (berth * berth))
+    store(courses[X], first, distance * others.nx)
+    store(courses[Y], first, distance * others.ny)
+    store(courses[VX], first, others.vx)
+    store(courses[VY], first, others.vy)
+    store(courses[PER_BERTH_SQUARED], first, 1.0 / (berth * berth))
 
 
 @inlined
@@ -113,12 +103,12 @@ def threat(others: Courses, count: int, manner: Manner, my_vx: float, my_vy: flo
     """
     worst = single(0.0)
     for first in range(0, count, WIDTH):
-        x, y = load(others.x, first), load(others.y, first)
-        vx, vy = my_vx - load(others.vx, first), my_vy - load(others.vy, first)
+        x, y = load(others[X], first), load(others[Y], first)
+        vx, vy = my_vx - load(others[VX], first), my_vy - load(others[VY], first)
         closing, squared = x * vx + y * vy, vx * vx + vy * vy + 1e-9
         time = closing / squared
         miss_squared = x * x + y * y - closing * time
-        nearness = maximum(1.0 - miss_squared * load(others.per_berth_squared, first), 0.0)
+        nearness = maximum(1.0 - miss_squared * load(others[PER_BERTH_SQUARED], first), 0.0)
         soonness = where(time > 0.0, maximum(1.0 - time * (1.0 / manner.foresight), 0.0), 0.0)
         worst = maximum(worst, nearness * soonness * (squared / (squared + manner.gentle**2)))
     return largest(worst)
@@ -133,7 +123,9 @@ def weight_in_throng(manner: Manner, others: Others, my_vx: float) -> Lanes:
     aside = others.distance * others.ny * (1.0 / manner.lane_half_width)
     in_lane = maximum(1.0 - along * along, 0.0) * maximum(1.0 - aside * aside, 0.0)
     weight = in_lane * clip(2.0 * others.nx, 0.0, 1.0)
-    return where(others.takes_strides, weight * where(is_oncoming, manner.oncoming_weight, 1.0), 0.0)
+    return where(
+        others.takes_strides, weight * where(is_oncoming, manner.oncoming_weight, 1.0), 0.0
+    )
 
 
 @inlined

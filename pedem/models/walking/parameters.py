@@ -44,8 +44,7 @@ class Walking(Rule):
         `wish` has a row of vx and vy for each of `scene.mine`, in place of their own wish.
         `ignoring` is true for each row of the scene that they should not see.
         """
-        from pedem.models.walking.decision import steer
-        from pedem.models.walking.manner import Manner
+        from pedem.models.walking import decision
 
-        manner = Manner(*map(float, (self.time_gap, self.sight, self.keep_right, self.urgency)))
-        return steer(scene, manner, scene.view(self.sight, wish=wish, ignoring=ignoring))
+        manners = decision.manners_of(self.time_gap, self.sight, self.keep_right, self.urgency)
+        return decision.steer(scene, manners, scene.view(self.sight, wish=wish, ignoring=ignoring))

@@ -92,7 +92,10 @@ def regard(
     """Of two who walk, exactly one has the right of way, so they never wait for each other."""
     dx, dy = offsets(view, me, rows)
     is_there = first_lanes(len(rows))
-    dx, dy = where(is_there, dx, -FAR_BEHIND * course[0]), where(is_there, dy, -FAR_BEHIND * course[1])
+    dx, dy = (
+        where(is_there, dx, -FAR_BEHIND * course[0]),
+        where(is_there, dy, -FAR_BEHIND * course[1]),
+    )
     distance = sqrt(dx * dx + dy * dy) + 1e-12
     per_metre = 1.0 / distance
     nx, ny = relative(course, dx * per_metre, dy * per_metre)
