@@ -48,7 +48,7 @@ def capsule(radius: float, span: float, angle: float) -> Capsule:
 
 
 @inlined
-def extent(body: Capsule, nx: float, ny: float) -> float:
+def extent(body: Capsule, nx: float, ny: float) -> Lanes:
     """From the centre to the skin, as a wall with this normal would meet it."""
     return body.core + body.half * absolute(body.ux * nx + body.uy * ny)
 

@@ -12,7 +12,7 @@ from pedem.kernel.contacts import NO_CONTACT, Contacts, Pages, carry_over, part_
 from pedem.kernel.decks import shift_in
 from pedem.kernel.geometry import Box, direction, in_box
 from pedem.kernel.jit import inlined, lowest_bit, phase
-from pedem.kernel.joints import nearest_joint
+from pedem.kernel.joints import from_joint
 from pedem.kernel.lanes import WIDTH, Lanes, bits, first_lanes, gather, load, single, store, where
 from pedem.kernel.neighbours import BATCH, Near, Neighbours, room_for_a_batch, sift
 from pedem.kernel.state import (
@@ -40,7 +40,8 @@ from pedem.kernel.touches import (
     touch_wall,
 )
 from pedem.kernel.traits import Traits, is_zero, of, of_each
-from pedem.kernel.walls import Walls, leads_to, nearest_wall, next_wall, toward
+from pedem.kernel.tree import next_leaf
+from pedem.kernel.walls import Walls, leads_to, next_wall, toward
 
 WALL_LOOKOUT = 4.0  # m beyond the body; with no wall that near, the next look can wait
 
@@ -135,11 +136,11 @@ def _meet_walls(
             x, y = in_box(box, bodies.x[i], bodies.y[i])
             here = x, y, 0.0, 0.0
             walls = all_walls.fixed if of(traits.passes_shut, i) else all_walls.now
-            gap = nearest_wall(walls, x, y, 2.0 * radius)[2]  # mostly it is still near by
-            if gap == 2.0 * radius:
-                gap = nearest_wall(walls, x, y, radius + WALL_LOOKOUT)[2]
-            bodies.wall_gap[i] = nearest_joint(walls, x, y, gap) if box.pitch else gap
-            wall = next_wall(walls, 0, here, radius) if gap < radius else len(walls)
+            gap, is_near_a_wall = _gap_at(walls, x, y, radius, 2.0 * radius)
+            if gap == 2.0 * radius:  # mostly, what was near still is
+                gap = _gap_at(walls, x, y, radius, radius + WALL_LOOKOUT)[0]
+            bodies.wall_gap[i] = gap
+            wall = next_wall(walls, 0, here, radius) if is_near_a_wall else len(walls)
             while wall < len(walls):
                 line = Line(*toward(walls[wall], x, y))
                 if of(traits.span, i):
@@ -154,6 +155,20 @@ def _meet_walls(
                     contact.older, row = i, row + 1
                 wall = next_wall(walls, wall + 1, here, radius)
     return row
+
+
+@phase
+def _gap_at(walls: Records, x: float, y: float, radius: float, reach: float) -> tuple[float, bool]:
+    """To the nearest wall or joint, or else `reach`; and whether a wall is within `radius`."""
+    here, gap, is_near_a_wall = (x, y, 0.0, 0.0), reach, False
+    node = next_leaf(walls, 0, here, gap)
+    while node < len(walls):
+        leaf = walls[node]
+        distance = toward(leaf, x, y)[2] if leaf.length > 0.0 else from_joint(leaf, x, y)
+        gap = min(gap, distance)
+        is_near_a_wall |= leaf.length > 0.0 and distance < radius
+        node = next_leaf(walls, node + 1, here, max(gap, radius))
+    return gap, is_near_a_wall
 
 
 @inlined

@@ -81,19 +81,13 @@ def _blocks(
     return float(first)
 
 
-@phase
-def nearest_joint(walls: Records, x: float, y: float, reach: float) -> float:
-    """The distance to it, or `reach` if none is nearer."""
-    node = next_leaf(walls, 0, (x, y, 0.0, 0.0), reach)
-    while node < len(walls):
-        joint = walls[node]
-        if joint.length < 0.0:
-            dx, dy = x - joint.x, y - joint.y
-            along = min(max(dx * joint.tx + dy * joint.ty, 0.0), -joint.length)
-            dx, dy = dx - along * joint.tx, dy - along * joint.ty
-            reach = min(reach, math.sqrt(dx * dx + dy * dy))
-        node = next_leaf(walls, node + 1, (x, y, 0.0, 0.0), reach)
-    return reach
+@inlined
+def from_joint(joint: Row, x: float, y: float) -> float:
+    """The distance of a point."""
+    dx, dy = x - joint.x, y - joint.y
+    along = min(max(dx * joint.tx + dy * joint.ty, 0.0), -joint.length)
+    dx, dy = dx - along * joint.tx, dy - along * joint.ty
+    return math.sqrt(dx * dx + dy * dy)
 
 
 @phase

@@ -115,7 +115,8 @@ def _kind_chosen(verdict: Any, *choices: Any) -> Any:
 
 @compiled_as(_kind_chosen, _where)
 def where(verdict: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
-    return np.where(verdict, then, otherwise)[()]
+    chosen: Lanes = np.where(verdict, then, otherwise)
+    return chosen[()]
 
 
 def _better(code: Code, relation: str, a: Any, b: Any) -> Any:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from pedem.crowd.agents import QUEUING
 from pedem.kernel.capsules import capsule
-from pedem.kernel.decks import Vistas, deck_at, next_vista, shift_in
+from pedem.kernel.decks import Vistas, deck_at, next_vista
 from pedem.kernel.engine import Kernel
 from pedem.kernel.geometry import Box, in_box, nearest_image, on_one_deck
 from pedem.kernel.grid import Cells, Grid, fold, locate, order_by_cell
@@ -16,23 +16,20 @@ from pedem.kernel.jit import bound, compiled, fetch_ahead, inlined, phase
 from pedem.kernel.lanes import (
     WIDTH,
     Lanes,
-    absolute,
     append,
     bits,
     gather,
     load,
-    maximum,
-    minimum,
+    rint,
     single,
     store,
 )
 from pedem.kernel.state import Bodies, Floats, Indices, Ints, Records, Row, record, wide
-from pedem.kernel.tree import next_leaf
-from pedem.kernel.walls import leads_to, nearest_wall
+from pedem.kernel.walls import nearest_wall
+from pedem.rules.sightlines import get_through
 
 ALL_AROUND = math.inf
 NOBODY = np.zeros(WIDTH, np.uint32)  # after those seen: any row that exists
-DOUBT = 1e-3  # m; far more than single precision can be off within sight
 
 PERSON = record(
     x=float,
@@ -176,47 +173,17 @@ def offsets(view: View, me: Row, rows: Indices) -> tuple[Lanes, Lanes]:
 
 @inlined
 def _drop_the_hidden(view: View, me: Row, candidates: int) -> int:
-    x, y = in_box(view.box, me.x, me.y)
-    count, pitch = 0, view.box.pitch
+    count, start = 0, in_box(view.box, me.x, me.y)
+    per_pitch = 1.0 / view.box.pitch if view.box.pitch else 0.0
     for first in range(0, candidates, WIDTH):
-        rows, here = view.seen[first:], (x, y, 0.0, 0.0)
+        rows, lines = view.seen[first:], (1 << min(candidates - first, WIDTH)) - 1
         dx, dy = offsets(view, me, rows)
-        in_doubt = bits(absolute(gather(view.y, rows) - me.y) > 0.5 * pitch) if pitch else 0
-        node = next_leaf(view.walls, 0, here, view.reach)
-        while node < len(view.walls):
-            in_doubt |= bits(_may_cross(view.walls[node], x, y, dx, dy))
-            node = next_leaf(view.walls, node + 1, here, view.reach)
-        for k in range(min(candidates - first, WIDTH)):
-            if not in_doubt >> k & 1 or _sees(view, me, view.people[rows[k]]):
-                view.seen[count] = rows[k]
-                count += 1
+        decks = rint(single(gather(view.y, rows) - me.y) * per_pitch) if per_pitch else single(0.0)
+        lines = get_through(view.walls, start, view.reach, dx, dy, decks, lines)
+        for k in range(WIDTH):
+            view.seen[np.uint64(count)] = rows[k]
+            count += lines >> k & 1
     return count
-
-
-@inlined
-def _may_cross(leaf: Row, x: float, y: float, dx: Lanes, dy: Lanes) -> Lanes:
-    """Whether paths from a point cross a wall or a joint, or nearly do."""
-    to_x, to_y, length = leaf.x - x, leaf.y - y, abs(leaf.length)
-    front, turn = leaf.ty * to_x - leaf.tx * to_y, leaf.tx * dy - leaf.ty * dx
-    side = dx * to_y - dy * to_x
-    return _spans_zero(front, front + turn, DOUBT) & _spans_zero(
-        side, side - length * turn, DOUBT * (1.0 + length)
-    )
-
-
-@inlined
-def _spans_zero(a: Lanes, b: Lanes, doubt: float) -> Lanes:
-    return (minimum(a, b) < doubt) & (maximum(a, b) > -doubt)
-
-
-@inlined
-def _sees(view: View, me: Row, other: Row) -> bool:
-    dx, dy = nearest_image(view.box, other.x - me.x, other.y - me.y)
-    shift = shift_in(view.box.pitch, other.y - me.y)
-    if me.wall_gap + other.wall_gap > math.sqrt(dx * dx + dy * dy) and not shift:
-        return True
-    x, y = in_box(view.box, me.x, me.y)
-    return leads_to(view.walls, x, y, dx, dy + shift, 0.0)
 
 
 @inlined

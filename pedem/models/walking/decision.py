@@ -11,15 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pedem.kernel.geometry import angle_of
-from pedem.kernel.jit import bound, compiled, inlined, lowest_bit
+from pedem.kernel.jit import bound, compiled, inlined
 from pedem.kernel.lanes import (
-    NUMBERS,
     WIDTH,
     bits,
     lane,
     largest,
     least,
-    load,
     maximum,
     minimum,
     single,
@@ -30,14 +28,10 @@ from pedem.kernel.state import Bodies, Floats, Ints, Records, Row
 from pedem.models.walking.fan import COS, LOOK_AHEAD, SIN, Fan, open_fan, toward_each
 from pedem.models.walking.manner import Manner
 from pedem.models.walking.others import (
-    Courses,
-    allocate_courses,
     keep_the_gap,
-    note_courses,
     pace_in_file,
     step_back,
     step_round,
-    threat,
     weight_in_throng,
 )
 from pedem.models.walking.room import (
@@ -53,6 +47,7 @@ from pedem.models.walking.room import (
 )
 from pedem.models.walking.seeing import Course, Looks, note_looks, regard, relative
 from pedem.models.walking.stillness import Memory, back_off, hold_ground, is_wedged, note_spot
+from pedem.models.walking.threats import Courses, allocate_courses, best_direction, note_courses
 from pedem.rules.base import Intent
 from pedem.rules.scene import Scene
 from pedem.rules.sight import View, look
@@ -231,22 +226,12 @@ def _choose(
     """The velocity, relative to the course."""
     speed, fan, (my_vx, my_vy) = me.wish_speed, survey.fan, relative(course, me.vx, me.vy)
     per_speed = 1.0 / min(speed, survey.pace + manner.pace_offset)
-    score = (
+    appeal = (
         minimum(fan.share * speed, survey.pace) * per_speed * toward_each(1.0, -survey.rightward)
         + manner.directness * toward_each(1.0, 0.0)
         + manner.steadiness * per_speed * toward_each(my_vx, my_vy)
         + IN_THE_WAY / LOOK_AHEAD * fan.free
     )
-    # A threat only lowers a score, so the best that has been looked at closely is the best of all.
-    best = looked_at = 0
-    for _ in range(WIDTH + 1):
-        best = lowest_bit(bits(~(score < largest(score))))
-        if looked_at >> best & 1:
-            break
-        danger = threat(courses, survey.seen, manner, speed * COS[best], speed * SIN[best])
-        if not danger:
-            break
-        score = where(load(NUMBERS, 0) == best, score - manner.caution * danger, score)
-        looked_at |= 1 << best
+    best = best_direction(appeal, courses, survey.seen, manner, speed)
     speed = min(speed * lane(fan.share, best), survey.pace)
     return speed * COS[best] + survey.back_x, speed * SIN[best] + survey.back_y

@@ -2,36 +2,20 @@
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
 from pedem.kernel.jit import inlined, lowest_bit
 from pedem.kernel.lanes import (
-    WIDTH,
     Lanes,
     bits,
     clip,
     lane,
-    largest,
-    load,
     maximum,
     minimum,
-    single,
-    store,
     where,
 )
 from pedem.kernel.state import Row
 from pedem.models.walking.fan import LOOK_AHEAD, Fan, block_by_disc, limit_closing, toward_each
 from pedem.models.walking.manner import Manner
 from pedem.models.walking.seeing import Others
-
-# Of all whom an agent sees, what `threat` needs: a row for each of these.
-Courses = NDArray[np.float32]
-X, Y, VX, VY, PER_BERTH_SQUARED = range(5)
-
-
-def allocate_courses(people: int) -> Courses:
-    return np.empty((5, (people + WIDTH) | 15), np.float32)  # odd, for the cache's sake
 
 
 @inlined
@@ -83,35 +67,6 @@ def pace_in_file(manner: Manner, others: Others, my_vx: float, tightness: float)
     is_followed = (others.oncoming == 0.0) & others.leads & (others.nx >= 0.7)
     room = others.gap + maximum(others.vx - my_vx, 0.0) * manner.file_gap
     return where(is_followed & others.takes_strides, room / (tightness * manner.file_gap), math.inf)
-
-
-@inlined
-def note_courses(courses: Courses, first: int, manner: Manner, others: Others) -> None:
-    """Those who are behind are put on the agent's own spot, which nobody draws nearer to."""
-    distance, berth = where(others.is_ahead, others.distance, 0.0), manner.berth * others.radii
-    store(courses[X], first, distance * others.nx)
-    store(courses[Y], first, distance * others.ny)
-    store(courses[VX], first, others.vx)
-    store(courses[VY], first, others.vy)
-    store(courses[PER_BERTH_SQUARED], first, 1.0 / (berth * berth))
-
-
-@inlined
-def threat(others: Courses, count: int, manner: Manner, my_vx: float, my_vy: float) -> float:
-    """From 0 to 1. It grows as the closest approach, if both keep going, gets nearer, sooner and
-    faster.
-    """
-    worst = single(0.0)
-    for first in range(0, count, WIDTH):
-        x, y = load(others[X], first), load(others[Y], first)
-        vx, vy = my_vx - load(others[VX], first), my_vy - load(others[VY], first)
-        closing, squared = x * vx + y * vy, vx * vx + vy * vy + 1e-9
-        time = closing / squared
-        miss_squared = x * x + y * y - closing * time
-        nearness = maximum(1.0 - miss_squared * load(others[PER_BERTH_SQUARED], first), 0.0)
-        soonness = where(time > 0.0, maximum(1.0 - time * (1.0 / manner.foresight), 0.0), 0.0)
-        worst = maximum(worst, nearness * soonness * (squared / (squared + manner.gentle**2)))
-    return largest(worst)
 
 
 @inlined

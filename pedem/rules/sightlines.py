@@ -1,0 +1,58 @@
+"""Which of sixteen lines of sight get past the walls, also across joints.
+
+It is `walls.leads_to` for lanes, in single precision. A line that grazes a corner is stopped.
+"""
+
+import math
+
+from pedem.kernel.jit import inlined, lowest_bit
+from pedem.kernel.lanes import Lanes, bits, lane, maximum, minimum, single, where
+from pedem.kernel.state import Records, Row
+from pedem.kernel.tree import next_leaf
+
+DOUBT = 1e-5  # m; more than single precision can be off within sight
+
+Point = tuple[float, float]
+
+
+@inlined
+def get_through(
+    walls: Records, start: Point, reach: float, dx: Lanes, dy: Lanes, decks: Lanes, lines: int
+) -> int:
+    """Of some `lines`, a bit each, those that end in the open and so many `decks` further on."""
+    pitch, arrived = walls[0].shift if len(walls) else 0.0, 0
+    on, done = single(0.0), single(0.0)  # the deck that each has got to, and the share of it
+    while lines:
+        deck = lane(on, lowest_bit(lines))
+        here, is_here = (start[0], start[1] + deck * pitch, 0.0, 0.0), on == deck
+        # A line that ends on a joint takes the side that it is bound for.
+        beyond = where(on == decks, DOUBT, -DOUBT)
+        blocked, leaves, step = single(math.inf), single(2.0), single(0.0)
+        node = next_leaf(walls, 0, here, reach)
+        while node < len(walls):
+            leaf = walls[node]
+            front = leaf.tx * (here[1] - leaf.y) - leaf.ty * (here[0] - leaf.x)
+            if -DOUBT < front < reach:
+                approach = leaf.ty * dx - leaf.tx * dy
+                share = front / approach
+                meets = (approach > 0.0) & (front - done * approach > -DOUBT)
+                meets = meets & _is_on(leaf, here[0], here[1], share * dx, share * dy)
+                if leaf.length > 0.0:
+                    blocked = minimum(blocked, where(meets & (share <= 1.0), share, math.inf))
+                else:
+                    meets = meets & (approach - front > beyond) & (share < leaves)
+                    leaves = where(meets, maximum(share, done), leaves)
+                    step = where(meets, round(leaf.shift / pitch), step)
+            node = next_leaf(walls, node + 1, here, reach)
+        is_clear = is_here & (blocked > leaves)
+        arrived |= lines & bits(is_clear & (step == 0.0) & (on == decks))
+        lines &= bits(~is_here | is_clear & ~(step == 0.0))
+        on, done = where(is_here, on + step, on), where(is_here, leaves, done)
+    return arrived
+
+
+@inlined
+def _is_on(leaf: Row, x: float, y: float, dx: Lanes, dy: Lanes) -> Lanes:
+    """Whether points in line with a wall or a joint lie between its ends."""
+    start, along = (leaf.x - x) * leaf.tx + (leaf.y - y) * leaf.ty, dx * leaf.tx + dy * leaf.ty
+    return (along >= start - DOUBT) & (along <= start + abs(leaf.length) + DOUBT)
