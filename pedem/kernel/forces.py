@@ -131,8 +131,8 @@ def _meet_walls(
 ) -> int:
     """Add the walls' forces, and remember their contacts from `row` on. Gives the next free row."""
     for i in mine:
-        radius = _outer(bodies, traits, i)
-        if bodies.wall_gap[i] < radius:
+        if bodies.wall_gap[i] < law.reach and bodies.wall_gap[i] < _outer(bodies, traits, i):
+            radius = _outer(bodies, traits, i)
             x, y = in_box(box, bodies.x[i], bodies.y[i])
             here = x, y, 0.0, 0.0
             walls = all_walls.fixed if of(traits.passes_shut, i) else all_walls.now

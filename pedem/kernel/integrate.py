@@ -3,19 +3,21 @@
     m dv/dt = m (v_intent - v) / tau + F
     I dw/dt = anti_moment - 2 sqrt(anti_moment_coefficient I) w + T
 
-Each loop touches few arrays, which is what lets the compiler vectorise it.
+The kick that ends one step and the kick that starts the next share a pass over the memory.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from pedem.kernel import laws
 from pedem.kernel.geometry import Box, direction, in_box, wrap_angle
-from pedem.kernel.jit import compiled, inlined, phase
+from pedem.kernel.jit import compiled, inlined, phase, streamed
 from pedem.kernel.joints import shift_on_arrival
+from pedem.kernel.lanes import where
 from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records
-from pedem.kernel.traits import Traits, is_zero, of, within
+from pedem.kernel.traits import Traits, of, within
 from pedem.kernel.walls import Walls, is_clear, next_wall, toward
 
 NOBODY = -1
@@ -43,57 +45,88 @@ def set_intent(
     return NOBODY
 
 
-@phase
-def half_kick(bodies: Bodies, traits: Traits, forces: Forces, tile: range) -> None:
-    _relax(bodies.vx, bodies.intent_vx, forces.x, traits, tile)
-    _relax(bodies.vy, bodies.intent_vy, forces.y, traits, tile)
-    for i in tile:
-        keep, push = within(tile, traits.spin_keep, i), within(tile, traits.spin_push, i)
-        coefficient = within(tile, traits.anti_moment, i)
-        turning = laws.anti_moment(coefficient, bodies.angle[i], bodies.intent_angle[i])
-        spin = keep * bodies.spin[i] + push * (forces.torque[i] + turning)
-        bodies.spin[i] = spin + NEGLIGIBLE - NEGLIGIBLE
-    if not (is_zero(traits.force_x) and is_zero(traits.force_y) and is_zero(traits.torque)):
-        _add_outside_forces(bodies, traits, tile)
+class Motion(NamedTuple):
+    vx: float
+    vy: float
+    spin: float
 
 
-@phase
-def _add_outside_forces(bodies: Bodies, traits: Traits, tile: range) -> None:
+@streamed
+def kick(
+    bodies: Bodies, traits: Traits, forces: Forces, law: Law, tile: range, halves: tuple[bool, bool]
+) -> None:
+    """`halves` says whether a step ends now, and whether one starts."""
+    ends, starts = halves
     for i in tile:
-        bodies.vx[i] += of(traits.push, i) * of(traits.force_x, i)
-        bodies.vy[i] += of(traits.push, i) * of(traits.force_y, i)
-        bodies.spin[i] += of(traits.spin_push, i) * of(traits.torque, i)
+        motion = Motion(bodies.vx[i], bodies.vy[i], bodies.spin[i])
+        motion = _either(ends, half_kick(bodies, traits, forces, tile, i, motion), motion)
+        motion = _either(starts, half_kick(bodies, traits, forces, tile, i, motion), motion)
+        bodies.vx[i], bodies.vy[i], bodies.spin[i] = motion
+        stride = law.step * starts * math.sqrt(motion.vx**2 + motion.vy**2)
+        bodies.distance[i] += stride
+        bodies.wall_gap[i] -= stride
 
 
 @inlined
-def _relax(v: Floats, intent: Floats, force: Floats, traits: Traits, tile: range) -> None:
-    for i in tile:
-        keep, push = within(tile, traits.keep, i), within(tile, traits.push, i)
-        lag = v[i] - intent[i] + NEGLIGIBLE - NEGLIGIBLE
-        v[i] = intent[i] + keep * lag + push * force[i]
+def half_kick(
+    bodies: Bodies, traits: Traits, forces: Forces, tile: range, i: int, motion: Motion
+) -> Motion:
+    keep, push = within(tile, traits.keep, i), within(tile, traits.push, i)
+    vx = _relaxed(motion.vx, bodies.intent_vx[i], keep) + push * forces.x[i]
+    vy = _relaxed(motion.vy, bodies.intent_vy[i], keep) + push * forces.y[i]
+    keep, turn = within(tile, traits.spin_keep, i), within(tile, traits.spin_push, i)
+    coefficient = within(tile, traits.anti_moment, i)
+    torque = forces.torque[i] + laws.anti_moment(
+        coefficient, bodies.angle[i], bodies.intent_angle[i]
+    )
+    spin = keep * motion.spin + turn * torque + NEGLIGIBLE - NEGLIGIBLE
+    return Motion(
+        vx + push * within(tile, traits.force_x, i),
+        vy + push * within(tile, traits.force_y, i),
+        spin + turn * within(tile, traits.torque, i),
+    )
+
+
+@inlined
+def _relaxed(v: float, intent: float, keep: float) -> float:
+    return intent + keep * (v - intent + NEGLIGIBLE - NEGLIGIBLE)
+
+
+@inlined
+def _either(is_first: bool, a: Motion, b: Motion) -> Motion:
+    """With no branch, which would keep the loop from being vectorised."""
+    return Motion(
+        where(is_first, a.vx, b.vx), where(is_first, a.vy, b.vy), where(is_first, a.spin, b.spin)
+    )
 
 
 @phase
 def drift(bodies: Bodies, traits: Traits, box: Box, walls: Walls, law: Law, tile: range) -> None:
-    step = law.step
-    for i in tile:
-        stride = step * math.sqrt(bodies.vx[i] ** 2 + bodies.vy[i] ** 2)
-        bodies.distance[i] += stride
-        bodies.wall_gap[i] -= stride
-    if len(walls.now):
-        clearance = 1.0 if law.kinematic else CRUSHED_CLEARANCE
+    clearance = 1.0 if law.kinematic else CRUSHED_CLEARANCE
+    if len(walls.now) and _count_near_walls(bodies, clearance, tile):
         for i in tile:
             if bodies.wall_gap[i] < clearance * bodies.radius[i]:
                 mine = walls.fixed if of(traits.passes_shut, i) else walls.now
-                _stop_at_walls(bodies, box, mine, step, i, clearance * bodies.radius[i])
+                _stop_at_walls(bodies, box, mine, law.step, i, clearance * bodies.radius[i])
+    _move(bodies, law.step, tile)
+    if box.pitch:
+        _cross_joints(bodies, walls.fixed, law.step, tile)
+
+
+@inlined
+def _count_near_walls(bodies: Bodies, radii: float, tile: range) -> int:
+    count = 0
+    for i in tile:
+        count += bodies.wall_gap[i] < radii * bodies.radius[i]
+    return count
+
+
+@streamed
+def _move(bodies: Bodies, step: float, tile: range) -> None:
     for i in tile:
         bodies.x[i] += step * bodies.vx[i]
-    for i in tile:
         bodies.y[i] += step * bodies.vy[i]
-    for i in tile:
         bodies.angle[i] = wrap_angle(bodies.angle[i] + step * bodies.spin[i])
-    if box.pitch:
-        _cross_joints(bodies, walls.fixed, step, tile)
 
 
 @phase
@@ -137,7 +170,7 @@ def _stop_at_walls(
         bodies.distance[i] += math.sqrt(dx * dx + dy * dy) - stride
 
 
-@phase
+@streamed
 def note_loads(bodies: Bodies, forces: Forces, law: Law, tile: range) -> None:
     for i in tile:
         bodies.load_peak[i] = max(bodies.load_peak[i], forces.load[i])

@@ -20,7 +20,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic, overload
 
 from pedem.kernel.cache import cache_folder, keep_on_disk
-from pedem.kernel.linking import AS_A_PART, AS_A_WHOLE
+from pedem.kernel.linking import AS_A_PART, AS_A_WHOLE, WITH_DISTINCT_ARRAYS
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -38,11 +38,16 @@ def phase(function: F) -> F:
     return _callable_when_compiled(function, forceinline=False)
 
 
-def _callable_when_compiled(function: F, *, forceinline: bool) -> F:
+def streamed(function: F) -> F:
+    """A phase **none of whose arrays overlap**, so that a loop over many of them vectorises."""
+    return _callable_when_compiled(function, forceinline=False, compiler=WITH_DISTINCT_ARRAYS)
+
+
+def _callable_when_compiled(function: F, *, forceinline: bool, compiler: Any = AS_A_PART) -> F:
     """As Numba's `register_jitable`, which would compile it anew for each kind of caller."""
     if not numba.config.DISABLE_JIT:
         dispatcher = numba.njit(
-            forceinline=forceinline, no_cpython_wrapper=True, pipeline_class=AS_A_PART, **_OPTIONS
+            forceinline=forceinline, no_cpython_wrapper=True, pipeline_class=compiler, **_OPTIONS
         )(function)
         infer_global(function, numba.types.Dispatcher(dispatcher))
         _DISPATCHERS.append(dispatcher)

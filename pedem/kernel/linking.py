@@ -40,14 +40,16 @@ class _Whole(JITCodeLibrary):  # type: ignore[misc]
         super()._optimize_final_module()
 
 
-def _compiler(library: type) -> Any:
+def _compiler(library: type, *, distinct: bool = False) -> Any:
     class IntoLibrary(Compiler):  # type: ignore[misc]
         def compile_extra(self, function: Any) -> Any:
             self.state.library = library(self.state.targetctx.codegen(), function.__qualname__)
             self.state.library.enable_object_caching()
+            self.state.flags.noalias = distinct
             return super().compile_extra(function)
 
     return IntoLibrary if all(hasattr(JITCodeLibrary, name) for name in OVERRIDDEN) else Compiler
 
 
 AS_A_PART, AS_A_WHOLE = _compiler(_Part), _compiler(_Whole)
+WITH_DISTINCT_ARRAYS = _compiler(_Part, distinct=True)

@@ -16,7 +16,7 @@ from pedem.kernel.contacts import (
 from pedem.kernel.forces import sum_forces
 from pedem.kernel.geometry import Box
 from pedem.kernel.grid import Cells, Grid, order_by_cell, reorder
-from pedem.kernel.integrate import NOBODY, drift, find_runaway, half_kick, note_loads
+from pedem.kernel.integrate import NOBODY, drift, find_runaway, kick, note_loads
 from pedem.kernel.jit import compiled
 from pedem.kernel.neighbours import (
     Neighbours,
@@ -100,10 +100,8 @@ def _advance(
                 tile = range(first, min(first + TILE, mine.stop))
                 if ends:
                     note_loads(bodies, forces, law, tile)
-                if ends and step > 0:
-                    half_kick(bodies, traits, forces, tile)
+                kick(bodies, traits, forces, law, tile, (ends and step > 0, goes_on))
                 if goes_on:
-                    half_kick(bodies, traits, forces, tile)
                     drift(bodies, traits, box, walls, law, tile)
                     count_strays(bodies, box, law, neighbours, tile, part)
 

@@ -83,17 +83,15 @@ class Survey(NamedTuple):
 
 
 @lru_cache
-def manners_of(*keys: float) -> tuple[Manner, Manner]:
-    """With shoulders, and as a disc."""
-    manner = Manner(*map(float, keys))
-    return manner, manner._replace(margin=manner.disc_margin)
+def manner_of(*keys: float) -> Manner:
+    return Manner(*map(float, keys))
 
 
-def steer(scene: Scene, manners: tuple[Manner, Manner], view: View) -> Intent:
+def steer(scene: Scene, manner: Manner, view: View) -> Intent:
     mine, count = np.ascontiguousarray(scene.mine, np.int64), len(view.people)
     speed, heading, facing = np.empty(len(mine)), np.empty(len(mine)), np.empty(len(mine))
     memory = Memory(*map(scene.memory, REMEMBERED))
-    given = (looks := Looks.allocate(count)), scene.bodies, scene.id, memory, manners
+    given = (looks := Looks.allocate(count)), scene.bodies, scene.id, memory, manner
     _note_all_looks(view.people, looks)
 
     def work(first: int, end: int) -> None:
@@ -120,7 +118,7 @@ def _steer(
     bodies: Bodies,
     ids: Ints,
     memory: Memory,
-    manners: tuple[Manner, Manner],
+    manner: Manner,
     courses: Courses,
     walkers: Walkers,
 ) -> None:
@@ -131,7 +129,6 @@ def _steer(
         if me.wish_speed > 0.0 or me.is_queuing:
             note_spot(memory, bodies, i, id)
         if me.wish_speed > 0.0:
-            manner = manners[0] if me.half else manners[1]
             walls = room_between_walls(view, me, 0.0, manner.shy_distance)
             course = course_of(me, manner, walls)
             survey = _survey(view, looks, row, course, walls, manner, courses)

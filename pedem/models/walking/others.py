@@ -21,7 +21,7 @@ from pedem.models.walking.seeing import Others
 @inlined
 def gap_soon(manner: Manner, others: Others) -> Lanes:
     """What will be left of it by the time that one has reacted."""
-    return others.gap - manner.margin - manner.reaction * maximum(others.closing, 0.0)
+    return others.gap - others.margin - manner.reaction * maximum(others.closing, 0.0)
 
 
 @inlined
@@ -56,7 +56,7 @@ def step_round(fan: Fan, manner: Manner, me: Row, others: Others) -> Fan:
         fan = limit_closing(fan, toward_each(lane(others.gap_x, n), lane(others.gap_y, n)), closing)
         if not me.is_queuing:
             cos = toward_each(lane(others.nx, n), lane(others.ny, n))
-            radius = lane(others.radii, n) + manner.margin
+            radius = lane(others.radii, n) + others.margin
             fan = block_by_disc(fan, cos, lane(others.distance, n), radius)
     return fan
 
@@ -86,6 +86,6 @@ def weight_in_throng(manner: Manner, others: Others, my_vx: float) -> Lanes:
 @inlined
 def step_back(manner: Manner, others: Others) -> Lanes:
     """The speed at which one makes room for someone with the right of way."""
-    room = where(others.oncoming > 0.0, manner.courtesy, manner.margin)
+    room = where(others.oncoming > 0.0, manner.courtesy, others.margin)
     speed = manner.retreat * (1.0 - manner.urgency) * maximum(room - others.gap, 0.0)
     return where(others.leads & others.is_ahead, speed, 0.0)

@@ -46,5 +46,5 @@ class Walking(Rule):
         """
         from pedem.models.walking import decision
 
-        manners = decision.manners_of(self.time_gap, self.sight, self.keep_right, self.urgency)
-        return decision.steer(scene, manners, scene.view(self.sight, wish=wish, ignoring=ignoring))
+        manner = decision.manner_of(self.time_gap, self.sight, self.keep_right, self.urgency)
+        return decision.steer(scene, manner, scene.view(self.sight, wish=wish, ignoring=ignoring))

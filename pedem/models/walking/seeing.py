@@ -64,6 +64,7 @@ class Others(NamedTuple):
     stands: Lanes
     takes_strides: Lanes  # else it needs no more room than its body
     is_ahead: Lanes  # or beside the agent
+    margin: float  # that the agent keeps clear of them
 
 
 @inlined
@@ -144,6 +145,7 @@ def regard(
         stands=stands,
         takes_strides=is_carried == 0.0,
         is_ahead=distance * nx >= -me.radius,
+        margin=where(me.half > 0.0, manner.margin, manner.disc_margin),
     )
 
 
