@@ -13,7 +13,7 @@ from pedem.kernel.decks import shift_in
 from pedem.kernel.geometry import Box, direction, in_box
 from pedem.kernel.jit import inlined, lowest_bit, phase
 from pedem.kernel.joints import from_joint
-from pedem.kernel.lanes import WIDTH, Lanes, bits, first_lanes, gather, load, single, store, where
+from pedem.kernel.lanes import WIDTH, bits, first_lanes, gather, load, single
 from pedem.kernel.neighbours import BATCH, Near, Neighbours, room_for_a_batch, sift
 from pedem.kernel.state import (
     ONE,
@@ -78,15 +78,13 @@ def sum_forces(
             found = _keep_those_who_may_touch(bodies, traits, near, found)
         if len(walls.now):
             _hide_behind_walls(bodies, traits, box, walls, law, near, found)
-        if law.sighted:
-            _stretch_virtual_springs(traits, forces, near, found)
         for k in range(found):
             i, j = near.i[k], near.j[k]
             line = Line(near.nx[k], near.ny[k], near.distance[k])
             if law.sighted and holds(mine, i):
-                _feel(forces, i, near.push_on_i[k], line)
+                _feel(traits, forces, i, line)
             if law.sighted and holds(mine, j):
-                _feel(forces, j, -near.push_on_j[k], line)
+                _feel(traits, forces, j, Line(-line.nx, -line.ny, line.distance))
             if not all_discs and (of(traits.span, i) or of(traits.span, j)):
                 if line.distance < _outer(bodies, traits, i) + _outer(bodies, traits, j):
                     row = _press_capsules(
@@ -262,29 +260,16 @@ def _capsules(bodies: Bodies, traits: Traits, indices: Indices) -> Capsule:
 
 
 @inlined
-def _stretch_virtual_springs(traits: Traits, forces: Forces, near: Near, found: np.uint64) -> None:
-    for first in range(0, wide(found), WIDTH):
-        nx, ny, distance = load(near.nx, first), load(near.ny, first), load(near.distance, first)
-        store(near.push_on_i, first, _push(traits, forces, near.i[first:], nx, ny, distance))
-        store(near.push_on_j, first, _push(traits, forces, near.j[first:], -nx, -ny, distance))
-
-
-@inlined
-def _push(
-    traits: Traits, forces: Forces, indices: Indices, nx: Lanes, ny: Lanes, distance: Lanes
-) -> Lanes:
-    """Of the virtual spring on some bodies, from those at the ends of these lines."""
-    bearing_cosine = nx * gather(forces.face_x, indices) + ny * gather(forces.face_y, indices)
-    radius, cosine = of_each(traits.view_radius, indices), of_each(traits.view_cosine, indices)
-    stiffness = of_each(traits.view_stiffness, indices)
-    push = laws.virtual_spring(stiffness, of_each(traits.view_rest_length, indices), distance)
-    return where(laws.in_view(distance, bearing_cosine, radius, cosine), push, 0.0)
-
-
-@inlined
-def _feel(forces: Forces, i: int, push: float, line: Line) -> None:
-    forces.x[i] -= push * line.nx
-    forces.y[i] -= push * line.ny
+def _feel(traits: Traits, forces: Forces, i: int, line: Line) -> None:
+    """Add the virtual spring's push from someone at the end of a line."""
+    nx, ny, distance = line
+    bearing_cosine = nx * forces.face_x[i] + ny * forces.face_y[i]
+    radius, view_cosine = of(traits.view_radius, i), of(traits.view_cosine, i)
+    seen = laws.in_view(distance, bearing_cosine, radius, view_cosine)
+    stiffness, rest_length = of(traits.view_stiffness, i), of(traits.view_rest_length, i)
+    push = seen * laws.virtual_spring(stiffness, rest_length, distance)
+    forces.x[i] -= push * nx
+    forces.y[i] -= push * ny
 
 
 @inlined

@@ -45,8 +45,6 @@ class Near(NamedTuple):
     nx: Floats
     ny: Floats
     distance: Floats
-    push_on_i: Floats  # of the virtual springs
-    push_on_j: Floats
 
 
 class Neighbours(NamedTuple):
@@ -64,7 +62,7 @@ class Neighbours(NamedTuple):
             pairs=np.zeros((parts, capacity), PAIR),
             found=np.zeros(parts, np.int64),
             near_pairs=np.zeros((parts, 2, BATCH + WIDTH), np.uint32),
-            near_geometry=np.zeros((parts, 5, BATCH + WIDTH)),
+            near_geometry=np.zeros((parts, 3, BATCH + WIDTH)),
             built_x=np.zeros(bodies),
             built_y=np.zeros(bodies),
             strays=np.zeros(parts, np.int64),
@@ -192,7 +190,7 @@ def _largest(counts: Ints) -> int:
 @inlined
 def room_for_a_batch(neighbours: Neighbours, part: int) -> Near:
     pairs, room = neighbours.near_pairs[part], neighbours.near_geometry[part]
-    return Near(pairs[0], pairs[1], room[0], room[1], room[2], room[3], room[4])
+    return Near(pairs[0], pairs[1], room[0], room[1], room[2])
 
 
 @inlined

@@ -1,6 +1,7 @@
 """Who sees whom: the kernel's cell search, at a rule's own range and stopped by walls."""
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ from pedem.kernel.lanes import (
     store,
 )
 from pedem.kernel.state import Bodies, Floats, Indices, Ints, Records, Row, record, wide
+from pedem.kernel.threads import share_out
 from pedem.kernel.walls import nearest_wall
 from pedem.rules.sightlines import get_through
 
@@ -87,7 +89,10 @@ class Sight:
             rooms[key] = self._make_room(*key)
         cells, room = rooms[key]
         view = View(kernel.box, kernel.walls, self._vistas, float(time), reach, *room)
-        _fill(view, cells, kernel.bodies, kernel.tags.id, agents)
+        _order_by_cell(kernel.bodies, view.grid, cells)
+        share_out(
+            partial(_fill, view, kernel.bodies, kernel.tags.id, agents), key[0], kernel.threads
+        )
         return view
 
     def _make_room(self, count: int, reach: float) -> tuple[Cells, tuple[Any, ...]]:
@@ -114,10 +119,15 @@ def altered(
 
 @bound
 @compiled
-def _fill(view: View, cells: Cells, bodies: Bodies, ids: Ints, agents: Records) -> None:
-    order_by_cell(bodies, view.grid, cells)
-    for row in range(len(view.people)):
-        i, person = cells.order[row], view.people[row]
+def _order_by_cell(bodies: Bodies, grid: Grid, cells: Cells) -> None:
+    order_by_cell(bodies, grid, cells)
+
+
+@bound
+@compiled
+def _fill(view: View, bodies: Bodies, ids: Ints, agents: Records, first: int, end: int) -> None:
+    for row in range(first, end):
+        i, person = view.order[row], view.people[row]
         fetch_ahead(agents, ids, i)
         agent, view.place_of[i] = agents[ids[i]], row
         has_set_off = view.time + 1e-9 >= agent.start_time and agent.speed > 0.0
