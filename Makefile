@@ -44,6 +44,7 @@ validate: test-slow .venv/.bench  ## the slow tests, docs/validation.md, variati
 
 bench: .venv/.bench  ## rewrite docs/performance.md; run nothing else meanwhile
 	$(BIN)/python -m benchmarks.peers
+	$(BIN)/python -m benchmarks.released
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.waits
 	$(BIN)/python -m benchmarks.ways

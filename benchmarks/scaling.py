@@ -28,7 +28,7 @@ MODELS = {
 PARTS = {  # by the names of the compiled functions
     "kernel": ("_advance",),
     "routes": ("navigate", "locate"),
-    "rule": ("_steer", "_fill"),
+    "rule": ("_steer", "_fill", "_order_by_cell", "_note_all_looks", "set_intent"),
 }
 
 
@@ -37,7 +37,7 @@ def nanoseconds_by_size() -> dict[str, list[float]]:
     for name, make in MODELS.items():
         sizes = SIZES[:-1] if make is crowds.routed else SIZES
         # Short enough that no walker gets to the exit.
-        rates = {f"{n}": pedem_rate(make(n), min(max(2_000_000 // n, 30), 1000)) for n in sizes}
+        rates = {f"{n}": pedem_rate(make(n), min(max(2_000_000 // n, 40), 1000)) for n in sizes}
         costs[name] = [1e3 / rate for rate in medians(rates, 5).values()]
     return costs
 
@@ -64,8 +64,8 @@ def solving_rate(case: Case, path: Path) -> Rate:
 
 def shares_of_time(case: Case) -> list[str]:
     simulation, profile = pedem.Simulation(case, threads=1), cProfile.Profile()
-    simulation.step(200)
-    profile.runcall(simulation.step, 500)
+    simulation.step(seconds=2)
+    profile.runcall(simulation.step, seconds=5)
     seconds = defaultdict[str, float](float)
     for entry in profile.getstats():  # pstats would round these to milliseconds
         # A direct call shows as <built-in method module.function>.
@@ -80,7 +80,7 @@ def write_shares() -> None:
     walkers = {"50 to an exit": crowds.routed(50), "10,000 to an exit": crowds.routed(10**4)}
     walkers["the jam"] = crowds.jam()
     if crowds.FORECOURT.exists():
-        walkers["the 676 m plan"] = crowds.forecourt()
+        walkers["the 676 m plan"] = pedem.load_case(crowds.forecourt())
     rows = [[name, *shares_of_time(case)] for name, case in walkers.items()]
     write_table("performance.md", "shares", ["default walkers", *PARTS, "Python"], rows)
 
@@ -155,7 +155,7 @@ def main() -> None:
     memory = [f"{megabytes(case):.0f} MB" for case in (full, mixed, crowds.routed(10**6))]
     draw(nanoseconds_by_size())
     threads, ceiling = gains_from_two_cores(crowds.full_model(10**5), 100)
-    walking_threads = gains_from_two_cores(crowds.routed(10**5), 20)[0]
+    walking_threads = gains_from_two_cores(crowds.routed(10**5), 40)[0]
     frames = costs_of_frames()
     rows = [
         ["two threads against one, 100,000", f"{threads:.2f} times as fast", "1.6"],
@@ -163,7 +163,7 @@ def main() -> None:
         [
             "two threads against one, 100,000 default walkers",
             f"{walking_threads:.2f} times as fast",
-            "",
+            "1.8",
         ],
         [
             "cost of an agent-step, a million against 10,000",

@@ -20,7 +20,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic, overload
 
 from pedem.kernel.cache import cache_folder, keep_on_disk
-from pedem.kernel.linking import AS_A_PART, AS_A_WHOLE, WITH_DISTINCT_ARRAYS
+from pedem.kernel.linking import AS_A_PART, AS_A_WHOLE, WITH_DISTINCT_ARRAYS, once_for_any_constant
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -49,6 +49,7 @@ def _callable_when_compiled(function: F, *, forceinline: bool, compiler: Any = A
         dispatcher = numba.njit(
             forceinline=forceinline, no_cpython_wrapper=True, pipeline_class=compiler, **_OPTIONS
         )(function)
+        once_for_any_constant(dispatcher)
         infer_global(function, numba.types.Dispatcher(dispatcher))
         _DISPATCHERS.append(dispatcher)
     return function

@@ -12,6 +12,7 @@ from typing import Any
 from llvmlite.binding import Linkage
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.types import unliteral
 
 OVERRIDDEN = "_optimize_final_module", "_finalize_specific", "_get_module_for_linking"
 
@@ -53,3 +54,11 @@ def _compiler(library: type, *, distinct: bool = False) -> Any:
 
 AS_A_PART, AS_A_WHOLE = _compiler(_Part), _compiler(_Whole)
 WITH_DISTINCT_ARRAYS = _compiler(_Part, distinct=True)
+
+
+def once_for_any_constant(dispatcher: Any) -> None:
+    """Numba would compile a function anew for each constant that it is called with."""
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda given, named: template(
+        tuple(map(unliteral, given)), named
+    )

@@ -1,0 +1,123 @@
+"""This pedem beside the released one. They take turns, on the same case files."""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+
+import tomli_w
+
+from benchmarks import crowds
+from benchmarks.crowds import Tables
+from studies.pages import write_table
+
+RELEASED = "7276b28"
+HERE = Path(__file__).parents[1]
+
+Timer = Callable[[], float]
+
+
+def in_turns(timers: Sequence[Timer], rounds: int, unit: str = "s") -> list[str]:
+    """Medians of the released time, of ours, and of their ratio. A first round warms both up."""
+    rows = [[timer() for timer in timers] for _ in range(rounds + 1)][1:]
+    times = (
+        statistics.median(each) * {"s": 1, "ms": 1e3}[unit] for each in zip(*rows, strict=True)
+    )
+    gain = statistics.median(old / new for old, new in rows)
+    return [*(f"{each:,.3g} {unit}" for each in times), f"{gain:.2f}"]
+
+
+class Both:
+    def __init__(self, folder: str) -> None:
+        self._folder, released = Path(folder), Path(folder, "released")
+        released.mkdir()
+        archive = subprocess.run(
+            ["git", "archive", RELEASED], cwd=HERE, capture_output=True, check=True
+        )
+        subprocess.run(["tar", "-x"], cwd=released, input=archive.stdout, check=True)
+        self.cases = released / "cases"
+        self._envs = [os.environ | {"PYTHONPATH": str(source)} for source in (released, HERE)]
+
+    def case_file(self, tables: Tables) -> Path:
+        (path := self._folder / "case.toml").write_text(tomli_w.dumps(tables))
+        return path
+
+    def running(
+        self, case: Path, keys: Tables, rounds: int, *, seconds: float = 0, threads: int = 1
+    ) -> list[str]:
+        """A simulated second: of one run that goes on by so many in each round, or of whole solves."""
+        command = [sys.executable, str(HERE / "benchmarks/stopwatch.py")]
+        start = partial(subprocess.Popen, command, cwd=self._folder, text=True)
+        job = json.dumps([str(case), keys, threads, seconds])
+
+        def ask(watch: "subprocess.Popen[str]") -> float:
+            assert watch.stdin and watch.stdout
+            print(job, file=watch.stdin, flush=True)
+            return float(watch.stdout.readline())
+
+        with ExitStack() as stack:
+            pipes = subprocess.PIPE
+            watches = [
+                stack.enter_context(start(env=env, stdin=pipes, stdout=pipes)) for env in self._envs
+            ]
+            return in_turns([partial(ask, watch) for watch in watches], rounds, "ms")
+
+    def at_the_shell(self, *arguments: str, rounds: int, cold: bool = False) -> list[str]:
+        def run(env: dict[str, str]) -> float:
+            with tempfile.TemporaryDirectory() as folder:
+                env, began = (
+                    env | ({"NUMBA_CACHE_DIR": folder} if cold else {}),
+                    time.perf_counter(),
+                )
+                command = [sys.executable, "-m", "pedem", *arguments]
+                subprocess.run(command, cwd=folder, env=env, capture_output=True, check=True)
+                return time.perf_counter() - began
+
+        return in_turns([partial(run, env) for env in self._envs], rounds)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        both = Both(folder)
+        square50, rush = both.cases / "square50.toml", both.cases / "phone_rush.toml"
+        room, large, huge = crowds.room(), *map(crowds.full_model_keys, (10**4, 10**6))
+        sweep = "sweep", str(square50), "--set=sweep.replicates=50", "--set=output.interval=0"
+        rows = [
+            ["100 default walkers leave a room", *both.running(both.case_file(room), {}, 15), "2"],
+            ["full DEM model, 10,000", *both.running(square50, large, 15, seconds=1), "1.4"],
+            [
+                "the same, a million on two threads",
+                *both.running(square50, huge, 7, seconds=0.4, threads=2),
+                "1.4",
+            ],
+        ]
+        if crowds.FORECOURT.exists():
+            sparse = both.running(both.case_file(crowds.forecourt()), {}, 15, seconds=2)
+            rows.append(["2,000 default walkers on the 676 m plan", *sparse, "2"])
+        first = both.at_the_shell("solve", str(both.case_file(room)), rounds=2, cold=True)
+        rows += [
+            [
+                "`pedem solve`: the release's 30-minute rush",
+                *both.at_the_shell("solve", str(rush), rounds=3),
+                "2",
+            ],
+            [
+                "`pedem sweep`: square50, 550 runs without frames",
+                *both.at_the_shell(*sweep, rounds=3),
+                "2",
+            ],
+            ["`pedem solve`: the room, with the first compile", *first, "1"],
+        ]
+    header = "work", "released", "now", "times as fast", "aim"
+    write_table("performance.md", "released", header, rows)
+
+
+if __name__ == "__main__":
+    main()
