@@ -52,7 +52,7 @@ class Both:
     def running(
         self, case: Path, keys: Tables, rounds: int, *, seconds: float = 0, threads: int = 1
     ) -> list[str]:
-        """A simulated second: of one run that goes on by so many in each round, or of whole solves."""
+        """A simulated second: of one run that goes on by so many each round, or of a solve."""
         command = [sys.executable, str(HERE / "benchmarks/stopwatch.py")]
         start = partial(subprocess.Popen, command, cwd=self._folder, text=True)
         job = json.dumps([str(case), keys, threads, seconds])
