@@ -1,8 +1,8 @@
 """HDF5 datasets that xarray reads as labelled variables."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import h5py
@@ -19,30 +19,39 @@ BUFFER_PIECES = 4096
 ROWS_WAITING = 128
 CHUNK_BYTES = 2**20
 TEXT = h5py.string_dtype()
+STAMP = {"pedem_format": FORMAT, "pedem_version": __version__}
+
+Opener = Callable[[], h5py.Group]  # of a group, whose file may not be needed after all
 
 
 def stamp(file: h5py.File) -> None:
-    file.attrs["pedem_format"], file.attrs["pedem_version"] = FORMAT, __version__
+    file.attrs.update(STAMP)
+
+
+def as_stored(values: ArrayLike | None) -> NDArray[Any]:
+    array = np.asarray(values, order="C")
+    return array.astype(TEXT, copy=False) if array.dtype.kind in "OU" else array
 
 
 def write_variable(
     group: h5py.Group, name: str, values: ArrayLike, unit: str | None = None, chunk: int = 0
 ) -> None:
-    """With a `chunk` of rows, it can grow.
-
-    A short run has some sixty variables, and through h5py's upper level they took longer to write
-    than the run took to solve.
-    """
-    values = np.asarray(values, order="C")
-    if is_text := values.dtype.kind in "OU":
-        values = values.astype(TEXT, copy=False)
+    """With a `chunk` of rows, it can grow. It uses h5py's lower level, which is quicker."""
+    values = as_stored(values)
+    is_text = values.dtype == TEXT
     space = h5s.create_simple(values.shape, (h5s.UNLIMITED,) if chunk else values.shape)
     kind, (layout, link) = _type_of(values.dtype, is_text), _properties(chunk)
     dataset = h5d.create(group.id, name.encode(), kind, space, dcpl=layout, lcpl=link)
     dataset.write(h5s.ALL, h5s.ALL, values)
     if not (is_text or values.dtype.names):
-        attribute = h5a.create(dataset, b"units", _type_of(TEXT, True), h5s.create_simple(()))
-        attribute.write(np.array(unit or unit_of(name), TEXT))
+        write_attribute(dataset, "units", unit or unit_of(name))
+
+
+def write_attribute(owner: Any, name: str, value: str | float) -> None:
+    """A new one, of the id of a file or a dataset."""
+    stored = np.array(value, TEXT if (is_text := isinstance(value, str)) else None)
+    kind = _type_of(stored.dtype, is_text)
+    h5a.create(owner, name.encode(), kind, h5s.create_simple(())).write(stored)
 
 
 @cache
@@ -78,12 +87,16 @@ class Appender:
     one is written while the run goes on, so rows that were appended must not be changed.
     """
 
-    def __init__(self, group: h5py.Group, name: str, dtype: np.dtype[Any]) -> None:
-        self.group, self.name, self.dtype, self.rows = group, name, dtype, 0
+    def __init__(self, group: h5py.Group | Opener, name: str, dtype: np.dtype[Any]) -> None:
+        self._group, self.name, self.dtype, self.rows = group, name, dtype, 0
         self._pieces: list[bytes] = []
         self._written = 0
         self._background: ThreadPoolExecutor | None = None
         self._writing: Future[None] | None = None
+
+    @cached_property
+    def group(self) -> h5py.Group:
+        return self._group() if callable(self._group) else self._group
 
     def append(self, rows: NDArray[Any]) -> None:
         self.rows += len(rows)
@@ -105,11 +118,16 @@ class Appender:
             yield np.frombuffer(b"".join(self._pieces), self.dtype)[start - self._written :]
 
     def close(self) -> None:
-        if self._written:
-            self._write(self._take())
-            self._wait()
-        else:
-            write_variable(self.group, self.name, self._take())
+        if (rows := self.end()) is not None:
+            write_variable(self.group, self.name, rows)
+
+    def end(self) -> NDArray[Any] | None:
+        """Give all the rows, if none is in the file yet. Or else write the rest."""
+        if not self._written:
+            return self._take()
+        self._write(self._take())
+        self._wait()
+        return None
 
     def _take(self) -> NDArray[Any]:
         pieces, self._pieces = self._pieces, []
@@ -141,9 +159,9 @@ class Appender:
 class TableAppender:
     """A group of equally long Appenders, filled from records. The first column is the dimension."""
 
-    def __init__(self, group: h5py.Group, numbered_as: str | None = None) -> None:
+    def __init__(self, group: Opener, numbered_as: str | None = None) -> None:
         """`numbered_as` names a first column that counts the rows."""
-        self.group, self._numbered_as = group, numbered_as
+        self._group, self._numbered_as = group, numbered_as
         self._columns: dict[str, Appender] = {}
         self._waiting: list[NDArray[Any]] = []  # since splitting few rows into columns is slow
 
@@ -155,17 +173,12 @@ class TableAppender:
     def column(self, name: str, dtype: np.dtype[Any]) -> Appender:
         self._append_waiting()
         if name not in self._columns:
-            self._columns[name] = Appender(self.group, name, dtype)
+            self._columns[name] = Appender(self._group, name, dtype)
         return self._columns[name]
 
     def columns(self) -> dict[str, Appender]:
         self._append_waiting()
         return self._columns
-
-    def close(self) -> None:
-        for column in self.columns().values():
-            column.close()
-        label(self.group, next(iter(self._columns)))
 
     def _append_waiting(self) -> None:
         pieces, self._waiting = self._waiting, []

@@ -1,7 +1,8 @@
 """Which versions of pedem are behind a file. Their models differ, so a mixture must be told."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import h5py
 
@@ -9,8 +10,12 @@ MIXED = "Versions may model people differently; for figures of one, solve into a
 
 
 def version_of(run: h5py.File) -> str:
+    return version_in(run.attrs)
+
+
+def version_in(attributes: Mapping[str, Any]) -> str:
     """A run that was resumed by another version has both."""
-    return str(run.attrs.get("pedem_versions") or run.attrs["pedem_version"])
+    return str(attributes.get("pedem_versions") or attributes["pedem_version"])
 
 
 def mixture(versions: Iterable[str]) -> str:

@@ -1,15 +1,19 @@
 """Streaming one run into a result file."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
 from typing import Any
 
+import h5py
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from pedem.case.building import Deck
-from pedem.results.drafts import Draft
-from pedem.results.hdf5 import Appender, TableAppender, label, stamp, write_variable
+from pedem.results.blanks import write_from_blank
+from pedem.results.drafts import Draft, creating
+from pedem.results.hdf5 import STAMP, Appender, TableAppender
 from pedem.results.layout import (
     CHANGE,
     COLLISION,
@@ -19,51 +23,60 @@ from pedem.results.layout import (
     TRAJECTORY_IN_A_BUILDING,
     unit_of,
 )
+from pedem.results.tables import ROOT, Table, Variable, group_of, write_tables
+from pedem.results.versions import version_in
+
+FEW_AGENTS = 10_000  # whose columns may all be in memory at once
 
 
 class ResultWriter:
-    def __init__(self, file: Draft, decks: Sequence[Deck] = ()) -> None:
+    """HDF5 gets the file only once rows outgrow their buffer. Until then a blank will do."""
+
+    def __init__(self, path: Path, files: ExitStack, decks: Sequence[Deck] = ()) -> None:
+        """It is for `files` to close the file."""
+        path.touch()  # so that a folder that cannot take it is known before the run
+        self._path, self._files = path, files
+        self._file: Draft | None = None
+        self._attributes: dict[str, Any] = dict(STAMP)
         self._layout = TRAJECTORY_IN_A_BUILDING if decks else TRAJECTORY
-        self._file, self._trajectory = file, Appender(file, "trajectory", self._layout)
+        self._trajectory = Appender(self._open, "trajectory", self._layout)
         self._tables = {
             "frames": self._table("frames"),
             "collisions": self._table("collisions", "collision"),
             "series": self._table("series"),
         }
+        self._whole_tables = [_floors(decks)] if decks else []
         self._names: Mapping[str, list[str]] = {}
         self._handed_out: dict[str, int] = {}
         self._sample: np.dtype[Any] | None = None
         self._tables["frames"].append(np.empty(0, FRAME))
         self.add_collisions(np.empty(0, COLLISION_IN_A_BUILDING if decks else COLLISION))
-        if decks:
-            group = file.create_group("floors", track_order=True)
-            for name in ("name", "kind", "z", "z_top", "below", "above"):
-                write_variable(group, name, [getattr(deck, name) for deck in decks])
-            write_variable(group, "wkt", shapely.to_wkt([deck.shape for deck in decks], -1))
+
+    @property
+    def version(self) -> str:
+        return version_in(self._attributes)
 
     def describe(self, *, case: str, seed: int, wkt: str, fps: float) -> None:
-        stamp(self._file)
-        self._file.attrs.update(case=case, seed=seed, wkt_geometry=wkt)
+        self._attributes.update(case=case, seed=seed, wkt_geometry=wkt)
         self._fps = fps
 
     def note_versions(self, versions: list[str]) -> None:
         """For a run that one version of pedem began and another went on with."""
         if len(versions) > 1:
-            self._file.attrs["pedem_versions"] = " and ".join(versions)
+            self._attributes["pedem_versions"] = " and ".join(versions)
 
     def note_warnings(self, sentences: Sequence[str]) -> None:
-        self._file.attrs["warnings"] = "\n".join(sentences)
+        self._attributes["warnings"] = "\n".join(sentences)
 
     def note_rules(self, digest: str) -> None:
         if digest:
-            self._file.attrs["registered_rules"] = digest
+            self._attributes["registered_rules"] = digest
 
     def note_orders(self, orders: Sequence[tuple[float, str]]) -> None:
         """What a program did to the run, and when."""
-        group, (times, texts) = self._file.create_group("orders"), zip(*orders, strict=True)
-        for name, values in ("order", np.arange(len(orders))), ("time", times), ("text", texts):
-            write_variable(group, name, values)
-        label(group, "order")
+        times, texts = zip(*orders, strict=True)
+        columns = {"order": np.arange(len(orders)), "text": texts, "time": times}
+        self._whole_tables.append(Table("orders", _variables(columns.items()), "order"))
 
     def expect_changes(self, names: Mapping[str, list[str]]) -> None:
         """`names` gives the words that the numbers in some columns stand for."""
@@ -77,7 +90,7 @@ class ResultWriter:
         self._tables["frames"].append(
             np.array([(time, first, self._trajectory.rows - first)], FRAME)
         )
-        self._file.check()
+        self._check()
 
     def add_collisions(self, rows: NDArray[Any]) -> None:
         self._tables["collisions"].append(rows)
@@ -89,14 +102,14 @@ class ResultWriter:
         if self._sample is None:
             self._sample = np.dtype([(name, np.asarray(v).dtype) for name, v in sample.items()])
         self._tables["series"].append(np.array([tuple(sample.values())], self._sample))
-        self._file.check()
+        self._check()
 
     def take_new_rows(self) -> Iterator[tuple[str, NDArray[Any]]]:
         """For a checkpoint: the rows since the last call, by their dataset's path."""
         for path, column in self._columns().items():
             yield from ((path, rows) for rows in column.read(self._handed_out.get(path, 0)))
             self._handed_out[path] = column.rows
-        self._file.check()  # or some of those were not read back as they were written
+        self._check()  # or some of those were not read back as they were written
 
     def replay(self, pieces: Iterable[tuple[str, NDArray[Any]]]) -> None:
         """Take all the rows that a checkpoint has, before any others are added."""
@@ -116,23 +129,56 @@ class ResultWriter:
         summary: Mapping[str, float],
         special_units: Mapping[str, str],
     ) -> None:
+        tables = [
+            *self._end_streams(),
+            *self._whole_tables,
+            Table("agents", _variables(agents, special_units), "id"),
+            Table("summary", _variables(summary.items(), special_units)),
+        ]
+        if self._file is None and summary["agents"] <= FEW_AGENTS:
+            write_from_blank(self._path, self._attributes, tables)
+        else:
+            self._open().attrs.update(self._attributes)
+            write_tables(self._open(), tables)
+
+    def _end_streams(self) -> Iterator[Table]:
         units = ", ".join(f"{name}: {unit_of(name)}" for name in self._layout.names or ())
-        self._trajectory.close()
-        self._file["trajectory"].attrs.update(fps=self._fps, units=units)
-        for table in self._tables.values():
-            table.close()
-        for column, names in self._names.items():
-            self._file["changes"][column].attrs["names"] = names
-        for name, columns in (("agents", agents), ("summary", summary.items())):
-            group = self._file.create_group(name, track_order=True)
-            for column, values in columns:
-                write_variable(group, column, values, special_units.get(column))
-        label(self._file["agents"], "id")
+        about = ("fps", self._fps), ("units", units)
+        yield Table(ROOT, [Variable("trajectory", self._trajectory.end(), attributes=about)])
+        words = {("changes", name): (("names", tuple(of)),) for name, of in self._names.items()}
+        for table, stream in self._tables.items():
+            variables = [
+                Variable(name, column.end(), attributes=words.get((table, name), ()))
+                for name, column in stream.columns().items()
+            ]
+            yield Table(table, variables, variables[0].name)
+
+    def _open(self) -> h5py.File:
+        if self._file is None:
+            self._file = self._files.enter_context(creating(self._path))
+        return self._file
+
+    def _check(self) -> None:
+        if self._file is not None:
+            self._file.check()
 
     def _table(self, name: str, numbered_as: str | None = None) -> TableAppender:
-        return TableAppender(self._file.create_group(name, track_order=True), numbered_as)
+        return TableAppender(lambda: group_of(self._open(), name), numbered_as)
 
     def _columns(self) -> dict[str, Appender]:
         tables = ((name, table.columns()) for name, table in self._tables.items())
         found = {f"{name}/{column}": each for name, own in tables for column, each in own.items()}
         return {"trajectory": self._trajectory} | found
+
+
+def _floors(decks: Sequence[Deck]) -> Table:
+    names = "name", "kind", "z", "z_top", "below", "above"
+    columns = {name: [getattr(deck, name) for deck in decks] for name in names}
+    columns["wkt"] = shapely.to_wkt([deck.shape for deck in decks], -1)
+    return Table("floors", _variables(columns.items()))
+
+
+def _variables(
+    columns: Iterable[tuple[str, Any]], units: Mapping[str, str] | None = None
+) -> Iterator[Variable]:
+    return (Variable(name, values, (units or {}).get(name)) for name, values in columns)

@@ -5,12 +5,13 @@ from pathlib import Path
 from typing import Any, Self
 
 from pedem.case.building import decks_of
-from pedem.results.drafts import creating
 from pedem.results.publish import publishing
 from pedem.results.writer import ResultWriter
 from pedem.run.foresight import foresee, notes_on_the_start
 from pedem.run.loop import Task
 from pedem.run.observer import Observer
+
+AGENT_STEPS_BETWEEN_EVENTS = 200_000  # a few rows take as long to hand over as some hundreds
 
 
 class Recording:
@@ -22,12 +23,13 @@ class Recording:
         """`case` is the resolved text."""
         self._observer, self._loop, self.path, self._case = observer, observer.loop, path, case
         self._foreseen, self._notes = foresee(self._loop.crowd), notes_on_the_start(self._loop)
+        self._handed_over_at = 0
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
             draft = stack.enter_context(publishing(self.path))
             self.writer = ResultWriter(
-                stack.enter_context(creating(draft)), decks_of(self._loop.case)
+                draft, stack.enter_context(ExitStack()), decks_of(self._loop.case)
             )
             self._begin()
             self._files = stack.pop_all()
@@ -38,6 +40,7 @@ class Recording:
         self._files.__exit__(*error)
 
     def hand_over_events(self) -> None:
+        self._handed_over_at = self._loop.kernel.agent_steps
         self.writer.add_collisions(self._loop.collisions.take_ended())
         if changes := self._loop.crowd.changes:
             self.writer.add_changes(changes.take())
@@ -48,11 +51,13 @@ class Recording:
         loop.write_out()
         if loop.kernel.step % loop.schedule.series:
             self._sample()
+        self.hand_over_events()
         self.writer.add_collisions(loop.collisions.touching())
         loop.kernel.drop_list()  # room for the summary of a large crowd
         notes = self._notes + observer.unfinished()
         self.writer.note_warnings([*self._foreseen, *observer.stalls.said, *notes])
-        self.writer.finish(observer.agents(), observer.summary(), observer.units())
+        self.summary = observer.summary()
+        self.writer.finish(observer.agents(), self.summary, observer.units())
         return notes
 
     def _begin(self) -> None:
@@ -67,5 +72,7 @@ class Recording:
             loop.outputs.append(Task(plan.frame, lambda: writer.add_frame(loop.time, frame())))
 
     def _sample(self) -> None:
+        loop = self._loop
         self.writer.add_sample(self._observer.sample())
-        self.hand_over_events()
+        if loop.kernel.agent_steps >= self._handed_over_at + AGENT_STEPS_BETWEEN_EVENTS:
+            self.hand_over_events()

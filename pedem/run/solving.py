@@ -5,6 +5,7 @@ import os
 import tomllib
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from pedem.case.checks import trajectory_bytes
 from pedem.case.former import as_begun
@@ -23,6 +24,12 @@ from pedem.run.registered import rules_digest
 Progress = Callable[[float, float], None]
 
 log = logging.getLogger("pedem")
+
+
+class Recorded(NamedTuple):
+    notes: list[str]  # what the user should hear about the run
+    version: str
+    summary: dict[str, float]
 
 
 def solve(
@@ -46,21 +53,18 @@ def solve(
         case = as_begun(case, tomllib.loads(Checkpoint(path).describe()[0]))
     loop = Loop(case, threads)
     warn_of_what_is_foreseen(loop.crowd)
-    notes = record(loop, path, resume=resume, rules=rules_digest(case), progress=progress)
+    done = record(loop, path, resume=resume, rules=rules_digest(case), progress=progress)
     if resume:
         remove_drafts(path.parent, {path.name})
-    for note in notes:
+    for note in done.notes:
         log.warning("%s: %s", case.source, note)
     return path
 
 
 def record(
     loop: Loop, path: Path, *, resume: bool, rules: str = "", progress: Progress | None = None
-) -> list[str]:
-    """Run a new loop into a file, with checkpoints. Returns what the user should hear about it.
-
-    `rules` is the digest of its registered rules.
-    """
+) -> Recorded:
+    """Run a new loop into a file, with checkpoints. `rules` is the digest of registered rules."""
     observer, text = Observer(loop), resolved_toml(loop.case)
     checkpoints = Checkpoints(path, text, rules, observer)
     if resume := resume and checkpoints.stored.exists():
@@ -92,4 +96,4 @@ def record(
                     raise Interrupted(message)
             notes = recording.finish()
         checkpoints.stored.remove()  # only now is the result safely on disk
-    return notes
+    return Recorded(notes, recording.writer.version, recording.summary)

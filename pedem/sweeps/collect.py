@@ -23,6 +23,7 @@ from pedem.results.reader import SUMMARY_FILE, open_file, read_summary, read_uni
 from pedem.results.versions import mixture, version_of, warning_on
 from pedem.results.wording import verdict_on_sweep
 from pedem.sweeps.folder import DONE, STATUSES, read_grid, run_path, why_not_done
+from pedem.sweeps.fresh import Fresh
 from pedem.sweeps.grid import Grid
 
 Figures = Mapping[str, NDArray[Any]]
@@ -47,27 +48,33 @@ class Survey(NamedTuple):
         return lines[:most] + [f"and {len(lines) - most:,} more"] * (len(lines) > most)
 
 
-def survey(folder: Path, grid: Grid, *, with_figures: bool = True) -> Survey:
+def survey(
+    folder: Path, grid: Grid, fresh: Mapping[str, Fresh] | None = None, *, with_figures: bool = True
+) -> Survey:
     found = Survey(grid, defaultdict(lambda: np.full(grid.shape, np.nan)), {}, {}, {})
     for run in grid.runs():
-        try:
-            with open_file(run_path(folder, run)) as file:
-                found.versions[run.name] = version_of(file)
-                summary = read_summary(file) if with_figures else {}
-                if summary.keys() - found.units.keys():
-                    found.units.update(read_units(file))
-        except InputError as error:
-            found.lacking[run.name] = why_not_done(folder, run, error)
-            continue
+        known = fresh.get(run.name) if fresh else None
+        if known and (summary := known.summary).keys() <= found.units.keys():
+            found.versions[run.name] = known.version
+        else:
+            try:
+                with open_file(run_path(folder, run)) as file:
+                    found.versions[run.name] = version_of(file)
+                    summary = read_summary(file) if with_figures else {}
+                    if summary.keys() - found.units.keys():
+                        found.units.update(read_units(file))
+            except InputError as error:
+                found.lacking[run.name] = why_not_done(folder, run, error)
+                continue
         for name, value in summary.items():
             found.figures[name][run.cell] = value
     return found
 
 
-def collect(folder: Path) -> Survey:
-    """Write summary.h5, summary.csv and means.csv."""
+def collect(folder: Path, fresh: Mapping[str, Fresh] | None = None) -> Survey:
+    """Write summary.h5, summary.csv and means.csv. `fresh` has some of the runs, by name."""
     grid, tables = read_grid(folder)
-    found = survey(folder, grid)
+    found = survey(folder, grid, fresh)
     if mixed := mixture(found.versions.values()):
         logging.getLogger("pedem").warning("%s: %s", folder, warning_on(mixed))
     cut_off = found.figures.get("cut_off", np.zeros(grid.shape)) > 0

@@ -27,6 +27,7 @@ from pedem.sweeps.folder import (
     run_path,
     tells_its_rules,
 )
+from pedem.sweeps.fresh import Fresh
 from pedem.sweeps.grid import Grid, Job, Run, jobs_of
 from pedem.sweeps.workers import Outcome, solve_here, solve_on, solve_on_pool
 from pedem.version import __version__
@@ -66,8 +67,8 @@ def sweep(
     if executor:
         prepare(folder, case, due)
     outcomes = solve_on(executor, folder, due) if executor else _solve(folder, case, due, jobs)
-    _follow(folder, outcomes, due, len(runs), progress)
-    found = collect(folder)
+    _, fresh = _follow(folder, outcomes, due, len(runs), progress)
+    found = collect(folder, fresh)
     if found.lacking:
         headline = f"{len(found.lacking)} of {len(runs)} runs failed, and are NaN in"
         lines = [f"{headline} {folder / SUMMARY_FILE}:", *found.lines(RUNS_NAMED)]
@@ -83,7 +84,8 @@ def sweep_share(
     runs = list(islice(Grid.of(case).runs(), task, None, tasks))
     due = find_due(folder, case, runs, jobs)
     outcomes = _solve(folder, case, due, jobs or (None if allocated_cores() else 1))
-    if failures := _follow(folder, outcomes, due, len(runs), progress):
+    failures, _ = _follow(folder, outcomes, due, len(runs), progress)
+    if failures:
         lines = [f"{len(failures)} of this task's {len(runs)} runs failed:", *failures[:RUNS_NAMED]]
         raise RunError("\n  ".join(lines))
     return len(runs)
@@ -153,20 +155,20 @@ def _solve(folder: Path, case: Case, due: list[Job], jobs: int | None) -> Iterat
 
 def _follow(
     folder: Path, outcomes: Iterable[Outcome], due: list[Job], runs: int, progress: Progress | None
-) -> list[str]:
-    """Report on the runs as they end. Gives a line on each that failed."""
-    failures, notes, solved = [], [], set()
+) -> tuple[list[str], dict[str, Fresh]]:
+    """Report on the runs as they end. Gives a line on each that failed, and the others by name."""
+    failures, notes, solved = [], [], {}
     for done, outcome in enumerate(outcomes, start=runs - len(due) + 1):
-        if outcome.failure:
-            failures.append(f"{outcome.run}: {outcome.failure}")
+        if outcome.figures:
+            solved[outcome.run] = outcome.figures.shared()
         else:
-            solved.add(f"{outcome.run}.h5")
+            failures.append(f"{outcome.run}: {outcome.failure}")
         if outcome.notes:
             notes.append(f"{outcome.run}: {'; '.join(outcome.notes)}")
         if progress:
             progress(done, runs)
-    remove_drafts(folder / "runs", solved)
+    remove_drafts(folder / "runs", {f"{name}.h5" for name in solved})
     if notes:
         lines = [f"Notes on {len(notes)} of {runs} runs:", *sorted(notes)[:RUNS_NAMED]]
         log.warning("%s", "\n  ".join(lines))
-    return sorted(failures)
+    return sorted(failures), solved

@@ -20,7 +20,8 @@ from pedem.results.publish import remove_drafts
 from pedem.results.reader import Unreachable
 from pedem.run.interrupts import sheltering, stop_runs_when_told, was_told_to_stop
 from pedem.run.loop import Loop
-from pedem.run.solving import record
+from pedem.run.solving import Recorded, record
+from pedem.sweeps.fresh import Fresh
 from pedem.sweeps.folder import failure_path, run_path
 from pedem.sweeps.grid import Job
 
@@ -34,6 +35,7 @@ class Outcome(NamedTuple):
     run: str
     failure: str | None
     notes: list[str]
+    figures: Fresh | None = None
 
 
 def solve_here(
@@ -118,7 +120,7 @@ def _solve(
         raise Interrupted
     REGISTERED.update(rules)
     try:
-        notes = _record(job, run_path(folder, job.run), threads, loop)
+        done = _record(job, run_path(folder, job.run), threads, loop)
     except Interrupted:
         raise
     except (InputError, RunError, MemoryError) as error:
@@ -128,18 +130,19 @@ def _solve(
         place = f"{where.filename}, line {where.lineno}"
         return _fail(folder, job, f"{type(error).__name__}: {error} ({place})")
     discard(failure_path(folder, job.run))
-    return Outcome(job.run.name, None, notes)
+    return Outcome(job.run.name, None, done.notes, Fresh.of(done.version, done.summary))
 
 
-def _record(job: Job, path: Path, threads: int, loop: Loop | None) -> list[str]:
+def _record(job: Job, path: Path, threads: int, loop: Loop | None) -> Recorded:
     try:
         return record(loop or Loop(job.case, threads), path, resume=True, rules=job.rules)
     except InputError as error:  # the folder's case has been checked, so a fresh start is right
         if isinstance(error, NewerFormat | Unreachable) or not Checkpoint(path).exists():
             raise
         Checkpoint(path).set_aside()
-        notes = record(Loop(job.case, threads), path, resume=False, rules=job.rules)
-        return [f"started afresh, as {str(error).rpartition('; ')[0]}", *notes]
+        done = record(Loop(job.case, threads), path, resume=False, rules=job.rules)
+        done.notes.insert(0, f"started afresh, as {str(error).rpartition('; ')[0]}")
+        return done
 
 
 def _fail(folder: Path, job: Job, message: str) -> Outcome:
