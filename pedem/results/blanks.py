@@ -2,122 +2,88 @@
 
 HDF5 takes longer to create a run's seventy variables than a short run takes to solve. But the runs
 of a sweep have the same variables, so HDF5 creates them once, empty, and each run fills in a copy.
-Its numbers go at the end of the file, and each variable's header is given their place and count.
-
-The offsets are from the HDF5 File Format Specification, for the earliest versions of its
-structures. Those have no checksums.
+Its values go at the end of the file, and each variable's header is given their place and count.
 """
 
 import io
-import struct
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
-from h5py import h5d, h5f, h5o, h5s
+from h5py import h5o
 from numpy.typing import NDArray
 
-from pedem.results.hdf5 import TEXT, as_stored, write_attribute
+from pedem.results.hdf5 import TEXT, as_stored
+from pedem.results.image import Image, Slot, attributes_at
 from pedem.results.tables import Table, Variable, write_tables
-
-END_OF_FILE = 40  # its place in the superblock
-DATASPACE, LAYOUT, CONTINUATION = 0x01, 0x08, 0x10  # kinds of message in an object's header
-ONE, TWO = struct.Struct("<Q"), struct.Struct("<QQ")
-NOWHERE = 2**64 - 1  # the address of values that are not stored
 
 
 class _Form(NamedTuple):
-    """In place of a variable's values: all that the blank knows of them."""
+    """In place of values: all that a blank knows of them."""
 
     dtype: np.dtype[Any]
     is_scalar: bool
 
+    @classmethod
+    def of(cls, values: NDArray[Any]) -> "_Form":
+        return cls(values.dtype, not values.ndim)
 
-class _Slot(NamedTuple):
-    """Where a variable's header has its length and largest length, and its address and bytes."""
+    def empty(self) -> NDArray[Any]:
+        return np.full(() if self.is_scalar else 0, "" if self.dtype == TEXT else 0, self.dtype)
 
-    path: bytes
-    lengths: int
-    storage: int
 
-    def fill(self, image: bytearray, values: NDArray[Any], address: int, size: int) -> None:
-        if values.ndim:
-            TWO.pack_into(image, self.lengths, len(values), len(values))
-        TWO.pack_into(image, self.storage, address if size else NOWHERE, size)
+class _Blank(NamedTuple):
+    image: bytes
+    attributes: dict[str, int]  # where the value of each is
+    slots: list[Slot]
 
 
 def write_from_blank(path: Path, attributes: Mapping[str, Any], tables: Iterable[Table]) -> None:
-    """As `write_tables` would, into a new file. A variable is a scalar or a column."""
+    """As `write_tables` would, into a new file. Attributes are scalars, and so are variables
+    unless they are columns.
+    """
+    scalars = {name: as_stored(value) for name, value in attributes.items()}
     forms, columns = [], []
     for table in tables:
         variables = []
         for name, given, *rest in table.variables:
             columns.append(values := as_stored(given))
-            variables.append((name, _Form(values.dtype, not values.ndim), *rest))
+            variables.append((name, _Form.of(values), *rest))
         forms.append(table._replace(variables=tuple(variables)))
-    blank, slots = _blank(tuple(forms))
-    filled = list(zip(slots, columns, strict=True))
+    blank = _blank(tuple((name, _Form.of(each)) for name, each in scalars.items()), tuple(forms))
 
-    image = _with_texts(blank, attributes, [each for each in filled if each[1].dtype == TEXT])
-    numbers, end = [each for each in filled if each[1].dtype != TEXT], len(image)
-    for slot, values in numbers:
-        slot.fill(image, values, end, values.nbytes)
-        end += values.nbytes
-    ONE.pack_into(image, END_OF_FILE, end)
+    image = Image(blank.image)
+    texts = [t for each in (*scalars.values(), *columns) if each.dtype == TEXT for t in each.flat]
+    references = iter(image.add_texts(texts))
+
+    def stored(values: NDArray[Any]) -> memoryview:
+        is_text = values.dtype == TEXT
+        return memoryview(b"".join(islice(references, values.size))) if is_text else values.data
+
+    for name, value in scalars.items():
+        image.overwrite(blank.attributes[name], bytes(stored(value)))
+    for slot, values in zip(blank.slots, columns, strict=True):
+        image.fill(slot, stored(values), len(values) if values.ndim else None)
     with path.open("wb") as file:
-        file.writelines([image, *(values.data for _, values in numbers)])
-
-
-def _with_texts(
-    blank: bytes, attributes: Mapping[str, Any], texts: list[tuple[_Slot, NDArray[Any]]]
-) -> bytearray:
-    """Texts lie in heaps, and are left to HDF5."""
-    image = bytearray(blank)
-    for slot, values in texts:
-        slot.fill(image, values, NOWHERE, 16 * values.size)  # each is a reference into a heap
-    file = h5f.open_file_image(image, h5f.FILE_IMAGE_OPEN_RW)
-    try:
-        for name, value in attributes.items():
-            write_attribute(file, name, value)
-        for slot, values in texts:
-            h5d.open(file, slot.path).write(h5s.ALL, h5s.ALL, values)
-        h5f.flush(file)
-        return bytearray(file.get_file_image())
-    finally:
-        file.close()
+        file.writelines(image.pieces())
 
 
 @lru_cache(maxsize=8)
-def _blank(forms: tuple[Table, ...]) -> tuple[bytes, list[_Slot]]:
+def _blank(attributes: tuple[tuple[str, _Form], ...], forms: tuple[Table, ...]) -> _Blank:
     memory = io.BytesIO()
-    with h5py.File(memory, "w", libver="earliest") as file:
+    with h5py.File(memory, "w", libver="earliest", track_order=False) as file:
+        file.attrs.update({name: form.empty() for name, form in attributes})
         write_tables(file, [each._replace(variables=map(_empty, each.variables)) for each in forms])
-        paths = [f"{each.name}/{name}".encode() for each in forms for name, *_ in each.variables]
-        headers = [h5o.get_info(file.id, path).addr for path in paths]
-    image, slots = memory.getvalue(), []
-    for path, header in zip(paths, headers, strict=True):
-        found = dict(_messages(image, header))
-        slots.append(_Slot(path, lengths=found[DATASPACE] + 8, storage=found[LAYOUT] + 2))
-    return image, slots
+        paths = [f"{each.name}/{name}" for each in forms for name, *_ in each.variables]
+        root, *headers = (h5o.get_info(file.id, path.encode()).addr for path in ("/", *paths))
+    image = memory.getvalue()
+    return _Blank(image, dict(attributes_at(image, root)), [Slot.of(image, at) for at in headers])
 
 
 def _empty(variable: tuple[Any, ...]) -> Variable:
     name, form, *rest = variable
-    return Variable(name, np.zeros(() if form.is_scalar else 0, form.dtype), *rest)
-
-
-def _messages(image: bytes, header: int) -> Iterator[tuple[int, int]]:
-    """The kind of each message in an object's header, and where its content starts."""
-    blocks = [(header + 16, *struct.unpack_from("<I", image, header + 8))]
-    while blocks:
-        at, length = blocks.pop()
-        end = at + length
-        while at < end:
-            kind, size = struct.unpack_from("<HH", image, at)
-            yield kind, at + 8
-            if kind == CONTINUATION:
-                blocks.append(TWO.unpack_from(image, at + 8))
-            at += 8 + size
+    return Variable(name, form.empty(), *rest)

@@ -29,7 +29,7 @@ def stamp(file: h5py.File) -> None:
 
 
 def as_stored(values: ArrayLike | None) -> NDArray[Any]:
-    array = np.asarray(values, order="C")
+    array = np.asarray(values, TEXT if isinstance(values, str) else None, order="C")
     return array.astype(TEXT, copy=False) if array.dtype.kind in "OU" else array
 
 
@@ -44,14 +44,8 @@ def write_variable(
     dataset = h5d.create(group.id, name.encode(), kind, space, dcpl=layout, lcpl=link)
     dataset.write(h5s.ALL, h5s.ALL, values)
     if not (is_text or values.dtype.names):
-        write_attribute(dataset, "units", unit or unit_of(name))
-
-
-def write_attribute(owner: Any, name: str, value: str | float) -> None:
-    """A new one, of the id of a file or a dataset."""
-    stored = np.array(value, TEXT if (is_text := isinstance(value, str)) else None)
-    kind = _type_of(stored.dtype, is_text)
-    h5a.create(owner, name.encode(), kind, h5s.create_simple(())).write(stored)
+        attribute = h5a.create(dataset, b"units", _type_of(TEXT, True), h5s.create_simple(()))
+        attribute.write(np.array(unit or unit_of(name), TEXT))
 
 
 @cache

@@ -7,7 +7,7 @@ import pytest
 import pedem
 from pedem.results import blanks, writer
 from pedem.results.tables import ROOT, Table, Variable, write_tables
-from tests.helpers import shipped, square50
+from tests.helpers import contents, shipped, square50
 
 
 def attributes(item):
@@ -75,9 +75,9 @@ def test_a_run_is_the_same_object_by_object(solve, monkeypatch):
 
 
 def tables(rows):
-    words = np.array(["", "é" * 5000, "exit"], object)[np.arange(rows) % 3]
+    words = np.array(["", "é" * 50, "exit"], object)[np.arange(rows) % 3]
     columns = {"n": np.arange(rows), "word": words, "odd": np.arange(rows) % 2 == 1}
-    columns |= {f"x{n}": np.arange(2 * rows, dtype="f4")[::2] + n for n in range(40)}
+    columns |= {f"x{n}": np.arange(2 * rows, dtype="f4")[::2] + n for n in range(10)}
     return [
         Table(ROOT, [Variable("count", rows, "kg", (("names", ("a", "b")),))]),
         Table("größe", [Variable(*each) for each in columns.items()], "n"),
@@ -86,7 +86,7 @@ def tables(rows):
 
 def test_one_blank_serves_for_any_number_of_rows(tmp_path):
     blanks._blank.cache_clear()
-    for rows in (3, 0, 1, 700, 3):
+    for rows in (3, 0, 1, 70_000, 3):
         about = {"text": "ü" * 10 * rows, "seed": 2**47 + rows}
         blanks.write_from_blank(tmp_path / "quick.h5", about, tables(rows))
         with h5py.File("plain.h5", "w") as file:
@@ -101,7 +101,11 @@ def test_a_user_can_add_to_such_a_file_and_delete_from_it():
     before = objects(path)
     with h5py.File(path, "r+") as file:
         del file["frames"]
+        file.attrs["warnings"], file["agents/type"][0] = "none", "other"
         file["mine"] = np.ones(10_000)
     after = objects(path)
-    kept = [name for name in before if not name.startswith(("frames", "/"))]
+    kept = [name for name in before if not name.startswith(("frames", "/", "agents/type"))]
     assert [after[name] for name in kept] == [before[name] for name in kept]
+    assert after["/"][1]["case"] == before["/"][1]["case"]
+    with pedem.open_result(pedem.solve(square50({"time.duration": 5}), "b.h5")) as run:
+        assert contents(path)["agents/type"].astype(str).tolist() == ["other", *run.type.values[1:]]
