@@ -12,6 +12,7 @@ import pedem
 from pedem.cli import clusters, experiments, plotting, reading, running, zones
 from pedem.errors import InputError, RunError
 from pedem.run.interrupts import exit_on_signals
+from pedem.sweeps.forking import note_that_this_is_the_command
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (
@@ -59,6 +60,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show is no error
         sys.stdout.reconfigure(errors="backslashreplace")
     exit_on_signals()
+    note_that_this_is_the_command()
     try:
         app(prog_name="pedem")
     except (InputError, RunError) as error:

@@ -2,12 +2,13 @@
 
 import atexit
 import gc
+import logging
 import traceback
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import suppress
 from itertools import islice
-from multiprocessing import Pipe
+from multiprocessing import Pipe, get_context
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,6 +24,7 @@ from pedem.run.loop import Loop
 from pedem.run.solving import Recorded, record
 from pedem.sweeps.fresh import Fresh
 from pedem.sweeps.folder import failure_path, run_path
+from pedem.sweeps.forking import may_fork
 from pedem.sweeps.grid import Job
 
 QUEUED_PER_WORKER = 4
@@ -50,8 +52,15 @@ def solve_on_pool(folder: Path, due: Sequence[Job], workers: int) -> Iterator[Ou
     import loky
 
     theirs, ours = Pipe(duplex=False)
+    has_users_code = REGISTERED or any(job.point_case.rule_files for job in due)
+    forks = may_fork() and not has_users_code
     with sheltering():  # loky's tracker of resources, which has to outlive the workers
-        pool = loky.ProcessPoolExecutor(workers, initializer=_prepare_worker, initargs=(theirs,))
+        pool = loky.ProcessPoolExecutor(
+            workers,
+            context=get_context("fork") if forks else None,
+            initializer=_prepare_worker,
+            initargs=(theirs, ours if forks else None),
+        )
     running: dict[Future[Outcome], Job] = {}
     try:
         yield from _keep_busy(pool, folder, due, QUEUED_PER_WORKER * workers, running)
@@ -152,7 +161,12 @@ def _fail(folder: Path, job: Job, message: str) -> Outcome:
     return Outcome(job.run.name, message, [])
 
 
-def _prepare_worker(line: Any) -> None:
+def _prepare_worker(line: Any, parents_end: Any) -> None:
+    """A fork has its parent's end of the line, which would keep that open, and its logging."""
+    if parents_end:
+        parents_end.close()
+        logging.getLogger("pedem").setLevel(logging.WARNING)
     stop_runs_when_told(line)
     gc.set_threshold(100_000)  # as in the command line
+    gc.freeze()  # loky collects every second, and need not sift all that was imported
     atexit.register(gc.freeze)

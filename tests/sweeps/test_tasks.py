@@ -144,7 +144,7 @@ def test_a_killed_worker_is_an_error_and_the_sweep_resumes_by_itself():
     while not any(Path("out").glob("runs/*/state.h5")):
         assert process.poll() is None
         time.sleep(0.01)
-    children = subprocess.check_output(["pgrep", "-P", str(process.pid), "-f", "LokyProcess"])
+    children = subprocess.check_output(["pgrep", "-P", str(process.pid)])
     for worker in children.split():
         os.kill(int(worker), signal.SIGKILL)
     assert "a worker was killed" in process.communicate()[1] and process.returncode == 1

@@ -1,0 +1,30 @@
+"""Whether a sweep's workers may be forks, which start with pedem imported and its code loaded.
+
+A fork has none of its parent's other threads, and hangs on any lock that they held. So only the
+command forks, and only while it has run nothing but pedem's own code, on one thread.
+"""
+
+import sys
+import threading
+
+_is_command = False
+
+
+def note_that_this_is_the_command() -> None:
+    global _is_command
+    _is_command = True
+
+
+def may_fork() -> bool:
+    """Only on Linux: macOS's own libraries do not survive it."""
+    is_alone = threading.active_count() == 1 and not _has_kernel_threads()
+    return _is_command and sys.platform == "linux" and is_alone
+
+
+def _has_kernel_threads() -> bool:
+    import numba
+
+    try:
+        return bool(numba.threading_layer())
+    except ValueError:
+        return False
