@@ -1,5 +1,6 @@
 """Case files that start from another: `base = "other.toml"`."""
 
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -11,26 +12,44 @@ from pedem.errors import InputError
 
 REPLACED_WHOLE = ("sweep", "area", "walls", "arrivals")
 
+Layers = list[dict[str, Any]]  # the tables of a case and its bases, the furthest base first
+
 
 def read_case_file(path: Path) -> dict[str, Any]:
     """A file's tables, laid over those of its base."""
-    tables: dict[str, Any] = {}
-    for own in reversed(read_lineage(path).values()):
-        _lay_over(tables, own, depth=0)
-    return tables
+    return laid_over(layers_of_file(path))
 
 
-def with_base(own: dict[str, Any]) -> dict[str, Any]:
-    """The same for tables that have no file. Their folder is the current one, unless they say."""
+def layers_of_file(path: Path) -> Layers:
+    return list(reversed(read_lineage(path).values()))
+
+
+def layers_of(own: dict[str, Any]) -> Layers:
+    """For tables that have no file. Their folder is the current one, unless they say."""
     if (base := own.pop("base", None)) is None:
-        return own
+        return [own]
     path = Path(str(own.get("folder", ".")), str(base))
     if Path(str(base)).name != base or not path.is_file():
         remedy = "must be the name of a case file in the case's folder, which `folder` can set"
         raise Fault(remedy, ["base"], base)
-    tables = read_case_file(path)
-    _lay_over(tables, own, depth=0)
+    return [*layers_of_file(path), own]
+
+
+def laid_over(layers: Layers) -> dict[str, Any]:
+    tables, *later = deepcopy(layers) if len(layers) > 1 else layers
+    for own in later:
+        _lay_over(tables, own, depth=0)
     return tables
+
+
+def step_was_for_kinematic_motion(layers: Layers) -> bool:
+    """Whether `time.step` was last given where the motion was kinematic."""
+    motion = beside_step = None
+    for own in layers:
+        motion = own.get("motion", motion)
+        if isinstance(own.get("time"), dict) and "step" in own["time"]:
+            beside_step = motion
+    return beside_step == "kinematic"
 
 
 def read_lineage(path: Path) -> dict[Path, dict[str, Any]]:

@@ -9,7 +9,13 @@ from typing import Any
 
 import tomli_w
 
-from pedem.case.bases import read_case_file, with_base
+from pedem.case.bases import (
+    Layers,
+    laid_over,
+    layers_of,
+    layers_of_file,
+    step_was_for_kinematic_motion,
+)
 from pedem.case.building import stops_of
 from pedem.case.checks import check, refuse_if_empty
 from pedem.case.ground import ground_in, ground_of
@@ -23,7 +29,8 @@ from pedem.case.remarks import Remark, as_comments
 from pedem.case.schema import Case
 from pedem.case.storeys import PARTS, write_out_building
 from pedem.case.table import Fault, Faults
-from pedem.case.timing import schedule
+from pedem.case.timing import schedule, step_limit
+from pedem.case.toml import split_key
 from pedem.errors import InputError, brief
 
 CaseLike = Case | str | os.PathLike[str] | Mapping[str, Any]
@@ -43,15 +50,15 @@ def load_case(case: CaseLike, overrides: Mapping[str, Any] | None = None) -> Cas
     if isinstance(case, Case):
         if not overrides:
             return case
-        return _build(case._written, overrides, case.source, case._folder, case.remarks)
+        return _build([dict(case._written)], overrides, case.source, case._folder, case.remarks)
     if isinstance(case, Mapping):
         with faults_in(UNNAMED):
-            tables = with_base(plain(case))
-        return _build(tables, overrides or {}, UNNAMED, Path.cwd())
+            layers = layers_of(plain(case))
+        return _build(layers, overrides or {}, UNNAMED, Path.cwd())
     if not isinstance(case, str | os.PathLike):
         raise InputError(f"case = {brief(case)}: give a case file's path, a dict, or a loaded case")
     path = Path(case)
-    return _build(read_case_file(path), overrides or {}, os.fspath(case), path.parent.absolute())
+    return _build(layers_of_file(path), overrides or {}, os.fspath(case), path.parent.absolute())
 
 
 def load_peopled_case(case: CaseLike) -> Case:
@@ -117,7 +124,7 @@ def faults_in(source: str) -> Iterator[None]:
 
 
 def _build(
-    tables: Mapping[str, Any],
+    layers: Layers,
     overrides: Mapping[str, Any],
     source: str,
     folder: Path,
@@ -125,7 +132,7 @@ def _build(
 ) -> Case:
     """What was `said` of a case is not said again for one that is derived from it."""
     with faults_in(source):
-        written = override(tables, overrides)
+        written = override(laid_over(layers), overrides)
         if not isinstance(named := written.pop("folder", "."), str):
             raise Fault("must be the path of the folder with the case's files", ["folder"], named)
         folder /= named
@@ -137,9 +144,20 @@ def _build(
         write_out_building(complete)
         fill_in_presets(complete)
         case = Case.parse(complete)
+        if _has_outgrown_its_step(case, layers, overrides):
+            del written["time"]["step"]
+            case = case.model_copy(update={"time": case.time.model_copy(update={"step": None})})
         check(case)
         if source != UNNAMED:
             refuse_if_empty(case)
     case._source, case._folder, case._written = source, folder, written
     case._remarks = remarks
     return case
+
+
+def _has_outgrown_its_step(case: Case, layers: Layers, overrides: Mapping[str, Any]) -> bool:
+    """Whether a change of motion alone has left it with a step at which forces are unstable."""
+    is_set_now = any(split_key(str(key))[:2] in (["time"], ["time", "step"]) for key in overrides)
+    if case.motion != "forces" or is_set_now or not step_was_for_kinematic_motion(layers):
+        return False
+    return (case.time.step or 0) > step_limit(case).step
