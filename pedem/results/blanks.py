@@ -6,7 +6,7 @@ Its values go at the end of the file, and each variable's header is given their 
 """
 
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
@@ -36,6 +36,29 @@ class _Form(NamedTuple):
         return np.full(() if self.is_scalar else 0, "" if self.dtype == TEXT else 0, self.dtype)
 
 
+class _Heading(NamedTuple):
+    """A Variable without its values."""
+
+    name: str
+    form: _Form
+    unit: str | None
+    attributes: tuple[tuple[str, Hashable], ...]
+
+    def empty(self) -> Variable:
+        return Variable(self.name, self.form.empty(), self.unit, self.attributes)
+
+
+class _Sheet(NamedTuple):
+    """A Table without its values."""
+
+    name: str
+    headings: tuple[_Heading, ...]
+    dimension: str | None
+
+    def empty(self) -> Table:
+        return Table(self.name, map(_Heading.empty, self.headings), self.dimension)
+
+
 class _Blank(NamedTuple):
     image: bytes
     attributes: dict[str, int]  # where the value of each is
@@ -43,18 +66,16 @@ class _Blank(NamedTuple):
 
 
 def write_from_blank(path: Path, attributes: Mapping[str, Any], tables: Iterable[Table]) -> None:
-    """As `write_tables` would, into a new file. Attributes are scalars, and so are variables
-    unless they are columns.
-    """
+    """As `write_tables` would, into a new file. Each variable is a scalar or a column."""
     scalars = {name: as_stored(value) for name, value in attributes.items()}
-    forms, columns = [], []
+    sheets, columns = [], []
     for table in tables:
-        variables = []
-        for name, given, *rest in table.variables:
+        headings = []
+        for name, given, unit, own in table.variables:
             columns.append(values := as_stored(given))
-            variables.append((name, _Form.of(values), *rest))
-        forms.append(table._replace(variables=tuple(variables)))
-    blank = _blank(tuple((name, _Form.of(each)) for name, each in scalars.items()), tuple(forms))
+            headings.append(_Heading(name, _Form.of(values), unit, own))
+        sheets.append(_Sheet(table.name, tuple(headings), table.dimension))
+    blank = _blank(tuple((name, _Form.of(each)) for name, each in scalars.items()), tuple(sheets))
 
     image = Image(blank.image)
     texts = [t for each in (*scalars.values(), *columns) if each.dtype == TEXT for t in each.flat]
@@ -73,17 +94,12 @@ def write_from_blank(path: Path, attributes: Mapping[str, Any], tables: Iterable
 
 
 @lru_cache(maxsize=8)
-def _blank(attributes: tuple[tuple[str, _Form], ...], forms: tuple[Table, ...]) -> _Blank:
+def _blank(attributes: tuple[tuple[str, _Form], ...], sheets: tuple[_Sheet, ...]) -> _Blank:
     memory = io.BytesIO()
     with h5py.File(memory, "w", libver="earliest", track_order=False) as file:
         file.attrs.update({name: form.empty() for name, form in attributes})
-        write_tables(file, [each._replace(variables=map(_empty, each.variables)) for each in forms])
-        paths = [f"{each.name}/{name}" for each in forms for name, *_ in each.variables]
+        write_tables(file, map(_Sheet.empty, sheets))
+        paths = [f"{sheet.name}/{each.name}" for sheet in sheets for each in sheet.headings]
         root, *headers = (h5o.get_info(file.id, path.encode()).addr for path in ("/", *paths))
     image = memory.getvalue()
     return _Blank(image, dict(attributes_at(image, root)), [Slot.of(image, at) for at in headers])
-
-
-def _empty(variable: tuple[Any, ...]) -> Variable:
-    name, form, *rest = variable
-    return Variable(name, form.empty(), *rest)

@@ -11,7 +11,7 @@ from pedem.run.foresight import foresee, notes_on_the_start
 from pedem.run.loop import Task
 from pedem.run.observer import Observer
 
-AGENT_STEPS_BETWEEN_EVENTS = 200_000  # a few rows take as long to hand over as some hundreds
+AGENT_STEPS_PER_HANDOVER = 200_000  # of events, since a few rows cost about as much as many
 
 
 class Recording:
@@ -74,5 +74,5 @@ class Recording:
     def _sample(self) -> None:
         loop = self._loop
         self.writer.add_sample(self._observer.sample())
-        if loop.kernel.agent_steps >= self._handed_over_at + AGENT_STEPS_BETWEEN_EVENTS:
+        if loop.kernel.agent_steps >= self._handed_over_at + AGENT_STEPS_PER_HANDOVER:
             self.hand_over_events()

@@ -1,7 +1,7 @@
 """Whether a sweep's workers may be forks, which start with pedem imported and its code loaded.
 
 A fork has none of its parent's other threads, and hangs on any lock that they held. So only the
-command forks, and only while it has run nothing but pedem's own code, on one thread.
+command forks, and only while it has had one thread. Callers see to it that no user's code has run.
 """
 
 import sys

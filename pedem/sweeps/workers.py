@@ -22,9 +22,9 @@ from pedem.results.reader import Unreachable
 from pedem.run.interrupts import sheltering, stop_runs_when_told, was_told_to_stop
 from pedem.run.loop import Loop
 from pedem.run.solving import Recorded, record
-from pedem.sweeps.fresh import Fresh
 from pedem.sweeps.folder import failure_path, run_path
 from pedem.sweeps.forking import may_fork
+from pedem.sweeps.fresh import Fresh
 from pedem.sweeps.grid import Job
 
 QUEUED_PER_WORKER = 4
@@ -48,7 +48,7 @@ def solve_here(
 
 
 def solve_on_pool(folder: Path, due: Sequence[Job], workers: int) -> Iterator[Outcome]:
-    # loky's workers start afresh, but do not run the user's script again as multiprocessing's do.
+    # Where loky's workers start afresh, they do not run the user's script as multiprocessing's do.
     import loky
 
     theirs, ours = Pipe(duplex=False)
