@@ -2,12 +2,13 @@
 
 import atexit
 import gc
+import logging
 import traceback
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import suppress
 from itertools import islice
-from multiprocessing import Pipe
+from multiprocessing import Pipe, get_context
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,8 +21,10 @@ from pedem.results.publish import remove_drafts
 from pedem.results.reader import Unreachable
 from pedem.run.interrupts import sheltering, stop_runs_when_told, was_told_to_stop
 from pedem.run.loop import Loop
-from pedem.run.solving import record
+from pedem.run.solving import Recorded, record
 from pedem.sweeps.folder import failure_path, run_path
+from pedem.sweeps.forking import may_fork
+from pedem.sweeps.fresh import Fresh
 from pedem.sweeps.grid import Job
 
 QUEUED_PER_WORKER = 4
@@ -34,6 +37,7 @@ class Outcome(NamedTuple):
     run: str
     failure: str | None
     notes: list[str]
+    figures: Fresh | None = None
 
 
 def solve_here(
@@ -44,12 +48,19 @@ def solve_here(
 
 
 def solve_on_pool(folder: Path, due: Sequence[Job], workers: int) -> Iterator[Outcome]:
-    # loky's workers start afresh, but do not run the user's script again as multiprocessing's do.
+    # Where loky's workers start afresh, they do not run the user's script as multiprocessing's do.
     import loky
 
     theirs, ours = Pipe(duplex=False)
+    has_users_code = REGISTERED or any(job.point_case.rule_files for job in due)
+    forks = may_fork() and not has_users_code
     with sheltering():  # loky's tracker of resources, which has to outlive the workers
-        pool = loky.ProcessPoolExecutor(workers, initializer=_prepare_worker, initargs=(theirs,))
+        pool = loky.ProcessPoolExecutor(
+            workers,
+            context=get_context("fork") if forks else None,
+            initializer=_prepare_worker,
+            initargs=(theirs, ours if forks else None),
+        )
     running: dict[Future[Outcome], Job] = {}
     try:
         yield from _keep_busy(pool, folder, due, QUEUED_PER_WORKER * workers, running)
@@ -118,7 +129,7 @@ def _solve(
         raise Interrupted
     REGISTERED.update(rules)
     try:
-        notes = _record(job, run_path(folder, job.run), threads, loop)
+        done = _record(job, run_path(folder, job.run), threads, loop)
     except Interrupted:
         raise
     except (InputError, RunError, MemoryError) as error:
@@ -128,18 +139,19 @@ def _solve(
         place = f"{where.filename}, line {where.lineno}"
         return _fail(folder, job, f"{type(error).__name__}: {error} ({place})")
     discard(failure_path(folder, job.run))
-    return Outcome(job.run.name, None, notes)
+    return Outcome(job.run.name, None, done.notes, Fresh.of(done.version, done.summary))
 
 
-def _record(job: Job, path: Path, threads: int, loop: Loop | None) -> list[str]:
+def _record(job: Job, path: Path, threads: int, loop: Loop | None) -> Recorded:
     try:
         return record(loop or Loop(job.case, threads), path, resume=True, rules=job.rules)
     except InputError as error:  # the folder's case has been checked, so a fresh start is right
         if isinstance(error, NewerFormat | Unreachable) or not Checkpoint(path).exists():
             raise
         Checkpoint(path).set_aside()
-        notes = record(Loop(job.case, threads), path, resume=False, rules=job.rules)
-        return [f"started afresh, as {str(error).rpartition('; ')[0]}", *notes]
+        done = record(Loop(job.case, threads), path, resume=False, rules=job.rules)
+        done.notes.insert(0, f"started afresh, as {str(error).rpartition('; ')[0]}")
+        return done
 
 
 def _fail(folder: Path, job: Job, message: str) -> Outcome:
@@ -149,7 +161,12 @@ def _fail(folder: Path, job: Job, message: str) -> Outcome:
     return Outcome(job.run.name, message, [])
 
 
-def _prepare_worker(line: Any) -> None:
+def _prepare_worker(line: Any, parents_end: Any) -> None:
+    """A fork has its parent's end of the line, which would keep that open, and its logging."""
+    if parents_end:
+        parents_end.close()
+        logging.getLogger("pedem").setLevel(logging.WARNING)
     stop_runs_when_told(line)
     gc.set_threshold(100_000)  # as in the command line
+    gc.freeze()  # loky collects every second, and need not sift all that was imported
     atexit.register(gc.freeze)
