@@ -1,6 +1,5 @@
 """pedem beside LAMMPS and JuPedSim, on one core. Each row's programs take turns."""
 
-
 import pedem
 from benchmarks import crowds
 from benchmarks.crowds import STEP

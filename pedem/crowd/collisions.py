@@ -48,8 +48,7 @@ class CollisionLog(Kept):
         return rows
 
     def count_ended(self) -> int:
-        self._catch_up()
-        return int(self._ended_by_types.sum())
+        return int(self._ended_by_types.sum()) + self._kernel.count_ended()
 
     def by_types(self) -> Ints:
         """All so far, by pair of types with the lower number first."""

@@ -191,6 +191,10 @@ class Kernel:
         ended, self._ended = self._ended, []
         return joined(ended)
 
+    def count_ended(self) -> int:
+        """How many `take_ended` would give."""
+        return sum(map(len, self._ended)) + int(self.contacts.ended_count[0])
+
     def touching(self) -> Records:
         """The collisions that are going on."""
         rows = self._live_contacts()

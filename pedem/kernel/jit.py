@@ -26,6 +26,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _DISPATCHERS: list[Any] = []  # Numba's types hold them only weakly
+_CHOSEN: dict[Any, Any] = {}  # by entry point and the form of its arguments
 
 
 def inlined(function: F) -> F:
@@ -81,10 +82,27 @@ def bound(entry: F) -> F:
 
     def call(*arguments: Any) -> Any:
         nonlocal chosen
-        chosen = chosen or cast(Any, entry).compile(tuple(map(numba.typeof, arguments)))
+        chosen = chosen or _compiled_for(entry, arguments)
         return chosen(*arguments)
 
     return cast(F, update_wrapper(call, entry, updated=()))
+
+
+def _compiled_for(entry: Any, arguments: tuple[Any, ...]) -> Any:
+    """Numba takes milliseconds over the types, which each run of a sweep would spend again."""
+    if (key := (entry, _form(arguments))) not in _CHOSEN:
+        _CHOSEN[key] = entry.compile(tuple(map(numba.typeof, arguments)))
+    return _CHOSEN[key]
+
+
+def _form(value: Any) -> Any:
+    """All that its type in Numba depends on."""
+    if isinstance(value, tuple):
+        return type(value), *map(_form, value)
+    if isinstance(value, np.ndarray):
+        flags = value.flags
+        return value.dtype, value.ndim, flags.c_contiguous, flags.f_contiguous, flags.writeable
+    return type(value), getattr(value, "dtype", None)
 
 
 def lowest_bit(bits: int | np.uint64) -> int:

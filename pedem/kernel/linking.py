@@ -2,7 +2,8 @@
 
 Numba optimises each function with all that it calls, makes machine code of it, and does both again
 for every caller. Here that is done once, for the entry point. What an entry point calls is private
-to it, so that a call passes only the arrays that are used, and not whole bundles.
+to it, so that a call passes only the arrays that are used, and not whole bundles. A function
+that is altered in either way is renamed, as LLVM's loader would take it for any of the same name.
 
 It builds on Numba's private names. With a Numba that lacks them, Numba's own way is taken.
 """
@@ -28,6 +29,7 @@ class _Part(JITCodeLibrary):  # type: ignore[misc]
         self._get_module_for_linking()  # keeps a copy for the callers
         for function in self.get_defined_functions():
             function.linkage = Linkage.available_externally  # for which no code is made
+            function.name += ".hollow"
         super()._finalize_specific()
 
 
@@ -38,6 +40,7 @@ class _Whole(JITCodeLibrary):  # type: ignore[misc]
         for function in self.get_defined_functions():
             if function.linkage == Linkage.linkonce_odr:
                 function.linkage = Linkage.internal
+                function.name += f".in.{self.name}"
         super()._optimize_final_module()
 
 

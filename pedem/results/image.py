@@ -14,10 +14,17 @@ END_OF_FILE = 40  # where the superblock has it
 SMALLEST_HEAP = 4096  # bytes
 TEXTS_IN_A_HEAP = 2**15  # they are numbered in 16 bits
 
+# How a message of each kind must begin: its version, and that a dataset is stored in one piece.
+OPENINGS = {DATASPACE: b"\1", LAYOUT: b"\3\1", ATTRIBUTE: b"\1"}
+
 PAIR = struct.Struct("<QQ")
 HEAP = struct.Struct("<4sB3xQ")  # signature, version, bytes
 HEAP_ENTRY = struct.Struct("<H6xQ")  # number, bytes
 REFERENCE = struct.Struct("<IQI")  # a text's bytes, its heap's address, and its number there
+
+
+class Unfamiliar(Exception):
+    """HDF5 wrote a structure in another version."""
 
 
 class Slot(NamedTuple):
@@ -83,12 +90,16 @@ class Image:
 
 def _messages(image: bytes, header: int) -> Iterator[tuple[int, int]]:
     """The kind of each message in an object's header, and where its content starts."""
+    if (image[8], image[13:15], image[header]) != (0, b"\10\10", 1):  # versions, address sizes
+        raise Unfamiliar
     blocks = [(header + 16, *struct.unpack_from("<I", image, header + 8))]
     while blocks:
         at, length = blocks.pop()
         end = at + length
         while at < end:
             kind, size = struct.unpack_from("<HH", image, at)
+            if not image.startswith(OPENINGS.get(kind, b""), at + 8):
+                raise Unfamiliar
             yield kind, at + 8
             if kind == CONTINUATION:
                 blocks.append(PAIR.unpack_from(image, at + 8))

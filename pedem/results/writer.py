@@ -1,7 +1,7 @@
 """Streaming one run into a result file."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from pedem.case.building import Deck
 from pedem.results.blanks import write_from_blank
 from pedem.results.drafts import Draft, creating
 from pedem.results.hdf5 import STAMP, Appender, TableAppender
+from pedem.results.image import Unfamiliar
 from pedem.results.layout import (
     CHANGE,
     COLLISION,
@@ -136,10 +137,11 @@ class ResultWriter:
             Table("summary", _variables(summary.items(), special_units)),
         ]
         if self._file is None and summary["agents"] <= FEW_AGENTS:
-            write_from_blank(self._path, self._attributes, tables)
-        else:
-            self._open().attrs.update(self._attributes)
-            write_tables(self._open(), tables)
+            tables = [table._replace(variables=list(table.variables)) for table in tables]
+            with suppress(Unfamiliar):
+                return write_from_blank(self._path, self._attributes, tables)
+        self._open().attrs.update(self._attributes)
+        return write_tables(self._open(), tables)
 
     def _end_streams(self) -> Iterator[Table]:
         units = ", ".join(f"{name}: {unit_of(name)}" for name in self._layout.names or ())

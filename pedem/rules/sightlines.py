@@ -34,7 +34,7 @@ def get_through(
             front = leaf.tx * (here[1] - leaf.y) - leaf.ty * (here[0] - leaf.x)
             if -DOUBT < front < reach:
                 approach = leaf.ty * dx - leaf.tx * dy
-                share = front / approach
+                share = front / maximum(approach, 1e-20)
                 meets = (approach > 0.0) & (front - done * approach > -DOUBT)
                 meets = meets & _is_on(leaf, here[0], here[1], share * dx, share * dy)
                 if leaf.length > 0.0:

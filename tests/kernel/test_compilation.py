@@ -2,6 +2,8 @@ import shutil
 import subprocess
 import sys
 
+import h5py
+import numpy as np
 import pytest
 
 import pedem
@@ -16,6 +18,27 @@ def test_plain_python_gives_the_same_bits():
     done = command("solve", SQUARE50, "-o", "slow.h5", *SETTINGS, env={"NUMBA_DISABLE_JIT": "1"})
     assert done.returncode == 0, done.stderr
     assert_same_data("slow.h5", pedem.solve(square50(SHORT), "fast.h5"))
+
+
+def walkers(name, env):
+    settings = "--set=time.duration=0.5", "--set=output.interval=0.5"
+    done = command("solve", SQUARE50.with_name("door.toml"), "-o", name, *settings, env=env)
+    assert done.returncode == 0, done.stderr
+    return name
+
+
+def test_walkers_in_plain_python_differ_only_by_rounding():
+    slow, fast = walkers("slow.h5", {"NUMBA_DISABLE_JIT": "1"}), walkers("fast.h5", {})
+    with h5py.File(slow) as a, h5py.File(fast) as b:
+        apart = np.abs(a["trajectory"]["x"] - b["trajectory"]["x"])[-100:]
+    assert np.median(apart) < 1e-6
+    assert apart.max() < 0.01  # rounding may tip the choice between two equal directions
+
+
+@pytest.mark.slow
+def test_walkers_do_not_depend_on_the_width_of_the_cpus_registers(tmp_path):
+    env = {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    assert_same_data(walkers("narrow.h5", env), walkers("wide.h5", {}))
 
 
 @pytest.mark.slow

@@ -1,9 +1,13 @@
+import numba
 import numpy as np
 import pytest
 
+from pedem.kernel.capsules import capsule, may_meet, meet_capsule
+from pedem.kernel.geometry import angle_of
 from pedem.kernel.lanes import (
     WIDTH,
     absolute,
+    append,
     bits,
     clip,
     first_lanes,
@@ -34,8 +38,6 @@ def everything(table, doubles, rows, out):
 
 @pytest.fixture(scope="module")
 def in_registers():
-    import numba
-
     return numba.njit(everything)
 
 
@@ -47,3 +49,31 @@ def test_compiled_lanes_give_the_bits_of_numpy(in_registers, seed):
     assert in_registers(*given, rows, out) == everything(*given, rows, plain)
     assert np.array_equal(out, plain)
     assert np.array_equal(out[: 4 * WIDTH].reshape(4, WIDTH), given[0][rows].T)
+
+
+def test_append_lists_the_set_bits():
+    quick, numbers = numba.njit(append), np.zeros(3 + 2 * WIDTH, np.uint32)
+    for chosen in (0, 2**WIDTH - 1, *np.random.default_rng(0).integers(2**WIDTH, size=200)):
+        listed = numbers[3 : quick(numbers, 3, 100, chosen)]
+        assert listed.tolist() == [100 + n for n in range(WIDTH) if chosen >> n & 1]
+
+
+def test_angle_of_is_atan2():
+    points = np.random.default_rng(0).normal(size=(2000, 2)) * np.logspace(-9, 9, 2000)[:, None]
+    for x, y in (*points, *((x, y) for x in (-1.0, 0.0, 1.0) for y in (-1.0, 0.0, 1.0))):
+        assert angle_of(x, y) == pytest.approx(np.arctan2(y, x), abs=1e-13)
+
+
+def test_the_quick_look_rules_out_no_pair_that_meets_and_nearly_all_others():
+    random, verdicts = np.random.default_rng(0), []
+    for _ in range(100):
+        shapes = random.uniform((0.15, -0.15, -np.pi), (0.25, 0.15, np.pi), (2, WIDTH, 3))
+        offsets = random.uniform(-0.45, 0.45, (WIDTH, 2))
+        pairs = (capsule(*map(single, each.T)) for each in shapes)
+        may = may_meet(*pairs, *map(single, offsets.T))
+        for a, b, offset, verdict in zip(*shapes, offsets, may, strict=True):
+            verdicts.append((verdict, meet_capsule(capsule(*a), capsule(*b), *offset).weight > 0))
+    may, does = np.array(verdicts).T
+    assert 0.2 < does.mean() < 0.8
+    assert may[does].all()
+    assert may[~does].mean() < 0.01

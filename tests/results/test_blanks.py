@@ -1,5 +1,7 @@
 """A result that is filled into a blank, against one that HDF5 writes object by object."""
 
+from types import SimpleNamespace
+
 import h5py
 import numpy as np
 import pytest
@@ -72,6 +74,17 @@ def test_a_run_is_the_same_object_by_object(solve, monkeypatch):
     solve("plain.h5")
     assert len(filled) == 1
     assert objects("quick.h5") == objects("plain.h5")
+
+
+def test_a_blank_in_another_version_of_the_format_is_left_to_hdf5(monkeypatch):
+    pedem.solve(case := square50({"time.duration": 2}), "quick.h5")
+    blanks._blank.cache_clear()
+    latest = SimpleNamespace(
+        File=lambda memory, mode, **_: h5py.File(memory, mode, libver="latest")
+    )
+    monkeypatch.setattr(blanks, "h5py", latest)
+    assert objects(pedem.solve(case, "plain.h5")) == objects("quick.h5")
+    assert not blanks._blank.cache_info().currsize
 
 
 def tables(rows):
