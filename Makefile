@@ -34,6 +34,7 @@ papers: .venv/.base  ## rewrite the papers' tables and figures in docs/
 
 validate: test-slow .venv/.bench  ## the slow tests, docs/validation.md, variations on the papers
 	$(BIN)/python -m studies.walker
+	$(BIN)/python -m studies.pushes
 	$(BIN)/python -m studies.replays
 	$(BIN)/python -m studies.buildings
 	$(BIN)/python -m studies.stairs
