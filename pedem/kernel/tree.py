@@ -117,6 +117,44 @@ def next_leaf(walls: Records, node: int, path: Path, reach: float) -> int:
 
 
 @inlined
+def next_wall_around(walls: Records, node: int, x: float, y: float, reach: float) -> int:
+    """As `next_wall`, for a point."""
+    node = node or _first_node(walls, y)
+    while node < len(walls):
+        box = walls[node]
+        off_x = max(abs(box.centre_x - x) - box.half_width, 0.0)
+        off_y = max(abs(box.centre_y - y) - box.half_height, 0.0)
+        if off_x * off_x + off_y * off_y > reach * reach:
+            node = box.end
+        elif box.length > 0.0:
+            return node
+        else:
+            node += 1
+    return node
+
+
+@inlined
+def next_wall_within(walls: Records, node: int, path: Path, most: float, reaches: Floats) -> int:
+    """As `next_wall`, where each node also has a reach of its own; see `greatest_below`."""
+    node = node or _first_node(walls, path[1])
+    while node < len(walls):
+        box = walls[node]
+        if not reaches[node] or _misses(box, path, min(most, reaches[node])):
+            node = box.end
+        elif box.length > 0.0:
+            return node
+        else:
+            node += 1
+    return node
+
+
+def greatest_below(walls: Records, values: Floats) -> Floats:
+    """For each node, the greatest of the values in its subtree."""
+    spans = np.column_stack([np.arange(len(walls)), walls["end"]]).ravel()
+    return np.maximum.reduceat(np.append(values, 0.0), spans)[::2].copy()
+
+
+@inlined
 def _first_node(walls: Records, y: float) -> int:
     pitch = walls[0].shift if len(walls) else 0.0
     return int(walls[min(1 + deck_at(pitch, y), walls[0].end)].end) if pitch else 0

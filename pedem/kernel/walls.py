@@ -7,7 +7,7 @@ from pedem.kernel.decks import deck_at, shift_in
 from pedem.kernel.jit import inlined, phase
 from pedem.kernel.joints import trace
 from pedem.kernel.state import Ints, Records, Row
-from pedem.kernel.tree import next_wall
+from pedem.kernel.tree import next_wall, next_wall_around
 
 __all__ = ["Walls", "crosses", "is_clear", "leads_to", "nearest_wall", "next_wall", "toward"]
 
@@ -40,13 +40,13 @@ def toward(wall: Row, x: float, y: float) -> tuple[float, float, float]:
 @phase
 def nearest_wall(walls: Records, x: float, y: float, reach: float) -> tuple[float, float, float]:
     """The unit vector and distance to the nearest wall, or `reach` if none is nearer."""
-    nearest, here = (0.0, 0.0, reach), (x, y, 0.0, 0.0)
-    node = next_wall(walls, 0, here, reach)
+    nearest = 0.0, 0.0, reach
+    node = next_wall_around(walls, 0, x, y, reach)
     while node < len(walls):
         found = toward(walls[node], x, y)
         if found[2] < nearest[2]:
             nearest = found
-        node = next_wall(walls, node + 1, here, nearest[2])
+        node = next_wall_around(walls, node + 1, x, y, nearest[2])
     return nearest
 
 
