@@ -4,7 +4,7 @@ import hashlib
 
 import numpy as np
 
-from pedem.kernel.state import fields_of, record
+from pedem.kernel.state import Records, fields_of, record
 
 NOWHERE = -1  # in place of the number of a place or of a chart
 REMOVED = -2  # in place of an exit
@@ -79,10 +79,29 @@ AGENT = record(
     precedence=np.float32,  # added to its rank: below 0 others give way to it, and above 0 it does
     joined=float,  # its place in a queue: the lower goes first
     until=float,  # when its stay ends
+    # Its last search for a way: from where, and the least cost that it found; 0 for none.
+    sought_x=float,
+    sought_y=float,
+    sought_cost=np.float32,
+    # See fairways.py.
+    fair_width=np.float32,  # to each side; 0 for none
+    fair_x=float,  # where it starts
+    fair_y=float,
+    fair_ux=np.float32,  # unit vector along it
+    fair_uy=np.float32,
+    fair_length=np.float32,
+    fair_rate=np.float32,  # the cost left is this times the distance to the line's end,
+    fair_rest=np.float32,  # plus this
+    fair_edge=np.int32,  # of the goal, if the line ends there
     **fields_of(PASSIVE_AGENT),
     first_x=float,
     first_y=float,
 )
+
+
+def forget_looks(agents: Records) -> None:
+    if agents.dtype == AGENT:
+        agents["fair_width"] = agents["sought_cost"] = 0
 
 
 def stream(seed: int, *purpose: str) -> np.random.Generator:

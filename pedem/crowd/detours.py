@@ -6,17 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from pedem.crowd.agents import NOWHERE
+from pedem.crowd.lines import Detours, leg_to
 from pedem.crowd.queues import (
     HORIZON,
     LONGEST_DETOUR,
     Delay,
-    Detours,
     Mind,
     Queues,
     delay_on_line,
     is_out_of_mind,
-    leg_to,
-    turn_after,
 )
 from pedem.kernel.decks import in_plan, shift_in
 from pedem.kernel.jit import inlined, phase
@@ -33,7 +31,7 @@ from pedem.space.ways import (
     has_reached,
     head_for,
     may_start_at,
-    sight_goal,
+    sight_goal_within,
 )
 from pedem.space.zones import line_cost
 
@@ -92,7 +90,9 @@ def find_detour(
         so_far = Delay(search.delay[here], NOWHERE)
         if is_out_of_mind(queues, walked, y - start[1]) and _leads_away(way, here, start[1], plain):
             return here, walked + so_far.cost + way.stops[here].distance
-        goal_x, goal_y, cost = sight_goal(way, x, y, way.radius)
+        goal_x, goal_y, cost = sight_goal_within(
+            way, x, y, way.radius, bound - walked - so_far.cost
+        )
         if walked + cost + so_far.cost < bound:
             path = x, y, goal_x - x, goal_y - y
             total = walked + cost + delay_on_line(queues, mind, path, walked, cost, so_far).cost
@@ -173,6 +173,6 @@ def follow_detour(
     while stacked:
         dx, dy, cost = leg_to(way, next, at_x, at_y)
         left, at_x, at_y = left + cost, at_x + dx, at_y + dy
-        next, stacked = turn_after(way, next, detour, stacked)
+        next, stacked = wide(detour[stacked - 1]), stacked - 1
     left += leg_to(way, next, at_x, at_y)[2] + (way.stops[next].distance if next >= 0 else 0.0)
     return head_for(way, turn, x, y, clearance, left)

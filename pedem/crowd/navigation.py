@@ -4,20 +4,23 @@ import math
 
 from pedem.crowd.agents import DONE, FIRST, NOWHERE, PASSING, STAYING
 from pedem.crowd.errands import start_leg
+from pedem.crowd.fairways import follow_fairway, is_in_fairway, lay_fairway
 from pedem.crowd.map import Map, ahead_of, first_chart, holds, side_of
 from pedem.crowd.routes import OUT
 from pedem.crowd.slopes import speed_on_deck
 from pedem.kernel.decks import in_plan
 from pedem.kernel.geometry import in_box, nearest_image
 from pedem.kernel.jit import compiled, fetch_ahead, inlined, phase
-from pedem.kernel.state import Bodies, Ints, Records, Row
-from pedem.kernel.walls import is_clear, nearest_wall
+from pedem.kernel.state import Bodies, Ints, Records, Row, wide
+from pedem.kernel.walls import is_clear, leads_to, nearest_wall
 from pedem.space.atlas import Atlas, way_of
 from pedem.space.regions import meets
 from pedem.space.turns import BEND_SWING, COMFORT, WIDE
 from pedem.space.ways import DIRECT, LOST, Way, find_way, follow_way, swing_wide
+from pedem.space.zones import line_cost
 
 TICKS_TO_LOOK_AGAIN = 15  # a crowd may carry someone to where another way is shorter
+REGRET = 0.1  # m that another way must be able to save, for a search to be worth it
 HELD_UP = 0.9  # of the wished speed
 SWING_PER_TICK = 0.15  # m, at a standstill
 PROGRESS = 0.5  # m nearer to the goal than ever before
@@ -126,9 +129,19 @@ def navigate(
         _adapt_swing(agent, math.sqrt(bodies.vx[i] ** 2 + bodies.vy[i] ** 2))
         if not (agent.detour or agent.is_cut_off or agent.is_clearing or agent.mode == STAYING):
             way = way_of(atlas, agent.chart)
-            clearance = clearance_of(agent, way, bodies.wall_gap[i])
-            if not head_for_goal(agent, way, clearance, tick + ids[i], time):
-                agent.must_plan = True
+            _take_plain_way(agent, way, bodies.wall_gap[i], tick + ids[i], time)
+
+
+@inlined
+def _take_plain_way(agent: Row, way: Way, wall_gap: float, own_tick: int, time: float) -> None:
+    x, y, left = follow_fairway(agent, way) if is_in_fairway(agent) else (0.0, 0.0, math.inf)
+    if left == math.inf or _is_in_doubt(agent, way, own_tick, left):
+        x, y, left = _look(agent, way, clearance_of(agent, way, wall_gap), own_tick)
+        if agent.turn == LOST:
+            agent.must_plan = True
+            return
+        lay_fairway(agent, way, x, y, left)
+    aim_at(agent, way, x, y, left, time)
 
 
 @inlined
@@ -137,6 +150,7 @@ def take_chart(agent: Row, atlas: Atlas, chart: int, time: float) -> None:
         agent.progress_at = max(time, agent.start_time)
     agent.chart, agent.goal, agent.detour = chart, atlas.charts[chart].place, 0
     agent.turn, agent.distance_left, agent.least_left = LOST, math.inf, math.inf
+    agent.fair_width = agent.sought_cost = 0.0
 
 
 @inlined
@@ -147,28 +161,57 @@ def clearance_of(agent: Row, way: Way, wall_gap: float) -> float:
     return 0.999 * min(way.radius, wall_gap)
 
 
-@phase
-def head_for_goal(agent: Row, way: Way, clearance: float, own_tick: int, time: float) -> bool:
-    """Returns whether there is a way. If not, the agent keeps its direction."""
-    x, y = agent.x, agent.y
-    turn, aim_x, aim_y, left = LOST, x, y, math.inf
-    # In a building the goal may be in sight up a flight that one chose for its short queue.
-    is_set = agent.turn == DIRECT and way.zones.decks.pitch > 0.0
-    for attempt in range(3):
-        turn = agent.turn
-        if attempt > 0 or (own_tick % TICKS_TO_LOOK_AGAIN == 0 and not is_set):
-            # At the last attempt it is wedged where its body should not fit.
-            turn = find_way(way, x, y, (0.5 if attempt == 2 else 1.0) * clearance, agent.turn)[0]
-        turn, aim_x, aim_y, left = follow_way(way, x, y, clearance, turn)
-        if turn != LOST:
-            break
-    agent.turn, agent.must_plan = turn, agent.must_plan | (is_set & (turn != DIRECT))
-    if turn != LOST:
-        aim_at(agent, way, aim_x, aim_y, left, time)
-    return turn != LOST
+@inlined
+def head_for_goal(agent: Row, way: Way, clearance: float, own_tick: int, time: float) -> None:
+    """With a full look. One who has no way keeps their direction."""
+    x, y, left = _look(agent, way, clearance, own_tick)
+    if agent.turn != LOST:
+        aim_at(agent, way, x, y, left, time)
 
 
 @phase
+def _look(agent: Row, way: Way, clearance: float, own_tick: int) -> tuple[float, float, float]:
+    """Set the turn, and give the point to walk toward and the cost left."""
+    x, y, was_set, hint = agent.x, agent.y, _is_set(agent, way), wide(agent.turn)
+    turn, aim_x, aim_y, left = follow_way(way, x, y, clearance, hint)
+    if turn == LOST or _is_in_doubt(agent, way, own_tick, left):
+        before, least = turn, math.inf
+        for share in (1.0, 0.5):  # at the second, it is wedged where its body should not fit
+            turn, least = find_way(way, x, y, share * clearance, hint)
+            turn, aim_x, aim_y, left = follow_way(way, x, y, clearance, turn)
+            if turn != LOST:
+                break
+        # From beside a corner a search can miss a way, so it counts only if it bears out another.
+        agent.sought_x, agent.sought_y, agent.sought_cost = x, y, least if turn == before else 0.0
+    agent.turn, agent.must_plan = turn, agent.must_plan | (was_set & (turn != DIRECT))
+    agent.fair_width = 0.0
+    return aim_x, aim_y, left
+
+
+@inlined
+def _is_set(agent: Row, way: Way) -> bool:
+    """In a building the goal may be in sight up a flight that one chose for its short queue."""
+    return bool(agent.turn == DIRECT and way.zones.decks.pitch > 0.0)
+
+
+@inlined
+def _is_in_doubt(agent: Row, way: Way, own_tick: int, left: float) -> bool:
+    """Whether it is time to search again, and another way may by now cost less than `left`.
+
+    None costs less than the last search found, less the walk from there to here.
+    """
+    if own_tick % TICKS_TO_LOOK_AGAIN or _is_set(agent, way):
+        return False
+    x, y, least = agent.sought_x, agent.sought_y, float(agent.sought_cost)
+    dx, dy = agent.x - x, agent.y - y
+    return not (
+        0.0 < least < math.inf
+        and left < least - line_cost(way.zones, x, y, dx, dy) + REGRET
+        and leads_to(way.walls, x, y, dx, dy, 0.0)
+    )
+
+
+@inlined
 def aim_at(agent: Row, way: Way, x: float, y: float, left: float, time: float) -> None:
     agent.distance_left = max(left, 1e-9)
     dx, dy = x - agent.x, in_plan(way.zones.decks.pitch, y - agent.y)

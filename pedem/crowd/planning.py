@@ -8,9 +8,10 @@ from typing import NamedTuple
 from pedem.crowd.agents import CALLED, FOLLOWER, NOWHERE, QUEUING, WALKING
 from pedem.crowd.detours import Search, find_detour, follow_detour, take_detour
 from pedem.crowd.errands import start_leg, stop_waiting
+from pedem.crowd.lines import Detours, line_to, present_line
 from pedem.crowd.map import Map, choices_of, first_chart
 from pedem.crowd.navigation import aim_at, clearance_of, move_on, take_chart
-from pedem.crowd.queues import Delay, Detours, Mind, Queues, delay_on_way, wait_at
+from pedem.crowd.queues import Delay, Mind, Queues, delay_on_way, wait_at
 from pedem.kernel.chance import uniform
 from pedem.kernel.decks import shift_in
 from pedem.kernel.jit import compiled, fetch_ahead, inlined, phase
@@ -129,7 +130,7 @@ def _improve(
 ) -> bool:
     """Take a way that is clearly quicker than the present one. Returns whether there is any way."""
     atlas, queues, leg = known.atlas, known.queues, map.legs.rows[agent.leg]
-    speed, here = max(agent.speed, 0.1), (agent.x, agent.y)
+    speed = max(agent.speed, 0.1)
     mind = Mind(speed, known.of_queues[agent.group], 0, agent.shunned - 1, float(agent.shun_cost))
     first, end = leg.first_choice, leg.first_choice + leg.choices
     if leg.is_random and leg.choices > 1:
@@ -165,7 +166,8 @@ def _improve(
             continue
         mind = Mind(speed, mind.knowledge, entry.place, mind.shunned, mind.shun_cost)
         at_goal = wait_at(queues, mind, entry.place, walk)
-        delay = max(delay_on_way(queues, mind, way, here, turn, detour, 0).cost, at_goal)
+        line = line_to(way, turn, 0, agent.x, agent.y, 0.0)
+        delay = max(delay_on_way(queues, mind, way, line, detour).cost, at_goal)
         total, last = walk + delay, LOST
         if delay > at_goal + LEAST_GAIN * speed and not agent.in_party:
             links, limit = known.links, min(total - LEAST_GAIN * speed, bound - after)
@@ -206,8 +208,7 @@ def _judge_present(
     """The delay on one's way. One who has long got nowhere puts that down to the queue ahead."""
     queues, goal, way = known.queues, wide(agent.goal), way_of(known.atlas, agent.chart)
     mind = Mind(mind.speed, mind.knowledge, goal, mind.shunned, mind.shun_cost)
-    turn, stacked = wide(agent.turn), wide(agent.detour)
-    delay = delay_on_way(queues, mind, way, (agent.x, agent.y), turn, detour, stacked)
+    delay = delay_on_way(queues, mind, way, present_line(agent, way), detour)
     at_goal = wait_at(queues, mind, goal, agent.distance_left)
     if agent.mode == QUEUING and map.places[goal].has_servers:
         at_goal *= agent.in_line / max(queues.ahead[goal, 1], 1.0)  # only those before one count

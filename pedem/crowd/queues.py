@@ -12,14 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pedem.crowd.agents import NOWHERE, PASSING, QUEUING, WALKING
+from pedem.crowd.lines import Detours, Line, next_line, present_line
 from pedem.crowd.map import side_of
 from pedem.kernel.decks import in_plan, shift_in
-from pedem.kernel.jit import compiled, inlined, phase
-from pedem.kernel.state import Floats, Ints, Records, Row, wide
+from pedem.kernel.jit import compiled, fetch_ahead, inlined, phase
+from pedem.kernel.state import Floats, Ints, Records, Row
 from pedem.space.atlas import Atlas, way_of
-from pedem.space.passages import Passages, next_crossing
-from pedem.space.ways import DIRECT, Way, sight_goal
-from pedem.space.zones import line_cost
+from pedem.space.passages import NO_MORE, Passages, first_crossing, next_crossing
+from pedem.space.ways import DIRECT, LOST, Way
 
 WAIT_WEIGHT = 0.7  # of a second's walk: a queue can only be guessed, so the nearer way is preferred
 IN_VIEW = 15.0  # m along the way, within which everyone knows of a queue
@@ -30,8 +30,6 @@ ON_OTHER_DECKS = (
 AT_THE_DOOR = 5.0  # m
 BINS, BINS_PER_ROOT_METRE = 256, 8.0  # distances are binned by their root: finely near the front
 LONGEST_DETOUR = 24  # turns; one who has walked them plans again
-
-Detours = NDArray[np.int32]  # by id: the turns that come after the present one, the last first
 
 
 class Queues(NamedTuple):
@@ -76,6 +74,7 @@ def count_queues(
             queues.ahead[queue, k] = 0.0
         queues.bins[queue] = 0
     for i in range(len(ids)):
+        fetch_ahead(agents, ids, i)
         agent = agents[ids[i]]
         agent.door = 0
         if agent.chart != NOWHERE and not agent.is_cut_off and agent.mode != PASSING:
@@ -107,42 +106,25 @@ def _join(queues: Queues, queue: int, distance: float) -> None:
 
 @inlined
 def _join_passages(agent: Row, detour: Detours, places: Records, way: Way, queues: Queues) -> None:
-    passages, x, y, walked = queues.passages, agent.x, agent.y, 0.0
-    turn, stacked = wide(agent.turn), wide(agent.detour)
-    while turn >= DIRECT and walked < HORIZON and not is_out_of_mind(queues, walked, y - agent.y):
-        dx, dy, cost = leg_to(way, turn, x, y)
-        within = min((HORIZON - walked) / (cost + 1e-9), 1.0)
+    passages, line = queues.passages, present_line(agent, way)
+    while line.turn != LOST and line.walked < HORIZON:
+        x, y, dx, dy = line.path
+        if is_out_of_mind(queues, line.walked, y - agent.y):
+            break
+        within = min((HORIZON - line.walked) / (line.cost + 1e-9), 1.0)
         path = x, y, within * dx, within * in_plan(passages.decks.pitch, dy)
-        node, share, is_left = next_crossing(passages, 0, *path)
-        while node < len(passages.lines):
-            queue, distance = passages.queue[node], walked + share * within * cost
+        crossing = first_crossing(passages, path)
+        while crossing.queue != NO_MORE:
+            queue, share, is_left = crossing.queue, crossing.share, crossing.is_left
+            distance = line.walked + share * within * line.cost
             if queue >= passages.places or (is_left and queue != agent.goal):
                 _join(queues, queue, distance)
             if queue < passages.places and is_left and distance < AT_THE_DOOR and not agent.door:
                 _note_door(agent, places, queue, x + share * path[2], y + share * path[3])
-            node, share, is_left = next_crossing(passages, node + 1, *path)
-        x, y, walked = x + dx, y + dy, walked + cost
-        if turn == DIRECT and agent.door == agent.goal + 1:
-            _note_door(agent, places, agent.goal, x, y)
-        turn, stacked = turn_after(way, turn, detour, stacked)
-
-
-@phase
-def leg_to(way: Way, turn: int, x: float, y: float) -> tuple[float, float, float]:
-    """The vector from a point to a turn, or to the goal if that is DIRECT; and its cost."""
-    if turn == DIRECT:
-        goal_x, goal_y, cost = sight_goal(way, x, y, 0.0)
-        return goal_x - x, goal_y - y, cost
-    dx, dy = way.turns[turn].x - x, way.turns[turn].y - y
-    return dx, dy, line_cost(way.zones, x, y, dx, dy)
-
-
-@inlined
-def turn_after(way: Way, turn: int, detour: Detours, stacked: int) -> tuple[int, int]:
-    """And what is then left of the detour. After DIRECT comes a number below it."""
-    if stacked:
-        return wide(detour[stacked - 1]), stacked - 1
-    return (way.stops[turn].next if turn >= 0 else DIRECT - 1), 0
+            crossing = next_crossing(passages, path, crossing)
+        if line.turn == DIRECT and agent.door == agent.goal + 1:
+            _note_door(agent, places, agent.goal, x + dx, y + dy)
+        line = next_line(way, line, detour)
 
 
 @inlined
@@ -151,7 +133,7 @@ def is_out_of_mind(queues: Queues, walked: float, dy: float) -> bool:
     return walked > ON_OTHER_DECKS and bool(shift_in(queues.passages.decks.pitch, dy))
 
 
-@phase
+@inlined
 def wait_at(queues: Queues, mind: Mind, queue: int, distance: float) -> float:
     """The cost of the wait in one queue, for someone that far from its head."""
     ahead = queues.ahead[queue, min(_bin(distance), queues.bins[queue])]
@@ -172,36 +154,26 @@ def delay_on_line(
 ) -> Delay:
     """The delay so far, or that on a line which costs `cost` and starts after `walked`."""
     passages = queues.passages
-    node, share, is_left = next_crossing(passages, 0, *path)
-    while node < len(passages.lines):
-        queue = passages.queue[node]
-        if queue >= passages.places or (is_left and queue != mind.goal):
-            wait = wait_at(queues, mind, queue, walked + share * cost)
+    crossing = first_crossing(passages, path)
+    while crossing.queue != NO_MORE:
+        queue = crossing.queue
+        if queue >= passages.places or (crossing.is_left and queue != mind.goal):
+            wait = wait_at(queues, mind, queue, walked + crossing.share * cost)
             if wait > delay.cost or delay.queue == NOWHERE:
                 delay = Delay(max(wait, delay.cost), queue)
-        node, share, is_left = next_crossing(passages, node + 1, *path)
+        crossing = next_crossing(passages, path, crossing)
     return delay
 
 
 @phase
-def delay_on_way(
-    queues: Queues,
-    mind: Mind,
-    way: Way,
-    start: tuple[float, float],
-    turn: int,
-    detour: Detours,
-    stacked: int,
-) -> Delay:
-    """In the passages of a way that starts at `turn`, goes by a detour, and then the plain way."""
-    (x, y), walked, delay = start, 0.0, Delay(0.0, NOWHERE)
+def delay_on_way(queues: Queues, mind: Mind, way: Way, line: Line, detour: Detours) -> Delay:
+    """In the passages of a way, from one of its lines on."""
+    y, delay = line.path[1], Delay(0.0, NOWHERE)
     while (
-        turn >= DIRECT
+        line.turn != LOST
         and len(queues.passages.lines)
-        and not is_out_of_mind(queues, walked, y - start[1])
+        and not is_out_of_mind(queues, line.walked, line.path[1] - y)
     ):
-        dx, dy, cost = leg_to(way, turn, x, y)
-        delay = delay_on_line(queues, mind, (x, y, dx, dy), walked, cost, delay)
-        x, y, walked = x + dx, y + dy, walked + cost
-        turn, stacked = turn_after(way, turn, detour, stacked)
+        delay = delay_on_line(queues, mind, line.path, line.walked, line.cost, delay)
+        line = next_line(way, line, detour)
     return delay

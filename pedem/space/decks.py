@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pedem.case.building import USUAL_SLOPE
-from pedem.kernel.decks import deck_at
+from pedem.kernel.decks import ON_THE_JOINT, deck_at
 from pedem.kernel.jit import inlined, phase
 from pedem.kernel.joints import end_of, leaves_by
 from pedem.kernel.state import Records, Row, record
@@ -56,9 +56,11 @@ def stretch(
     that joint. If it stays there, 1 and 0.
     """
     deck = decks.rows[deck_at(decks.pitch, y)]
-    leaves, shift = end_of(dx, dy, has_arrived), 0.0
+    leaves, shift = math.inf, 0.0
     for k in range(deck.first_joint, deck.end_joint):
-        share = leaves_by(decks.joints[k], x, y, dx, dy, done)
-        if share < leaves:
-            leaves, shift = share, decks.joints[k].shift
-    return (leaves, shift) if shift else (1.0, 0.0)
+        joint = decks.joints[k]
+        if joint.tx * (y + dy - joint.y) - joint.ty * (x + dx - joint.x) < 2.0 * ON_THE_JOINT:
+            share = leaves_by(joint, x, y, dx, dy, done)
+            if share < leaves:
+                leaves, shift = share, joint.shift
+    return (leaves, shift) if shift and leaves < end_of(dx, dy, has_arrived) else (1.0, 0.0)

@@ -60,10 +60,13 @@ def chart(way: Way, links: Records, first_link: Ints, heap: Heap) -> None:
     turns, stops, size = way.turns, way.stops, 0
     clear(heap, len(turns))
     for k in range(len(turns)):
-        stops[k].distance = sight_goal(way, turns[k].x, turns[k].y, way.radius)[2]
-        stops[k].next = DIRECT
-        if stops[k].distance < math.inf:
-            size = lower(heap, size, k, stops[k].distance)
+        stop = stops[k]
+        stop.goal_x, stop.goal_y, stop.distance = sight_goal(
+            way, turns[k].x, turns[k].y, way.radius
+        )
+        stop.next = DIRECT
+        if stop.distance < math.inf:
+            size = lower(heap, size, k, stop.distance)
     while size:
         here, size = pop(heap, size), size - 1
         for n in range(first_link[here], first_link[here + 1]):

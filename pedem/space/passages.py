@@ -9,11 +9,11 @@ import shapely
 
 from pedem.case.building import DOWNSTAIRS
 from pedem.case.shapes import Shape
-from pedem.kernel.decks import deck_at, in_plan
+from pedem.kernel.decks import in_plan
 from pedem.kernel.jit import compiled, inlined, phase
 from pedem.kernel.joints import MOST_JOINTS
 from pedem.kernel.state import Floats, Ints, Records, Row
-from pedem.kernel.tree import build_by_deck, build_walls_in_order
+from pedem.kernel.tree import Path, build_by_deck, build_walls_in_order
 from pedem.kernel.walls import is_clear, next_wall
 from pedem.space.decks import Decks, stretch
 from pedem.space.plan import Plan, segments_of
@@ -21,6 +21,7 @@ from pedem.space.plan import Plan, segments_of
 NARROWEST, WIDEST = 0.05, 8.0  # m
 SLANT = 0.05  # by which a passage may be askew of its corner
 MOUTH = 0.01  # m before a flight, at which its queue is counted
+NO_MORE = -1  # in place of a queue
 
 
 class Passages(NamedTuple):
@@ -99,33 +100,48 @@ def _faces(walls: Records, corner: Row, dx: float, dy: float, distance: float) -
     return is_out and is_clear(walls, x, y, 0.998 * dx, 0.998 * dy, 0.0)
 
 
+class Crossing(NamedTuple):
+    """Of a path with a line; and how far the search for such has got."""
+
+    queue: int  # NO_MORE after the last
+    share: float  # of the path before it
+    is_left: bool  # it is crossed to its left, as into a place
+    node: int  # at which the search goes on
+    shift: float  # to the deck that is being searched
+    enters: float  # the shares of the path between which it is on that deck
+    leaves: float
+    step: float  # the shift from there to the next deck
+
+
+@inlined
+def first_crossing(passages: Passages, path: Path) -> Crossing:
+    (x, y, dx, dy), decks = path, passages.decks
+    leaves, step = 1.0, 0.0
+    if decks.pitch:
+        leaves, step = stretch(decks, x, y, dx, in_plan(decks.pitch, dy), 0.0, True)
+    return next_crossing(passages, path, Crossing(0, 0.0, False, 0, 0.0, 0.0, leaves, step))
+
+
 @phase
-def next_crossing(
-    passages: Passages, node: int, x: float, y: float, dx: float, dy: float
-) -> tuple[int, float, bool]:
-    """From `node` on, a line that a path crosses: its node, or one past the last; the share of the
-    path before it; and whether it is crossed to its left, as into a place.
-    """
+def next_crossing(passages: Passages, path: Path, last: Crossing) -> Crossing:
+    """They come deck after deck, and on a deck in no order."""
     lines, decks = passages.lines, passages.decks
-    if not decks.pitch:
-        return _next_on_deck(lines, node, x, y, dx, dy)
-    dy, done, first = in_plan(decks.pitch, dy), 0.0, (len(lines), 0.0, False)
+    x, y, dx, dy = path[0], path[1], path[2], in_plan(decks.pitch, path[3])
+    _, _, _, node, shift, enters, leaves, step = last
     for _ in range(MOST_JOINTS):
-        leaves, shift = stretch(decks, x, y, dx, dy, done, True)
-        part, start = leaves - done, (x + done * dx, y + done * dy)
-        own = lines[1 + deck_at(decks.pitch, y)].end  # where this deck's tree starts
-        is_next = node <= own or deck_at(decks.pitch, lines[node - 1].y) == deck_at(decks.pitch, y)
-        begin = max(node, own) if is_next else len(lines)
-        found, share, is_left = _next_on_deck(lines, begin, *start, part * dx, part * dy)
-        if found < first[0]:
-            first = found, done + share * part, is_left
-        if not shift:
+        part, start = leaves - enters, (x + enters * dx, y + shift + enters * dy)
+        node, share, is_left = _next_on_deck(lines, node, *start, part * dx, part * dy)
+        if node < len(lines):
+            queue, share = passages.queue[node], enters + share * part
+            return Crossing(queue, share, is_left, node + 1, shift, enters, leaves, step)
+        if not step:
             break
-        y, done = y + shift, leaves
-    return first
+        node, shift, enters = 0, shift + step, leaves
+        leaves, step = stretch(decks, x, y + shift, dx, dy, enters, True)
+    return Crossing(NO_MORE, 0.0, False, node, shift, enters, leaves, step)
 
 
-@phase
+@inlined
 def _next_on_deck(
     lines: Records, node: int, x: float, y: float, dx: float, dy: float
 ) -> tuple[int, float, bool]:
@@ -147,9 +163,9 @@ def _next_on_deck(
 @phase
 def winding(passages: Passages, x: float, y: float, dx: float, dy: float) -> int:
     """A sum that is the same along two paths between two points, if they use the same passages."""
-    total = 0
-    node, _, is_left = next_crossing(passages, 0, x, y, dx, dy)
-    while node < len(passages.lines):
-        total += (passages.queue[node] + 1) ** 3 * (1 if is_left else -1)
-        node, _, is_left = next_crossing(passages, node + 1, x, y, dx, dy)
+    total, path = 0, (x, y, dx, dy)
+    crossing = first_crossing(passages, path)
+    while crossing.queue != NO_MORE:
+        total += (crossing.queue + 1) ** 3 * (1 if crossing.is_left else -1)
+        crossing = next_crossing(passages, path, crossing)
     return total

@@ -8,6 +8,7 @@ from pedem.kernel.decks import Vistas, deck_at, decks_at
 from pedem.kernel.geometry import direction
 from pedem.kernel.jit import compiled, inlined
 from pedem.kernel.state import Floats, Records, Row, record
+from pedem.kernel.tree import greatest_below
 from pedem.kernel.walls import is_clear, nearest_wall, next_wall
 
 WIDEST_TURN = math.pi / 4
@@ -31,7 +32,7 @@ RUN = record(first=np.int64, end=np.int64)
 def find_turns(walls: Records, radius: float) -> tuple[Records, Floats]:
     """The turns: vertices of a polygon drawn around each jutting corner, where a body fits.
 
-    With them, for each wall, how wide people may swing around its corner.
+    With them, for each node of the walls, how wide people may swing around a corner below it.
     """
     corners = walls[walls["length"] > 0]
     before, after = (
@@ -62,7 +63,7 @@ def find_turns(walls: Records, radius: float) -> tuple[Records, Floats]:
     np.minimum.at(narrowest, corner, widths)
     np.minimum.at(swing, np.flatnonzero(walls["length"] > 0)[corner], swings)
     turns["room"] = np.clip(narrowest[corner] / 2 - away, 0, COMFORT)
-    return turns[usable], np.where(np.isfinite(swing), swing, 0.0)
+    return turns[usable], greatest_below(walls, np.where(np.isfinite(swing), swing, 0.0))
 
 
 @compiled

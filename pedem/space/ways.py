@@ -13,7 +13,8 @@ import numpy as np
 from pedem.kernel.decks import in_plan, shift_in
 from pedem.kernel.jit import inlined, phase
 from pedem.kernel.state import Floats, Records, Row, record
-from pedem.kernel.walls import is_clear, leads_to, nearest_wall, next_wall
+from pedem.kernel.tree import next_wall_within
+from pedem.kernel.walls import is_clear, leads_to, nearest_wall
 from pedem.space.decks import stretch
 from pedem.space.regions import closest_point
 from pedem.space.turns import grazes, runs_at
@@ -22,7 +23,12 @@ from pedem.space.zones import Zones, line_cost
 DIRECT, LOST = -1, -2  # in place of a turn: the goal is in sight; no way is known
 LEEWAY = 0.5  # m that a short cut may cost more, in a building; slopes would bend the quickest way
 
-STOP = record(distance=float, next=np.int64)
+STOP = record(
+    distance=float,
+    next=np.int64,
+    goal_x=float,  # where its line ends, if the next is DIRECT
+    goal_y=float,
+)
 
 
 class Way(NamedTuple):
@@ -38,16 +44,42 @@ class Way(NamedTuple):
     zones: Zones
 
 
-@phase
+@inlined
 def sight_goal(way: Way, x: float, y: float, clearance: float) -> tuple[float, float, float]:
     """The point of the goal that is cheapest to walk to in a line, and that cost; or inf."""
-    nearest = x, y, math.inf
-    shift = shift_in(way.zones.decks.pitch, way.goal[0].y - y) if len(way.goal) else 0.0
-    for k in range(len(way.goal)):
-        goal_x, goal_y = closest_point(way.goal[k], x, y + shift)
-        cost = line_cost(way.zones, x, y, goal_x - x, goal_y - y)
-        if cost < nearest[2] and leads_to(way.walls, x, y, goal_x - x, goal_y - y, clearance):
-            nearest = goal_x, goal_y, cost
+    return sight_goal_within(way, x, y, clearance, math.inf)
+
+
+@phase
+def sight_goal_within(
+    way: Way, x: float, y: float, clearance: float, most: float
+) -> tuple[float, float, float]:
+    """The same among the points that cost no more than `most`."""
+    goal, best = way.goal, (x, y, math.inf)
+    if not len(goal):
+        return best
+    shift, least = shift_in(way.zones.decks.pitch, goal[0].y - y), way.zones.cheapest**2
+    nearest = _nearest_edge(goal, x, y + shift)  # tried first, as it rules most others out
+    for n in range(-1, len(goal)):
+        goal_x, goal_y = closest_point(goal[nearest if n < 0 else n], x, y + shift)
+        dx, dy = goal_x - x, goal_y - y
+        if n != nearest and least * (dx * dx + (dy - shift) ** 2) <= most * most * (1.0 + 1e-12):
+            cost = line_cost(way.zones, x, y, dx, dy)
+            if cost <= most and cost < best[2] and leads_to(way.walls, x, y, dx, dy, clearance):
+                best, most = (goal_x, goal_y, cost), cost
+        elif n < 0:
+            break
+    return best
+
+
+@inlined
+def _nearest_edge(edges: Records, x: float, y: float) -> int:
+    nearest, least = 0, math.inf
+    for k in range(len(edges)):
+        near_x, near_y = closest_point(edges[k], x, y)
+        squared = (near_x - x) ** 2 + (near_y - y) ** 2
+        if squared < least:
+            nearest, least = k, squared
     return nearest
 
 
@@ -100,7 +132,7 @@ def follow_way(
         here, ahead = way.turns[turn], way.stops[turn].next
         left = line_cost(way.zones, x, y, here.x - x, here.y - y) + way.stops[turn].distance
         if ahead == DIRECT:
-            passed = sight_goal(way, x, y, clearance)[2] <= min(left + leeway, 1e300)
+            passed = sight_goal_within(way, x, y, clearance, left + leeway)[2] < math.inf
         else:
             dx, dy = way.turns[ahead].x - x, way.turns[ahead].y - y
             passed = leads_to(way.walls, x, y, dx, dy, clearance)
@@ -121,7 +153,7 @@ def follow_way(
 
 @inlined
 def has_reached(way: Way, turn: Row, x: float, y: float) -> bool:
-    aim_x, aim_y = turn.x + turn.room * turn.out_x, turn.y + turn.room * turn.out_y
+    aim_x, aim_y = aim_beside(turn)
     dy = in_plan(way.zones.decks.pitch, aim_y - y)
     if (aim_x - x) ** 2 + dy**2 > (0.5 * way.radius) ** 2:
         return False
@@ -136,7 +168,13 @@ def head_for(
     here = way.turns[turn]
     if left == math.inf or not leads_to(way.walls, x, y, here.x - x, here.y - y, 0.5 * clearance):
         return LOST, x, y, math.inf
-    return turn, here.x + here.room * here.out_x, here.y + here.room * here.out_y, left
+    aim_x, aim_y = aim_beside(here)
+    return turn, aim_x, aim_y, left
+
+
+@inlined
+def aim_beside(turn: Row) -> tuple[float, float]:
+    return turn.x + turn.room * turn.out_x, turn.y + turn.room * turn.out_y
 
 
 @phase
@@ -148,20 +186,24 @@ def swing_wide(
     Nobody swings wider than they now are from a wall, so a stream keeps its lanes around a bend.
     """
     walls, length = way.walls, math.sqrt(dx * dx + dy * dy)
+    if not length:
+        return dx, dy
     swing = min(swing, nearest_wall(walls, x, y, swing)[2] + way.radius)
     nearest, bent, far = length + swing, (dx, dy), length
     if way.zones.decks.pitch:  # beyond a joint, this deck's corners are above or below the path
         far *= stretch(way.zones.decks, x, y, dx, dy, 0.0, True)[0]
-    node = next_wall(walls, 0, (x, y, dx, dy), swing)
+    ux, uy, far = dx / length, dy / length, far + way.radius
+    path = x, y, far * ux, far * uy
+    node = next_wall_within(walls, 0, path, swing, way.swings)
     while node < len(walls):
-        cx, cy = walls[node].x - x, walls[node].y - y
-        along, left = (cx * dx + cy * dy) / length, (dx * cy - dy * cx) / length
-        berth, distance = min(swing, way.swings[node]), math.sqrt(cx * cx + cy * cy)
-        if abs(left) < berth and 0.0 < along < far + way.radius and distance < nearest:
+        cx, cy, berth = walls[node].x - x, walls[node].y - y, min(swing, way.swings[node])
+        along, left = cx * ux + cy * uy, ux * cy - uy * cx
+        if abs(left) < berth and 0.0 < along < far and cx * cx + cy * cy < nearest * nearest:
+            distance = math.sqrt(cx * cx + cy * cy)
             sin = min(berth / distance, 0.95)
             cos, sin = math.sqrt(1.0 - sin * sin), math.copysign(sin, -left)
             tx, ty = cos * (cx * cos - cy * sin), cos * (cx * sin + cy * cos)
             if (dx * ty - dy * tx) * left < 0.0 and is_clear(walls, x, y, tx, ty, way.radius):
                 nearest, bent = distance, (tx, ty)
-        node = next_wall(walls, node + 1, (x, y, dx, dy), swing)
+        node = next_wall_within(walls, node + 1, path, swing, way.swings)
     return bent

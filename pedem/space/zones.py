@@ -82,7 +82,7 @@ def _cost_across_decks(zones: Zones, x: float, y: float, dx: float, dy: float) -
         deck, share = zones.decks.rows[deck_at(pitch, y + shift)], leaves - done
         if shift and deck.has_steps and not zones.takes_stairs:
             return math.inf
-        here = _cost_on_deck(deck, share * dx, share * dy, 0.01 * SLACK if shift else SLACK)
+        here = cost_on_deck(deck, share * dx, share * dy, 0.01 * SLACK if shift else SLACK)
         if len(zones.rows) and here:
             start = x + done * dx, y + shift + done * dy
             here *= _cost_per_metre(zones, *start, share * dx, share * dy)
@@ -94,7 +94,7 @@ def _cost_across_decks(zones: Zones, x: float, y: float, dx: float, dy: float) -
 
 
 @inlined
-def _cost_on_deck(deck: Row, dx: float, dy: float, slack: float) -> float:
+def cost_on_deck(deck: Row, dx: float, dy: float, slack: float) -> float:
     if not deck.belt:
         return level_length(deck, dx, dy, effort_of(DOWNSTAIRS), effort_of(UPSTAIRS))
     along = (dx * deck.up_x + dy * deck.up_y) * math.copysign(1.0, deck.belt)
