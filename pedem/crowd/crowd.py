@@ -11,7 +11,7 @@ from pedem.case.groups import crowd_size, group_size
 from pedem.case.phases import Stage, state_names
 from pedem.case.spread import highest
 from pedem.case.timing import Schedule
-from pedem.crowd.agents import AGENT, NOWHERE, PASSIVE_AGENT
+from pedem.crowd.agents import AGENT, NOWHERE, PASSIVE_AGENT, forget_looks
 from pedem.crowd.arena import Arena
 from pedem.crowd.arrivals import set_walking
 from pedem.crowd.changes import Changes
@@ -214,6 +214,7 @@ class Crowd(Kept):
             self.is_steady = False
         if "ways.service" not in state:  # an older format's records lack the fields for waiting
             self._agents[...] = 0
+        forget_looks(self._agents)  # those of the start, which an older checkpoint would leave
         super().restore(state)
         self.places.catch_up(self.stage_number)
         if "ways.service" in state:
