@@ -74,6 +74,7 @@ class Navigator:
             onward = layouts.onward(self.layout.atlas, legs)
             atlas, links = self.layout.atlas, self.layout.links
             self._known = Knowledge(atlas, links, queues, onward, self._of_queues, has_barriers)
+            self._search = Search.allocate(len(atlas.turns))  # for the first thread
         if self.layout.plan.walls is not self._kernel.walls:
             self._kernel.set_walls(self.layout.plan.walls)
         self._shut = shut
@@ -120,13 +121,12 @@ class Navigator:
         crowd = kernel.bodies, kernel.tags.id, agents, self.map
         if known:
             detours = self._detours = with_room(self._detours, len(agents))
-            turns = len(atlas.turns)
-            self._share_out(
-                first,
-                lambda *part: _plan(
-                    *crowd, known, detours, Search.allocate(turns), tick, time, *part
-                ),
-            )
+
+            def plan_for(start: int, end: int) -> None:
+                search = Search.allocate(len(atlas.turns)) if start else self._search
+                _plan(*crowd, known, detours, search, tick, time, start, end)
+
+            self._share_out(first, plan_for)
         self._share_out(first, lambda *part: _navigate(*crowd, atlas, tick, time, *part))
         if known and known.has_barriers:
             ids = kernel.tags.id[first:]

@@ -1,6 +1,8 @@
 """Groups whose people arrive during the run. When there is no room, they queue outside."""
 
 import math
+from array import array
+from bisect import bisect
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -11,6 +13,7 @@ from pedem.case.shapes import Shape
 from pedem.crowd.agents import stream
 from pedem.crowd.routes import Routes
 from pedem.crowd.starts import crowded, start_region
+from pedem.kernel.jit import bound
 from pedem.kernel.keeping import Kept
 from pedem.kernel.state import Floats, Records
 from pedem.space.occupancy import TRIES, Occupancy, scatter, stand
@@ -20,6 +23,8 @@ from pedem.space.plan import Plan
 SPOTS = 8192
 ELBOW_ROOM = 0.1  # m between an arrival and the nearest body, unless the group sets a spacing
 AT_ONCE = 2000  # arrivals in one tick, at most
+
+_stand, _scatter = bound(stand), bound(scatter)
 
 
 class Entry(NamedTuple):
@@ -33,11 +38,11 @@ class Source(Kept):
 
     def __init__(self, name: str, people: Records, traits: Records) -> None:
         self.name, self.people, self._traits, self.entered = name, people, traits, 0
-        self._due_times = people["start_time"].copy()
+        self._due_times = array("d", people["start_time"])  # quicker than NumPy for one entry
 
     @property
     def next_due(self) -> float:
-        return float(self._due_times[self.entered]) if self.entered < len(self.people) else math.inf
+        return self._due_times[self.entered] if self.entered < len(self.people) else math.inf
 
     @property
     def still_due(self) -> Records:
@@ -49,7 +54,7 @@ class Source(Kept):
 
     def backlog(self, time: float) -> int:
         """How many are due and have not entered."""
-        return int(self._due_times.searchsorted(time + 1e-9, "right")) - self.entered
+        return bisect(self._due_times, time + 1e-9) - self.entered
 
     def admit(self, time: float, step: int, inside: Records) -> Entry:
         """Those of the backlog who find room among those inside, now placed."""
@@ -79,10 +84,9 @@ class FloorSource(Source):
         if region.is_empty:
             raise crowded(case, name, [name], 0, len(people), floor)
         self._spacing = case.groups[name].spacing or 2 * radius + ELBOW_ROOM
-        self._bounds = np.reshape(region.bounds, (2, 2))
         self._all_spots = random_spots(region, SPOTS, stream(case.seed, name, "place"))
         self.spots, self._radius = self._all_spots, radius
-        people["y"] = self._bounds[0, 1]  # on their floor, until they are placed
+        people["y"] = region.bounds[1]  # on their floor, until they are placed
 
     def keep_clear_of(self, shut: Shape) -> None:
         x, y = self._all_spots
@@ -91,18 +95,14 @@ class FloorSource(Source):
         self.spots = np.resize(x[is_clear], size), np.resize(y[is_clear], size)
 
     def _find_room(self, queue: Records, step: int, inside: Records) -> int:
-        box, reach = self._plan.box, self._spacing + inside["radius"].max(initial=0)
-        near = np.ones(len(inside), bool)
-        for axis, (low, high), laps in zip("xy", self._bounds.T, box.laps, strict=True):
-            if not laps:
-                near &= (inside[axis] > low - reach) & (inside[axis] < high + reach)
-        radius = np.concatenate([queue["radius"], inside["radius"][near]])
-        spacing = np.where(np.arange(len(radius)) < len(queue), self._spacing, 0.0)
-        crowd = Occupancy.empty(box, self._plan.walls, radius, spacing)
-        stand(crowd, np.arange(len(queue), len(radius)), inside["x"][near], inside["y"][near])
+        radius = np.concatenate([queue["radius"], inside["radius"]])
+        spacing = np.zeros(len(radius))
+        spacing[: len(queue)] = self._spacing
+        crowd = Occupancy.empty(self._plan.box, self._plan.walls, radius, spacing)
+        _stand(crowd, np.arange(len(queue), len(radius)), inside["x"].copy(), inside["y"].copy())
 
         first = step * 2654435761 % (SPOTS - TRIES)  # a fresh stretch of the spots at each step
         x, y = self.spots[0][first:], self.spots[1][first:]
-        count, _ = scatter(crowd, np.arange(len(queue)), x, y, 0)
+        count, _ = _scatter(crowd, np.arange(len(queue)), x, y, 0)
         queue["x"][:count], queue["y"][:count] = crowd.x[:count], crowd.y[:count]
         return count

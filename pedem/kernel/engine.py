@@ -89,15 +89,19 @@ class Kernel:
         self._floats[:, first : self.count] = 0.0
         self.tags.id[first:], self.tags.contact[first:] = ids, NO_CONTACT
 
-        new = Bodies._make(field[first:] for field in self.bodies)
-        new.x[:], new.y[:], new.radius[:] = discs["x"], discs["y"], discs["radius"]
+        bodies = self.bodies
+        bodies.x[first:], bodies.y[first:], bodies.radius[first:] = (
+            discs["x"],
+            discs["y"],
+            discs["radius"],
+        )
         for done in range(0, len(ids), AT_A_TIME):
             some = slice(done, done + AT_A_TIME)
-            indices = first + done + np.arange(len(ids[some]))
+            indices = np.arange(first + done, min(first + done + AT_A_TIME, self.count))
             self.set_traits(indices, discs[some], given[some])
             heading = discs["heading"][some].copy()
             self._set_intent(self.bodies, indices, speed[some].copy(), heading, heading, True)
-        new.vx[:], new.vy[:] = new.intent_vx, new.intent_vy
+        bodies.vx[first:], bodies.vy[first:] = bodies.intent_vx[first:], bodies.intent_vy[first:]
         if not is_zero(self.traits.passes_shut):
             self.let_pass(np.arange(first, self.count), False)
 
@@ -137,9 +141,14 @@ class Kernel:
     def remove(self, indices: Ints) -> None:
         """Take bodies out. The last ones move into their places."""
         count = self.count - len(indices)
-        stays = np.ones(len(indices), bool)
-        stays[indices[indices >= count] - count] = False
-        holes, movers = indices[indices < count], count + stays.nonzero()[0]
+        holes: Ints | int
+        movers: Ints | int
+        if len(indices) == 1:  # as mostly; NumPy is quicker with plain numbers
+            holes, movers = indices.item(), count
+        else:
+            stays = np.ones(len(indices), bool)
+            stays[indices[indices >= count] - count] = False
+            holes, movers = indices[indices < count], count + stays.nonzero()[0]
         for rows in (self._floats, self._ints):
             rows[:, holes] = rows[:, movers]
         for trait in self.traits:

@@ -12,7 +12,7 @@ import numpy as np
 from pedem.kernel.geometry import direction
 from pedem.kernel.jit import inlined
 from pedem.kernel.lanes import Lanes, gather, load
-from pedem.kernel.state import ONE, TILE, Floats, Indices, Ints, Law, Records, record
+from pedem.kernel.state import TILE, Floats, Indices, Ints, Law, Records, record
 
 # What traits are worked out from, together with a body's mass and shape.
 GIVEN = record(
@@ -23,6 +23,7 @@ GIVEN = record(
     view_rest_length=float,
     view_half_angle=float,
 )
+SHARED = int(TILE)  # the length of a shared trait
 
 
 class Traits(NamedTuple):
@@ -47,7 +48,7 @@ class Traits(NamedTuple):
 
 @inlined
 def is_shared(trait: Floats) -> bool:
-    return bool(len(trait) == TILE)
+    return len(trait) == SHARED
 
 
 @inlined
@@ -117,19 +118,21 @@ def blank_traits() -> Traits:
 def assigned(traits: Traits, indices: Ints, values: Traits, capacity: int) -> Traits:
     """The traits, once some bodies have these values. They may be the same arrays."""
     pairs = zip(traits, values, strict=True)
-    return Traits._make(with_values(trait, indices, new, capacity) for trait, new in pairs)
+    return Traits._make([with_values(trait, indices, new, capacity) for trait, new in pairs])
 
 
 def with_values(trait: Floats, indices: Ints, new: Floats, capacity: int) -> Floats:
-    if math.isnan(trait[0]):
-        trait[:] = new[0]
-    if not is_shared(trait) or np.count_nonzero(new != trait[0]):
-        trait = widened(trait, capacity)
-        trait[indices] = new
+    if is_shared(trait):
+        if math.isnan(trait[0]):
+            trait[:] = new[0]
+        if new[0] == trait[0] and (len(new) == 1 or not np.count_nonzero(new != new[0])):
+            return trait
+    trait = widened(trait, capacity)
+    trait[indices] = new
     return trait
 
 
 def widened(trait: Floats, capacity: int) -> Floats:
     """With an entry for each of so many bodies."""
-    size = max(capacity, TILE + ONE)
+    size = max(capacity, SHARED + 1)
     return trait if len(trait) >= size else np.resize(trait, size)

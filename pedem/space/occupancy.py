@@ -31,8 +31,8 @@ class Occupancy(NamedTuple):
     @classmethod
     def empty(cls, box: Box, walls: Records, radius: Floats, spacing: Floats) -> "Occupancy":
         grid = Grid.covering(box, max(2 * radius.max(), spacing.max()), len(radius))
-        x, y = np.zeros((2, len(radius)))
-        newest, older = (np.full(n, END, np.int32) for n in (grid.columns * grid.rows, len(radius)))
+        x, y, older = np.zeros(len(radius)), np.zeros(len(radius)), np.empty(len(radius), np.int32)
+        newest = np.full(grid.columns * grid.rows, END, np.int32)
         return cls(box, walls, grid, x, y, radius, spacing, newest, older)
 
 
