@@ -103,7 +103,9 @@ def two_way() -> None:
 
 
 def crush() -> None:
-    case = pedem.load_case(ROOT / "cases" / "crush.toml", {"output.interval": 0})
+    case = pedem.load_case(
+        ROOT / "cases" / "crush.toml", {"output.interval": 0, "sweep.replicates": 10}
+    )
     with tempfile.TemporaryDirectory() as folder:
         runs = pedem.open_result(pedem.sweep(case, folder)).load()
     columns = "types.pusher.share", "exited", "load_peak", "load_time_max"

@@ -21,6 +21,7 @@ from pedem.space.zones import line_cost
 
 TICKS_TO_LOOK_AGAIN = 15  # a crowd may carry someone to where another way is shorter
 REGRET = 0.1  # m that another way must be able to save, for a search to be worth it
+CLOSE_BY = 4.0  # m from one's turn or goal, within which even less is worth it, as at a door
 HELD_UP = 0.9  # of the wished speed
 SWING_PER_TICK = 0.15  # m, at a standstill
 PROGRESS = 0.5  # m nearer to the goal than ever before
@@ -202,6 +203,8 @@ def _is_in_doubt(agent: Row, way: Way, own_tick: int, left: float) -> bool:
     """
     if own_tick % TICKS_TO_LOOK_AGAIN or _is_set(agent, way):
         return False
+    if left - (way.stops[agent.turn].distance if agent.turn >= 0 else 0.0) < CLOSE_BY:
+        return True
     x, y, least = agent.sought_x, agent.sought_y, float(agent.sought_cost)
     dx, dy = agent.x - x, agent.y - y
     return not (
