@@ -83,7 +83,10 @@ def test_a_gate_limits_whoever_passes(route):
 
 def test_a_gate_in_a_door_passes_its_capacity():
     gate = {"places.gate": {"area": [0, -1, 0.3, 1], "capacity": 1.33}}
-    assert run(shipped("door", gate)).summary()["flow_door"] == pytest.approx(1.33, rel=0.05)
+    runs = (run(shipped("door", gate | {"seed": seed})) for seed in range(10))
+    flows = [each.summary()["flow_door"] for each in runs]  # they scatter by 2 %
+    assert np.mean(flows) == pytest.approx(1.33, rel=0.05)
+    assert max(flows) <= 1.05 * 1.33
 
 
 def test_probes_agree_with_pedpy():
