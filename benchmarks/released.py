@@ -31,7 +31,7 @@ def in_turns(timers: Sequence[Timer], rounds: int, unit: str = "s") -> list[str]
         statistics.median(each) * {"s": 1, "ms": 1e3}[unit] for each in zip(*rows, strict=True)
     )
     gain = statistics.median(old / new for old, new in rows)
-    return [*(f"{each:,.3g} {unit}" for each in times), f"{gain:.2f}"]
+    return [*(f"{float(f'{each:.3g}'):,g} {unit}" for each in times), f"{gain:.2f}"]
 
 
 class Both:
