@@ -89,27 +89,23 @@ def build_by_deck(segments: Floats, pitch: float, decks: int) -> tuple[Records, 
 @inlined
 def next_wall(walls: Records, node: int, path: Path, reach: float) -> int:
     """From `node` on, the first wall that may lie within reach of the path; or len(walls)."""
-    node = node or _first_node(walls, path[1])
-    while node < len(walls):
-        box = walls[node]
-        if _misses(box, path, reach):
-            node = box.end
-        elif box.length > 0.0:
-            return node
-        else:
-            node += 1
-    return node
+    return _next(walls, node, path, reach, False)
 
 
 @inlined
 def next_leaf(walls: Records, node: int, path: Path, reach: float) -> int:
     """The same for walls and joints."""
+    return _next(walls, node, path, reach, True)
+
+
+@inlined
+def _next(walls: Records, node: int, path: Path, reach: float, with_joints: bool) -> int:
     node = node or _first_node(walls, path[1])
     while node < len(walls):
         box = walls[node]
         if _misses(box, path, reach):
             node = box.end
-        elif box.length != 0.0:
+        elif box.length > 0.0 or (with_joints and box.length < 0.0):
             return node
         else:
             node += 1

@@ -78,12 +78,8 @@ class Decisions:
         try:
             if self._anyone_aims:
                 self._aim(turns)
-            intents = []
-            for turn in turns:
-                self._in_hand = turn.rule, "decide"
-                intents.append(turn.rule.decide(turn.scene))
-            for turn, intent in zip(turns, intents, strict=True):
-                self._in_hand = turn.rule, "decide"
+            intents = [turn.rule.decide(turn.scene) for turn in self._each(turns, "decide")]
+            for turn, intent in zip(self._each(turns, "decide"), intents, strict=True):
                 follow_intent(self._crowd, turn, intent, self.tallies)
         except Misuse as misuse:
             rule, method = self._in_hand
