@@ -122,6 +122,37 @@ def measure_corridor(solver: Solver, density: float, seed: int) -> Corridor:
     return _density_and_speed(tracks, box(65, 0, 105, 1.8), 10, 30)
 
 
+def cafe_case(seed: int) -> Case:
+    """That of the tutorial."""
+    floor = box(0, 0, 12, 8) - box(6, 5.5, 11, 6.5) | box(12, 1, 14, 2) | box(2, 8, 3.2, 10)
+    places = {"front": {"area": [13.5, 1, 14, 2]}, "garden": {"area": [2, 9.5, 3.2, 10]}}
+    guests = {
+        "area": [0, 0, 12, 8],
+        "count": 80,
+        "start": {"uniform": [0, 10]},
+        "route": [[*places]],
+    }
+    return pedem.load_case(
+        {"seed": seed, "space": {"area": floor}, "places": places, "groups": {"guests": guests}}
+    )
+
+
+def wheelchair_case(seed: int) -> Case:
+    """A wheelchair and ten walkers meet ten others, in a corridor 1.2 m wide."""
+    groups = {
+        "c": {"types": "chair", "positions": [[7, 0.6]], "route": "east"},
+        "a": {"types": "p", "area": [1, 0, 6.4, 1.2], "count": 10, "route": "east"},
+        "b": {"types": "p", "area": [13, 0, 19, 1.2], "count": 10, "route": "west"},
+    }
+    tables = {
+        "time": {"duration": 90},
+        "space": {"area": [0, 0, 20, 1.2]},
+        "types": {"p": {}, "chair": {"diameter": 0.7, "mass": 110, "speed": 0.7}},
+        "places": {"east": {"area": [19, 0, 20, 1.2]}, "west": {"area": [0, 0, 0.5, 1.2]}},
+    }
+    return pedem.load_case(tables | {"seed": seed, "groups": groups})
+
+
 def two_way_case(seed: int) -> Case:
     return pedem.load_case(ROOT / "cases" / "two_way.toml", {"seed": seed})
 

@@ -50,11 +50,15 @@ def mean_of_seeds(impulse: float) -> Floats:
     return np.asarray(np.mean([push(impulse, seed) for seed in SEEDS], axis=0))
 
 
-def main() -> None:
+def fit_impulse() -> float:
     def misfit(impulse: float) -> float:
         return float(np.sum((mean_of_seeds(impulse)[:-1] - MOVED) ** 2))
 
-    impulse = minimize_scalar(misfit, bounds=(100, 3000), options={"xatol": 10}).x
+    return float(minimize_scalar(misfit, bounds=(100, 3000), options={"xatol": 10}).x)
+
+
+def main() -> None:
+    impulse = fit_impulse()
     names = [*(f"person {n + 1} moves, m" for n in range(len(ROW))), "speed of the front, m/s"]
     figures = zip(names, [*MOVED, FRONT_SPEED], mean_of_seeds(impulse), strict=True)
     rows = [

@@ -102,6 +102,24 @@ def two_way() -> None:
     write_table(PAGE, "two-way", ("", "measured", *SOLVERS), rows)
 
 
+def cafe() -> None:
+    impacts = []
+    for seed in range(FIRST_SEED, FIRST_SEED + 20):
+        simulation = pedem.Simulation(ex.cafe_case(seed))
+        simulation.run()
+        impacts.append(simulation.collisions["impact_speed"])
+    figures = {
+        "touches": (list(map(len, impacts)), 0),
+        "of those, above 0.5 m/s": ([np.sum(each > 0.5) for each in impacts], 1),
+        "the hardest, m/s": (list(map(max, impacts)), 2),
+    }
+    rows = [
+        [name, *(f"{of(values):.{digits}f}" for of in (np.mean, min, max))]
+        for name, (values, digits) in figures.items()
+    ]
+    write_table(PAGE, "cafe", ("in one run", "mean", "least", "most"), rows)
+
+
 def crush() -> None:
     case = pedem.load_case(
         ROOT / "cases" / "crush.toml", {"output.interval": 0, "sweep.replicates": 10}
@@ -172,6 +190,7 @@ def main() -> None:
         tidy(axes)
     save(figure, FIGURES / "walker.png")
     two_way()
+    cafe()
     crush()
 
 

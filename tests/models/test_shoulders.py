@@ -7,10 +7,10 @@ from shapely import box
 
 import pedem
 from studies.buildings import CRUSH
+from studies.experiments import wheelchair_case
 from tests.helpers import run, slow_except
 
 SEEDS = slow_except(range(20), 0, 3)
-CHAIR = {"diameter": 0.7, "mass": 110, "speed": 0.7}
 
 
 def corridor(length, width, groups, **tables):
@@ -47,13 +47,7 @@ def test_a_walker_steps_round_someone_who_stands_at_a_wall(seed, body):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_wheelchair_gets_through_a_counterflow(seed):
-    groups = {
-        "c": {"types": "chair", "positions": [[7, 0.6]]},
-        "a": {"types": "p", "area": [1, 0, 6.4, 1.2], "count": 10},
-        "b": {"types": "p", "area": [13, 0, 19, 1.2], "count": 10, "route": ["w"]},
-    }
-    case = corridor(20, 1.2, groups, seed=seed, types={"p": {}, "chair": CHAIR})
-    assert run(case).summary()["evacuation_time"] < 55
+    assert run(wheelchair_case(seed)).summary()["evacuation_time"] < 55
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -63,3 +63,15 @@ def test_nobody_is_avoided_through_a_wall():
         other["exit_time"][0],
         other["distance"][0],
     )
+
+
+def test_few_touches_in_the_cafe_are_hard():
+    runs = [run(experiments.cafe_case(seed)) for seed in range(1001, 1011)]
+    impacts = np.concatenate([each.collisions["impact_speed"] for each in runs])
+    assert np.mean(impacts > 0.5) < 0.02
+
+
+def test_a_door_for_one_does_not_stall():
+    """It would if people took those who wait for them for a throng."""
+    flows = [experiments.measure_door(run_pedem, 0.6, seed).flow for seed in range(1001, 1011)]
+    assert np.mean(flows) == pytest.approx(experiments.door_flow(0.6), rel=0.15)

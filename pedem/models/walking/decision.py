@@ -12,30 +12,14 @@ import numpy as np
 
 from pedem.kernel.geometry import angle_of
 from pedem.kernel.jit import bound, compiled, inlined
-from pedem.kernel.lanes import (
-    WIDTH,
-    bits,
-    lane,
-    largest,
-    least,
-    maximum,
-    minimum,
-    single,
-    total,
-    where,
-)
-from pedem.kernel.state import Bodies, Floats, Ints, Records, Row
+from pedem.kernel.lanes import WIDTH, bits, lane, maximum, minimum, total, where
+from pedem.kernel.state import Bodies, Floats, Ints, Records
 from pedem.models.walking.fan import COS, LOOK_AHEAD, SIN, Fan, open_fan, toward_each
 from pedem.models.walking.manner import Manner
-from pedem.models.walking.others import (
-    keep_the_gap,
-    pace_in_file,
-    step_back,
-    step_round,
-    weight_in_throng,
-)
+from pedem.models.walking.others import keep_the_gap, step_back, step_round
+from pedem.models.walking.pace import centrality, count_in, nobody_ahead, pace_of
 from pedem.models.walking.room import (
-    TWO_ABREAST,
+    SHY_DISTANCE,
     Room,
     course_of,
     mind_the_walls,
@@ -55,6 +39,7 @@ from pedem.rules.sight import View, look
 REMEMBERED = [f"walking.{name}" for name in Memory._fields]
 MOST_ONCOMING = 1.5  # people who draw one to the right, counted by how near and ahead they are
 GLANCE = 0.3  # m behind one, within which others are not walked into, and else ignored
+ONWARD = 2.0  # m/s along the course, which one adds to one's velocity to find which way to face
 IN_THE_WAY = 2.0  # off the score of a direction in which someone stands right before one
 
 
@@ -129,13 +114,15 @@ def _steer(
         if me.wish_speed > 0.0 or me.is_queuing:
             note_spot(memory, bodies, i, id)
         if me.wish_speed > 0.0:
-            walls = room_between_walls(view, me, 0.0, manner.shy_distance)
+            walls = room_between_walls(view, me, 0.0, SHY_DISTANCE)
             course = course_of(me, manner, walls)
             survey = _survey(view, looks, row, course, walls, manner, courses)
-            vx, vy = _choose(me, course, survey, manner, courses)
+            vx, vy = _choose(me.wish_speed, survey, manner, courses)
             if me.half:  # one steps aside or back without turning round
                 turn = turn_to_fit(view, me, survey.room) if me.is_broad else 0.0
-                facing = next_facing(facing, _bearing(course, max(vx, 0.0) + 0.5, vy), turn, manner)
+                facing = next_facing(
+                    facing, _bearing(course, max(vx, 0.0) + ONWARD, vy), turn, manner
+                )
             is_stuck = survey.is_touching and is_wedged(bodies, i)
             vx, vy = back_off(memory.last_moving, id, view.time, is_stuck, vx, vy)
             speed = min(math.sqrt(vx * vx + vy * vy), me.wish_speed)
@@ -167,36 +154,27 @@ def _survey(
     """Go through those in sight, and narrow the fan by them and by the walls."""
     me = view.people[row]
     seen, fan = view.seen[: look(view, row, me.radius + GLANCE)], open_fan(me.wish_speed)
-    my_vx, tightness = relative(course, me.vx, me.vy)[0], tightness_of(view, me, walls)
-    throng = foremost = single(0.0)
+    my_vx, tightness = relative(course, me.vx, me.vy)[0], tightness_of(view, manner, me, walls)
     oncoming = to_left = back_x = back_y = 0.0
-    in_file, room, is_touching = math.inf, walls, False
+    ahead, room, is_touching = nobody_ahead(), walls, False
     for first in range(0, len(seen), WIDTH):
         others = regard(view, looks, manner, me, course, seen[first:])
         note_courses(courses, first, manner, others)
-        weight = weight_in_throng(manner, others, my_vx)
-        throng, foremost = throng + weight, maximum(foremost, weight)
+        ahead = count_in(ahead, manner, others, my_vx, tightness)
         is_touching |= bits(others.gap < 0.001) != 0
         if me.is_broad:
             room = narrowed(room, manner, others, course)
-        if tightness:
-            pace = pace_in_file(manner, others, my_vx, tightness)
-            in_file = min(
-                in_file, least(where(others.wall_gap < 0.5 * TWO_ABREAST, pace, math.inf))
-            )
         back = step_back(manner, others)
         if bits(back > 0.0):  # from most one steps aside only, or a packed crowd would reverse
             back_x -= total(where(others.oncoming > 0.0, back * others.gap_x, 0.0))
             back_y -= total(back * others.ny)
         if bits(others.oncoming > 0.0):
             met = others.oncoming * maximum(others.nx, 0.0) * (1.0 - others.distance / manner.sight)
+            met = met * centrality(manner, others)
             oncoming, to_left = oncoming + total(met), to_left + total(met * others.ny)
         fan = step_round(keep_the_gap(fan, manner, others, me.wish_speed), manner, me, others)
     fan = mind_the_walls(fan, manner, view, me, course, lane(fan.free, 0) < LOOK_AHEAD)
-    # One person ahead is no throng: the gap sees to them.
-    ease = _ease(manner, max(total(throng) - largest(foremost), 0.0), walls)
-    pace = max(min(ease * me.wish_speed, in_file), 0.0)
-    pace += manner.urgency * (me.wish_speed - pace)
+    pace = pace_of(ahead, manner, me.wish_speed, my_vx, walls)
     rightward = _rightward(manner, oncoming, to_left)
     return Survey(len(seen), fan, pace, rightward, back_x, back_y, room, is_touching)
 
@@ -205,30 +183,19 @@ def _survey(
 def _rightward(manner: Manner, oncoming: float, to_left: float) -> float:
     """By custom, and away from the side on which most come. So there may be many lanes."""
     away = min(max(to_left, -1.0), 1.0) * min(oncoming, 1.0)
-    return manner.keep_right * min(oncoming, MOST_ONCOMING) + manner.parting * away
+    return manner.custom * manner.keep_right * min(oncoming, MOST_ONCOMING) + manner.parting * away
 
 
 @inlined
-def _ease(manner: Manner, throng: float, walls: Room) -> float:
-    """The share of one's speed that a throng leaves. Walls narrow the lane that it fills."""
-    half = manner.lane_half_width
-    walled = 1.0 - (min(walls.left, half) + min(walls.right, half)) / (2.0 * half)
-    return min(manner.easy_throng * (1.0 - manner.narrowing * walled) / (throng + 1e-9), 1.0)
-
-
-@inlined
-def _choose(
-    me: Row, course: Course, survey: Survey, manner: Manner, courses: Courses
-) -> tuple[float, float]:
-    """The velocity, relative to the course."""
-    speed, fan, (my_vx, my_vy) = me.wish_speed, survey.fan, relative(course, me.vx, me.vy)
-    per_speed = 1.0 / min(speed, survey.pace + manner.pace_offset)
+def _choose(speed: float, survey: Survey, manner: Manner, courses: Courses) -> tuple[float, float]:
+    """The velocity, relative to the course, of one who wishes for a speed."""
+    fan = survey.fan
     appeal = (
-        minimum(fan.share * speed, survey.pace) * per_speed * toward_each(1.0, -survey.rightward)
+        minimum(fan.share, survey.pace * fan.per_speed) * toward_each(1.0, -survey.rightward)
         + manner.directness * toward_each(1.0, 0.0)
-        + manner.steadiness * per_speed * toward_each(my_vx, my_vy)
         + IN_THE_WAY / LOOK_AHEAD * fan.free
     )
-    best = best_direction(appeal, courses, survey.seen, manner, speed)
+    hoped_for = survey.pace + manner.eagerness * (speed - survey.pace)
+    best = best_direction(appeal, courses, survey.seen, manner, hoped_for)
     speed = min(speed * lane(fan.share, best), survey.pace)
     return speed * COS[best] + survey.back_x, speed * SIN[best] + survey.back_y

@@ -4,42 +4,41 @@ from typing import NamedTuple
 
 
 class Manner(NamedTuple):
-    """The keys of `Walking`, and the constants that were calibrated together with them."""
+    """The keys of `Walking`, and the constants that `studies/calibration.py` fits."""
 
     time_gap: float
     sight: float
     keep_right: float
     urgency: float
     # The gap.
-    margin: float = 0.027  # m kept clear when standing
-    disc_margin: float = 0.08  # m; the same for a disc, which has no shoulders to fill the room
-    breadth: float = 0.07  # 1: someone aslant holds one up like someone straight ahead
-    creep: float = 0.45  # m/s at which one still closes on those who should give way
-    shove: float = 0.37  # m/s; the same, when they are oncoming
-    courtesy: float = 0.17  # m kept clear of someone oncoming who has the right of way
-    turn: float = 30.0  # s longer that someone oncoming has been held up, for it to be their turn
-    retreat: float = 3.0  # 1/s at which margin and courtesy are restored
-    file_gap: float = 1.05  # s; the time gap in a passage that has room for one
-    overlap: float = 0.1  # m by which shoulders may be staggered with those going one's own way
-    reaction: float = 0.19  # s for which one takes the gap to go on closing as it does
-    # Walls, and people who stand.
-    wall_time_gap: float = 0.22  # s
-    brush: float = 0.2  # m/s at which a body may still close on one that it touches
-    shy_distance: float = 1.0  # m from the centre, within which one veers from a wall
-    shyness: float = 0.3  # the tangent of that veer, at the wall
-    # The throng in the lane ahead.
-    lane_length: float = 2.8  # m
-    lane_half_width: float = 0.59  # m
-    anticipation: float = 1.0  # s
-    oncoming_weight: float = 0.35
-    easy_throng: float = 0.93  # the most that slows nobody
-    narrowing: float = 0.67  # 1: a lane that walls cut in half is twice as full
-    # The score.
+    margin: float = 0.0167  # m kept clear when standing
+    reaction: float = 0.246  # s for which one takes the gap to go on closing as it does
+    brush: float = 0.157  # m/s at which one may still close on someone whom one touches
+    creep: float = 0.316  # m/s at which one presses on those who should give way
+    courtesy: float = 0.189  # m kept clear of someone oncoming who has the right of way
+    retreat: float = 2.3  # 1/s at which margin and courtesy are restored
+    # Walls and shoulders.
+    shyness: float = 0.211  # the tangent of the angle by which one veers from a wall, at the wall
+    overlap: float = 0.175  # m by which shoulders may be staggered with those going one's own way
+    swing: float = 0.356  # rad by which the facing that one wants leads the body
+    # The pace.
+    lane_length: float = 2.64  # m
+    lane_half_width: float = 0.671  # m
+    anticipation: float = 0.64  # s ahead, at which one places those in the lane
+    oncoming_weight: float = 0.283  # in the throng
+    easy_throng: float = 1.03  # the most that slows nobody
+    narrowing: float = 0.668  # 1: a lane that walls cut in half is twice as full
+    following: float = 0.466  # the share by which one falls in with a stream's speed
+    headway: float = 0.595  # s to the next person, within which one hangs back
+    hanging_back: float = 0.344  # the share of one's pace that one gives up right behind them
+    file_gap: float = 0.998  # s; the time gap in a passage that has room for one
+    passage: float = 0.724  # m for which a narrowing must go on, to be a passage
+    # The direction.
     berth: float = 1.2  # summed radii within which a miss is a threat
-    foresight: float = 7.6  # s
-    gentle: float = 0.12  # m/s of relative speed, at which a threat counts half
-    caution: float = 0.47
-    parting: float = 1.2  # like `keep_right`, but away from the side on which most are oncoming
-    directness: float = 0.54
-    steadiness: float = 1.0
-    pace_offset: float = 0.7  # m/s added to the throng's speed, as the scale of speeds in the score
+    foresight: float = 11.0  # s
+    gentle: float = 0.167  # m/s of relative speed, at which a threat counts half
+    eagerness: float = 0.319  # threats are judged at 0: one's pace, or 1: one's wished speed
+    caution: float = 0.602  # what the worst threat takes off the score
+    directness: float = 0.434  # what keeping to the course adds to it
+    custom: float = 0.653  # what keeping right adds, for each unit of `keep_right`
+    parting: float = 1.31  # the same, for keeping from the side on which most are oncoming

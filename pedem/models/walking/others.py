@@ -1,21 +1,13 @@
 """What the people in sight ask of an agent."""
 
-import math
-
 from pedem.kernel.jit import inlined, lowest_bit
-from pedem.kernel.lanes import (
-    Lanes,
-    bits,
-    clip,
-    lane,
-    maximum,
-    minimum,
-    where,
-)
+from pedem.kernel.lanes import Lanes, bits, lane, maximum, minimum, where
 from pedem.kernel.state import Row
 from pedem.models.walking.fan import LOOK_AHEAD, Fan, block_by_disc, limit_closing, toward_each
 from pedem.models.walking.manner import Manner
 from pedem.models.walking.seeing import Others
+
+ASLANT = 0.07  # what is left of a limit toward someone whom one passes at right angles
 
 
 @inlined
@@ -32,17 +24,20 @@ def keep_the_gap(fan: Fan, manner: Manner, others: Others, speed: float) -> Fan:
     if not near:
         return fan
     straight_on = maximum(gap, 0.0) * (1.0 / manner.time_gap) + 1e-6
+    going = others.vx * others.gap_x + others.vy * others.gap_y
     # On one who should give way: less what they close on one themselves, but enough to get by.
-    pressing = where(others.oncoming > 0.0, manner.shove, manner.creep)
-    coming = -minimum(others.vx * others.gap_x + others.vy * others.gap_y, 0.0)
-    slowest = where(others.leads, 0.0, maximum(pressing - coming, manner.brush))
-    slowest = slowest + manner.urgency * speed
+    slowest = where(others.leads, 0.0, maximum(manner.creep + minimum(going, 0.0), manner.brush))
+    # However far aslant they are, one meets them no faster than a brush.
+    fastest = (
+        maximum(maximum(others.gap, 0.0) * (1.0 / manner.reaction) + going, 0.0) + manner.brush
+    )
+    slowest, fastest = slowest + manner.urgency * speed, fastest + manner.urgency * speed
     while near:
         n, near = lowest_bit(near), near & near - 1
         cos = toward_each(lane(others.gap_x, n), lane(others.gap_y, n))
-        counts = manner.breadth + (1.0 - manner.breadth) * (cos * cos) * (cos * cos)
-        closing = maximum(lane(straight_on, n), lane(slowest, n) * counts)
-        fan = limit_closing(fan, cos * counts, closing)
+        counts = ASLANT + (1.0 - ASLANT) * (cos * cos) * (cos * cos)
+        closing = maximum(lane(straight_on, n) / counts, lane(slowest, n))
+        fan = limit_closing(fan, cos, minimum(closing, lane(fastest, n)))
     return fan
 
 
@@ -59,28 +54,6 @@ def step_round(fan: Fan, manner: Manner, me: Row, others: Others) -> Fan:
             radius = lane(others.radii, n) + others.margin
             fan = block_by_disc(fan, cos, lane(others.distance, n), radius)
     return fan
-
-
-@inlined
-def pace_in_file(manner: Manner, others: Others, my_vx: float, tightness: float) -> Lanes:
-    """Where nobody can step beside the one ahead, each leaves room for a whole stride."""
-    is_followed = (others.oncoming == 0.0) & others.leads & (others.nx >= 0.7)
-    room = others.gap + maximum(others.vx - my_vx, 0.0) * manner.file_gap
-    return where(is_followed & others.takes_strides, room / (tightness * manner.file_gap), math.inf)
-
-
-@inlined
-def weight_in_throng(manner: Manner, others: Others, my_vx: float) -> Lanes:
-    """From 0 to 1. Someone who is drawing away counts from where they soon will be."""
-    is_oncoming = others.oncoming > 0.0
-    lead = where(is_oncoming, 0.0, manner.anticipation * (others.vx - my_vx))
-    along = maximum(others.distance * others.nx + lead, 0.0) * (1.0 / manner.lane_length)
-    aside = others.distance * others.ny * (1.0 / manner.lane_half_width)
-    in_lane = maximum(1.0 - along * along, 0.0) * maximum(1.0 - aside * aside, 0.0)
-    weight = in_lane * clip(2.0 * others.nx, 0.0, 1.0)
-    return where(
-        others.takes_strides, weight * where(is_oncoming, manner.oncoming_weight, 1.0), 0.0
-    )
 
 
 @inlined

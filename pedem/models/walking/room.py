@@ -17,7 +17,9 @@ from pedem.rules.sight import View
 STEP = 0.6  # m ahead, at which the room is judged too
 ROOMY = 10.0  # m; as good as no wall
 SINGLE_FILE, TWO_ABREAST = 0.65, 1.0  # m
-SWING = 0.6  # rad by which the facing that one wants leads the body, so shoulders turn gently
+SHY_DISTANCE = 1.0  # m from the centre, within which one veers from a wall
+WALL_BRUSH = 0.4  # m/s at which one may still close on a wall; faster, a jamb spins one round
+SIDE_ON = 0.3  # the cosine of the furthest that one turns
 EASY_GAP = 1.3  # shoulder widths, below which people turn (Warren and Whang, second-hand)
 
 
@@ -48,19 +50,19 @@ def room_between_walls(view: View, me: Row, ahead: float, reach: float) -> Room:
 
 
 @inlined
-def tightness_of(view: View, me: Row, here: Room) -> float:
+def tightness_of(view: View, manner: Manner, me: Row, here: Room) -> float:
     """From 0 in a passage with room for two, to 1 in one with room for one. A door is none."""
     width = here.left + here.right
     if width < TWO_ABREAST:
-        ahead = room_between_walls(view, me, STEP, TWO_ABREAST)
+        ahead = room_between_walls(view, me, manner.passage, TWO_ABREAST)
         width = max(width, ahead.left + ahead.right)
     return min(max((TWO_ABREAST - width) / (TWO_ABREAST - SINGLE_FILE), 0.0), 1.0)
 
 
 @inlined
 def course_of(me: Row, manner: Manner, walls: Room) -> Course:
-    left = max(1.0 - walls.left / manner.shy_distance, 0.0)
-    right = max(1.0 - walls.right / manner.shy_distance, 0.0)
+    left = max(1.0 - walls.left / SHY_DISTANCE, 0.0)
+    right = max(1.0 - walls.right / SHY_DISTANCE, 0.0)
     veer = manner.shyness * (right * right - left * left)
     length = math.sqrt(1.0 + veer * veer)
     return (me.wish_x - veer * me.wish_y) / length, (me.wish_y + veer * me.wish_x) / length
@@ -71,7 +73,7 @@ def mind_the_walls(
     fan: Fan, manner: Manner, view: View, me: Row, course: Course, is_blocked: bool
 ) -> Fan:
     """For one who `is_blocked` by someone standing, walls also tell on which side there is room."""
-    reach = me.core + me.half + max(me.wish_speed * manner.wall_time_gap, is_blocked * LOOK_AHEAD)
+    reach = me.core + me.half + max(me.wish_speed * manner.reaction, is_blocked * LOOK_AHEAD)
     if me.wall_gap < reach:
         x, y = in_box(view.box, me.x, me.y)
         wall = next_wall(view.walls, 0, (x, y, 0.0, 0.0), reach)
@@ -80,7 +82,7 @@ def mind_the_walls(
             if distance < reach:
                 gap = max(distance - extent(shape_of(me), nx, ny), 0.0)
                 cos = toward_each(*relative(course, nx, ny))
-                fan = limit_closing(fan, cos, gap / manner.wall_time_gap + manner.brush)
+                fan = limit_closing(fan, cos, gap / manner.reaction + WALL_BRUSH)
                 if is_blocked:
                     fan = block_by_line(fan, cos, distance - me.core)
             wall = next_wall(view.walls, wall + 1, (x, y, 0.0, 0.0), reach)
@@ -105,7 +107,7 @@ def turn_to_fit(view: View, me: Row, room: Room) -> float:
     ahead = room_between_walls(view, me, STEP, 2.0 * (me.core + me.half))
     width = min(ahead.left + ahead.right, room.left + room.right)
     cos = (0.5 * width / EASY_GAP - me.core) / me.half
-    return math.acos(max(cos, 0.1)) if cos < 1.0 else 0.0
+    return math.acos(max(cos, SIDE_ON)) if cos < 1.0 else 0.0
 
 
 @inlined
@@ -113,4 +115,4 @@ def next_facing(facing: float, onward: float, turn: float, manner: Manner) -> fl
     """One leads with a shoulder, and keeps to that one."""
     turned = wrap_angle(facing - onward)
     wanted = math.copysign(turn, turned if abs(turned) > 0.3 else -manner.keep_right)
-    return facing + min(max(wanted - turned, -SWING), SWING)
+    return facing + min(max(wanted - turned, -manner.swing), manner.swing)

@@ -25,6 +25,8 @@ from pedem.rules.sight import View, offsets
 
 CLOSE = 1.0  # m between two bodies, within which their shapes matter
 BULKY = 1.5  # times one's own radius, from which someone oncoming has the right of way
+TURN = 30.0  # s longer that someone oncoming has been held up, for it to be their turn
+SHOULDER_ROOM = 0.05  # m more that a disc keeps clear, as it has no shoulders to fill the room
 FAR_BEHIND = 1e3  # m; where the lanes lie that hold nobody
 
 Course = tuple[float, float]  # unit vector: the agent's wish, bent away from walls
@@ -123,7 +125,7 @@ def regard(
     leads = where(same_goal | (agreement < 0.0), is_nearer_to_goal, is_in_front)
     oncoming = where(same_goal, 0.0, maximum(-agreement, 0.0))
     if bits(oncoming > 0.0):
-        first = where(absolute(held_up - me.held_up) > manner.turn, held_up > me.held_up, leads)
+        first = where(absolute(held_up - me.held_up) > TURN, held_up > me.held_up, leads)
         first = (first | (radius > BULKY * my_radius)) & (my_radius <= BULKY * radius)
         leads = where(oncoming > 0.0, first, leads)
     stands = (wish_x == 0.0) & (wish_y == 0.0)
@@ -145,7 +147,7 @@ def regard(
         stands=stands,
         takes_strides=is_carried == 0.0,
         is_ahead=distance * nx >= -me.radius,
-        margin=where(me.half > 0.0, manner.margin, manner.disc_margin),
+        margin=where(me.half > 0.0, manner.margin, manner.margin + SHOULDER_ROOM),
     )
 
 
