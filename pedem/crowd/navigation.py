@@ -15,6 +15,7 @@ from pedem.kernel.state import Bodies, Ints, Records, Row, wide
 from pedem.kernel.walls import is_clear, leads_to, nearest_wall
 from pedem.space.atlas import Atlas, way_of
 from pedem.space.regions import meets
+from pedem.space.room import nears
 from pedem.space.turns import BEND_SWING, COMFORT, WIDE
 from pedem.space.ways import DIRECT, LOST, Way, find_way, follow_way, swing_wide
 from pedem.space.zones import line_cost
@@ -22,6 +23,7 @@ from pedem.space.zones import line_cost
 TICKS_TO_LOOK_AGAIN = 15  # a crowd may carry someone to where another way is shorter
 REGRET = 0.1  # m that another way must be able to save, for a search to be worth it
 CLOSE_BY = 4.0  # m from one's turn or goal, within which even less is worth it, as at a door
+BESIDE = 1.0  # m from a zone
 HELD_UP = 0.9  # of the wished speed
 SWING_PER_TICK = 0.15  # m, at a standstill
 PROGRESS = 0.5  # m nearer to the goal than ever before
@@ -182,8 +184,10 @@ def _look(agent: Row, way: Way, clearance: float, own_tick: int) -> tuple[float,
             turn, aim_x, aim_y, left = follow_way(way, x, y, clearance, turn)
             if turn != LOST:
                 break
-        # From beside a corner a search can miss a way, so it counts only if it bears out another.
-        agent.sought_x, agent.sought_y, agent.sought_cost = x, y, least if turn == before else 0.0
+        # From beside a corner or a zone a search can miss a way. So it counts only if it bears out
+        # another, and no zone is near.
+        counts = turn == before and not nears(way.zones.areas.spans, (x, y, 0.0, 0.0), BESIDE)
+        agent.sought_x, agent.sought_y, agent.sought_cost = x, y, least if counts else 0.0
     agent.turn, agent.must_plan = turn, agent.must_plan | (was_set & (turn != DIRECT))
     agent.fair_width = 0.0
     return aim_x, aim_y, left

@@ -20,7 +20,7 @@ def room_beside(walls: Records, zones: Zones, path: Path, most: float) -> float:
     for _ in range(MOST_JOINTS):
         leaves, shift = stretch(decks, x, y, dx, dy, done, True)
         part = x + done * dx, y + done * dy, (leaves - done) * dx, (leaves - done) * dy
-        if decks.rows[deck_at(decks.pitch, y)].belt or _nears(zones.areas.spans, part, most):
+        if decks.rows[deck_at(decks.pitch, y)].belt or nears(zones.areas.spans, part, most):
             break
         room = _room_on_deck(walls, part, room)
         if not shift:
@@ -49,7 +49,7 @@ def _distance(path: Path, x: float, y: float) -> float:
 
 
 @inlined
-def _nears(spans: Records, path: Path, reach: float) -> bool:
+def nears(spans: Records, path: Path, reach: float) -> bool:
     """Whether the bounds of a path come within reach of those of any region."""
     x, y, dx, dy = path
     for k in range(len(spans)):

@@ -38,6 +38,7 @@ from pedem.rules.sight import View, look
 
 REMEMBERED = [f"walking.{name}" for name in Memory._fields]
 MOST_ONCOMING = 1.5  # people who draw one to the right, counted by how near and ahead they are
+TWO_LANES, STRICTER = 1.6, 3.0  # m between walls, below which one keeps right so much more
 GLANCE = 0.3  # m behind one, within which others are not walked into, and else ignored
 ONWARD = 2.0  # m/s along the course, which one adds to one's velocity to find which way to face
 IN_THE_WAY = 2.0  # off the score of a direction in which someone stands right before one
@@ -175,15 +176,16 @@ def _survey(
         fan = step_round(keep_the_gap(fan, manner, others, me.wish_speed), manner, me, others)
     fan = mind_the_walls(fan, manner, view, me, course, lane(fan.free, 0) < LOOK_AHEAD)
     pace = pace_of(ahead, manner, me.wish_speed, my_vx, walls)
-    rightward = _rightward(manner, oncoming, to_left)
+    rightward = _rightward(manner, oncoming, to_left, walls)
     return Survey(len(seen), fan, pace, rightward, back_x, back_y, room, is_touching)
 
 
 @inlined
-def _rightward(manner: Manner, oncoming: float, to_left: float) -> float:
+def _rightward(manner: Manner, oncoming: float, to_left: float, walls: Room) -> float:
     """By custom, and away from the side on which most come. So there may be many lanes."""
     away = min(max(to_left, -1.0), 1.0) * min(oncoming, 1.0)
-    return manner.custom * manner.keep_right * min(oncoming, MOST_ONCOMING) + manner.parting * away
+    custom = manner.custom * (STRICTER if walls.left + walls.right < TWO_LANES else 1.0)
+    return custom * manner.keep_right * min(oncoming, MOST_ONCOMING) + manner.parting * away
 
 
 @inlined

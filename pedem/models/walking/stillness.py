@@ -10,7 +10,7 @@ from pedem.kernel.jit import inlined
 from pedem.kernel.state import Bodies, Floats
 
 STOPPING = 0.2  # s that one carries on, on coming to a stand
-RETURNING = 1.5  # s in which one who stands gets back to their spot
+RETURNING = 1.2  # s in which one who stands gets back to their spot
 AT_EASE, CARRIED_OFF = 0.05, 1.0  # m from it, between which they do
 BALANCE = 0.34  # m/s of a push that one takes on one's feet, by slowing at about 1.5 m/s²
 WEDGED = 0.15  # of the intended speed
