@@ -109,13 +109,13 @@ def cafe() -> None:
         simulation.run()
         impacts.append(simulation.collisions["impact_speed"])
     figures = {
-        "touches": (list(map(len, impacts)), 0),
-        "of those, above 0.5 m/s": ([np.sum(each > 0.5) for each in impacts], 1),
-        "the hardest, m/s": (list(map(max, impacts)), 2),
+        "touches": (np.array([len(each) for each in impacts]), 0),
+        "of those, above 0.5 m/s": (np.array([np.sum(each > 0.5) for each in impacts]), 1),
+        "the hardest, m/s": (np.array([each.max() for each in impacts]), 2),
     }
     rows = [
-        [name, *(f"{of(values):.{digits}f}" for of in (np.mean, min, max))]
-        for name, (values, digits) in figures.items()
+        [name, *(f"{value:.{digits}f}" for value in (runs.mean(), runs.min(), runs.max()))]
+        for name, (runs, digits) in figures.items()
     ]
     write_table(PAGE, "cafe", ("in one run", "mean", "least", "most"), rows)
 
