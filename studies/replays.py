@@ -88,13 +88,10 @@ def main() -> None:
         "validation.md", "replays", header, zip([*labels, "**all**"], *columns, strict=True)
     )
     for gate in read_gate(path):
-        real, (error,) = gate.figures["density"], errors_of_pedem([gate])
-        cells = [
-            f"{real * (1 + e):.1f} ({100 * e:+.0f} %)"
-            for e in (error["density"], errors_of_jupedsim(gate)["density"])
-        ]
-        row = ["persons/m² before the gate", f"{real:.1f}", *cells]
-        write_table("validation.md", "gate", ("", "measured", "pedem", "JuPedSim"), [row])
+        real, error = gate.figures["density"], errors_of_pedem([gate])[0]["density"]
+        ours = f"{real * (1 + error):.1f} ({100 * error:+.0f} %)"
+        row = "persons/m² before the gate", f"{real:.1f}", ours
+        write_table("validation.md", "gate", ("", "measured", "pedem"), [row])
 
 
 if __name__ == "__main__":
