@@ -19,7 +19,7 @@ from scipy.stats import median_abs_deviation
 
 from pedem.analysis.statistics import Floats
 from pedem.fitting.calibrate import split
-from studies.replays import RUNS, read_experiments, read_gate
+from studies.measured import RUNS, read_experiments, read_gate
 from studies.targets import Misfit, misfits
 
 # Where each constant starts, and the share by which a trial changes it.

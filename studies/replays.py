@@ -11,42 +11,19 @@ from pathlib import Path
 from statistics import fmean
 
 import loky
-from shapely import box
 
 from pedem.analysis.comparison import compute_errors, mean_error
 from pedem.analysis.measures import FIGURES, measure
 from pedem.fitting.calibrate import JUDGING_SEEDS, split
-from pedem.fitting.experiments import Experiment, Listed, read_list
+from pedem.fitting.experiments import Experiment
 from pedem.fitting.trials import Trial, Trials
 from pedem.run.cores import usable_cores
-from pedem.tracks.model import Tracks
-from pedem.tracks.read import read_all_tracks, read_tracks
+from pedem.tracks.read import read_tracks
 from studies.jupedsim_runs import replay_in_jupedsim
-from studies.pages import ROOT, write_table
-
-RUNS = ROOT.parent / "shared" / "data" / "experiments" / "runs.csv"
-GATE, BEFORE_THE_GATE = "040_c_56_h-.txt", box(-0.4, 0.5, 0.4, 1.3)
+from studies.measured import RUNS, read_experiments, read_gate
+from studies.pages import write_table
 
 Errors = dict[str, float]
-
-
-def read_run(run: Listed) -> Tracks:
-    return read_all_tracks([run.file], run.unit, run.fps, run.plan, needs_frames=True)[0]
-
-
-def read_experiments(path: Path) -> list[Experiment]:
-    return [Experiment.of(read_run(run)) for run in read_list(path)]
-
-
-def read_gate(path: Path) -> list[Experiment]:
-    """CrowdQueue's run, if it is listed, with one figure: the density just before the gate."""
-    found = []
-    for tracks in (read_run(run) for run in read_list(path) if run.file.name == GATE):
-        run = Experiment.of(tracks)
-        gauge = run.gauge._replace(area=BEFORE_THE_GATE)
-        density = measure(tracks, gauge).figures["density"]
-        found.append(Experiment("the gate", run.tables, gauge, {"density": density}))
-    return found
 
 
 def errors_of_jupedsim(experiment: Experiment) -> Errors:

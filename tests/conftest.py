@@ -1,7 +1,11 @@
+import sys
+
 import pytest
 from hypothesis import HealthCheck, settings
 
 from pedem.case.registry import REGISTERED
+
+sys.modules["jupedsim"] = None  # only benchmarks install it, so no test may come to need it
 
 settings.register_profile(
     "seeded",
