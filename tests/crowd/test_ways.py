@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from shapely import box
 
@@ -258,6 +258,7 @@ def test_nobody_arrives_in_a_closed_place():
 
 @settings(max_examples=12)
 @given(st.integers(0, 10**6))
+@example(840)  # wide bodies on both sides of one door
 def test_everyone_gets_out_of_a_generated_building(seed):
     found = outcome(seed)
     assert not found.remaining and found.crush < CRUSH

@@ -7,7 +7,7 @@ from shapely import box
 
 import pedem
 from studies.buildings import CRUSH
-from studies.experiments import wheelchair_case
+from studies.experiments import door_flow, wheelchair_case
 from tests.helpers import run, slow_except
 
 SEEDS = slow_except(range(20), 0, 3)
@@ -60,6 +60,32 @@ def test_a_wide_body_does_not_plug_an_exit_that_it_cannot_pass(seed):
         "groups": {"a": {"area": [0, 0, 10, 10], "count": 60, "route": [["s", "n"]]}},
     }
     assert run(case).summary()["evacuation_time"] < 40
+
+
+def two_crowds_at_a_door(seed, width, count, wide):
+    case = {
+        "seed": seed,
+        "time": {"duration": 400},
+        "space": {"area": box(0, 0, 7, 6) | box(7.2, 0, 14.2, 6) | box(6, 2, 8, 2 + width)},
+        "types": {"p": {}, "wide": {"share": wide, "diameter": 0.7, "mass": 110, "speed": 0.9}},
+        "places": {"w": {"area": [0, 4, 0.5, 6]}, "e": {"area": [13.7, 4, 14.2, 6]}},
+        "groups": {
+            "a": {"area": [1, 0, 7, 6], "count": count, "route": ["e"]},
+            "b": {"area": [7.2, 0, 13, 6], "count": count, "route": ["w"]},
+        },
+    }
+    return run(case).summary()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_two_crowds_with_wide_bodies_do_not_lock_at_a_door(seed):
+    assert two_crowds_at_a_door(seed, 0.9, count=20, wide=0.2)["remaining"] == 0
+
+
+@pytest.mark.slow
+def test_two_large_crowds_pass_a_door_at_over_half_of_its_one_way_flow():
+    runs = [two_crowds_at_a_door(seed, 0.8, count=50, wide=0) for seed in range(10)]
+    assert 100 / np.mean([each["evacuation_time"] for each in runs]) > 0.5 * door_flow(0.8)
 
 
 def turn_in_a_gap(widths):
