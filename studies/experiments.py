@@ -65,6 +65,12 @@ class TwoWay(NamedTuple):
 TWO_WAY = TwoWay(flow=4.07, density=1.00, speed=1.03, order=np.nan)  # Forschungszentrum Juelich
 
 
+def solved(case: Case) -> pedem.Simulation:
+    simulation = pedem.Simulation(case, threads=1)
+    simulation.run()
+    return simulation
+
+
 def run_pedem(case: Case) -> pedpy.TrajectoryData:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "run.h5")

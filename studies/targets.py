@@ -4,7 +4,7 @@ import logging
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
@@ -18,10 +18,17 @@ from pedem.run.loop import Loop
 from pedem.run.probes import compute_flow
 from pedem.run.solving import record
 from pedem.tracks.read import read_tracks
-from studies.experiments import CORRIDOR_SPEEDS, cafe_case, door_case, door_flow, wheelchair_case
+from studies.experiments import (
+    CORRIDOR_SPEEDS,
+    cafe_case,
+    door_case,
+    door_flow,
+    solved,
+    wheelchair_case,
+)
 from studies.pages import ROOT
 
-DOORS = 0.6, 0.8, 1.0, 1.2, 3.0  # m
+DOORS = 0.6, 0.8, 0.9, 1.0, 1.2, 3.0  # m
 DENSITIES = 0.67, 1.14, 1.68, 2.46, 3.06  # 1/m²
 EMPHASIS = {"flow": 2.5, "density": 1.5, "speed": 1.3}  # what an engineer acts on
 LEAST_TO_A_WALL = 0.15  # m; a measured head that is nearer leans over where no body can be
@@ -68,9 +75,9 @@ def _replays(runs: Sequence[Experiment], seed: int) -> Misfits:
 
 def _doors(seed: int) -> Misfits:
     for width in DOORS:
-        simulation = _solved(door_case(width, seed))
+        simulation = solved(door_case(width, seed))
         flow = compute_flow(np.sort(np.fmin(simulation.agents["exit_time"], simulation.time)))
-        yield f"door {width}", Misfit(flow / door_flow(width) - 1, 0.07, -0.02, 0.02)
+        yield f"door {width}", Misfit(flow / door_flow(width) - 1, 0.09, -0.02, 0.02)
 
 
 def _corridors(seed: int) -> Misfits:
@@ -87,18 +94,12 @@ def _corridors(seed: int) -> Misfits:
 
 def _civility(seed: int) -> Misfits:
     """People seldom touch, and never hard. Counterflows clear."""
-    impacts = [_solved(cafe_case(4 * seed + n)).collisions["impact_speed"] for n in range(4)]
+    impacts = [solved(cafe_case(4 * seed + n)).collisions["impact_speed"] for n in range(4)]
     hardest = np.mean([each.max(initial=0) for each in impacts])
     yield "hardest impact", Misfit(float(hardest), 0.08, high=0.4)
     yield "touches", Misfit(sum(map(len, impacts)) / 4, 2e-5)
     changes = {"seed": seed, "time.duration": LONGEST}
     case = pedem.load_case(ROOT / "cases" / "nist_2_8_counterflow.toml", changes)
-    yield "counterflow", Misfit(_solved(case).time, 4e-4, high=115)
-    times = [_solved(wheelchair_case(2 * seed + n)).time for n in (0, 1)]
+    yield "counterflow", Misfit(solved(case).time, 4e-4, high=115)
+    times = [solved(wheelchair_case(2 * seed + n)).time for n in (0, 1)]
     yield "wheelchair", Misfit(sum(times) / 2, 1.5e-3, high=26)
-
-
-def _solved(case: Any) -> pedem.Simulation:
-    simulation = pedem.Simulation(case, threads=1)
-    simulation.run()
-    return simulation

@@ -103,11 +103,8 @@ def two_way() -> None:
 
 
 def cafe() -> None:
-    impacts = []
-    for seed in range(FIRST_SEED, FIRST_SEED + 20):
-        simulation = pedem.Simulation(ex.cafe_case(seed))
-        simulation.run()
-        impacts.append(simulation.collisions["impact_speed"])
+    seeds = range(FIRST_SEED, FIRST_SEED + 20)
+    impacts = [ex.solved(ex.cafe_case(seed)).collisions["impact_speed"] for seed in seeds]
     figures = {
         "touches": (np.array([len(each) for each in impacts]), 0),
         "of those, above 0.5 m/s": (np.array([np.sum(each > 0.5) for each in impacts]), 1),

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 class Walking(Rule):
     """Choose the speed from the gap ahead, and steer around others. See docs/walker.md."""
 
-    time_gap: Annotated[float, Range(0.01, 10, "s")] = 0.232
+    time_gap: Annotated[float, Range(0.01, 10, "s")] = 0.223
     """The time that a walker keeps to whoever is ahead. A longer one lowers the flow through doors.
     """
     sight: Annotated[float, Range(0.5, 20, "m")] = 3.0

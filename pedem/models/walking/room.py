@@ -19,6 +19,7 @@ ROOMY = 10.0  # m; as good as no wall
 SINGLE_FILE, TWO_ABREAST = 0.65, 1.0  # m
 SHY_DISTANCE = 1.0  # m from the centre, within which one veers from a wall
 WALL_BRUSH = 0.4  # m/s at which one may still close on a wall; faster, a jamb spins one round
+HEAD_ON = 0.5  # the cosine within which someone oncoming is passed, even if they are in the way
 SIDE_ON = 0.3  # the cosine of the furthest that one turns
 EASY_GAP = 1.3  # shoulder widths, below which people turn (Warren and Whang, second-hand)
 
@@ -95,7 +96,8 @@ def narrowed(room: Room, manner: Manner, others: Others, course: Course) -> Room
     passes = (others.oncoming > 0.0) | others.stands
     is_beside = others.distance * others.nx <= others.radii + where(passes, STEP, 0.0)
     edge = absolute(others.distance * others.ny) - extent(others.shape, -course[1], course[0])
-    counts = others.is_ahead & (others.gap < STEP) & is_beside & (edge >= 0.0)
+    is_passed = (edge >= 0.0) | (others.oncoming > HEAD_ON)  # they are not followed
+    counts = others.is_ahead & (others.gap < STEP) & is_beside & is_passed
     edge = where(counts, edge + where(passes, 0.0, manner.overlap), ROOMY)
     left, right = where(others.ny > 0.0, edge, ROOMY), where(others.ny > 0.0, ROOMY, edge)
     return Room(min(room.left, least(left)), min(room.right, least(right)))

@@ -9,7 +9,6 @@ from pedem.kernel.capsules import Capsule, on_spine
 from pedem.kernel.jit import inlined
 from pedem.kernel.lanes import (
     Lanes,
-    absolute,
     bits,
     first_lanes,
     four_columns,
@@ -25,7 +24,6 @@ from pedem.rules.sight import View, offsets
 
 CLOSE = 1.0  # m between two bodies, within which their shapes matter
 BULKY = 1.5  # times one's own radius, from which someone oncoming has the right of way
-TURN = 60.0  # s longer that someone oncoming has been held up, for it to be their turn
 JAMMED = 10.0  # s for which two have both been held up, after which bulk gives no right of way
 SHOULDER_ROOM = 0.05  # m more that a disc keeps clear, as it has no shoulders to fill the room
 FAR_BEHIND = 1e3  # m; where the lanes lie that hold nobody
@@ -126,10 +124,9 @@ def regard(
     leads = where(same_goal | (agreement < 0.0), is_nearer_to_goal, is_in_front)
     oncoming = where(same_goal, 0.0, maximum(-agreement, 0.0))
     if bits(oncoming > 0.0):
-        first = where(absolute(held_up - me.held_up) > TURN, held_up > me.held_up, leads)
-        by_bulk = (first | (radius > BULKY * my_radius)) & (my_radius <= BULKY * radius)
+        by_bulk = (leads | (radius > BULKY * my_radius)) & (my_radius <= BULKY * radius)
         is_jam = (held_up > JAMMED) & (single(me.held_up) > JAMMED)
-        leads = where(oncoming > 0.0, where(is_jam, first, by_bulk), leads)
+        leads = where((oncoming > 0.0) & ~is_jam, by_bulk, leads)
     stands = (wish_x == 0.0) & (wish_y == 0.0)
     return Others(
         nx=nx,
