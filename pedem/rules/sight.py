@@ -31,6 +31,7 @@ from pedem.kernel.walls import nearest_wall
 from pedem.rules.sightlines import get_through
 
 ALL_AROUND = math.inf
+JAMMED, BACKWARD = 10.0, 0.05  # s without progress; m/s against one's wish
 NOBODY = np.zeros(WIDTH, np.uint32)  # after those seen: any row that exists
 
 PERSON = record(
@@ -51,7 +52,8 @@ PERSON = record(
     is_queuing=np.bool_,
     is_carried=np.bool_,  # stands on an escalator
     is_broad=np.bool_,  # wider than deep
-    held_up=float,  # s since it last made progress on its way; NaN if that tells nothing
+    is_jammed=np.bool_,  # has made no progress on its way for a while
+    is_backing=np.bool_,  # and means to step back
     rank=float,  # the lower has the right of way
 )
 
@@ -145,7 +147,9 @@ def _fill(view: View, bodies: Bodies, ids: Ints, agents: Records, first: int, en
         person.is_queuing, person.is_broad = agent.mode == QUEUING, agent.span > 0.0
         person.is_carried = agent.is_carried
         is_on_its_way = agent.goal >= 0 and not agent.precedence
-        person.held_up = view.time - agent.progress_at if is_on_its_way else math.nan
+        person.is_jammed = is_on_its_way and view.time - agent.progress_at > JAMMED
+        onward = bodies.intent_vx[i] * person.wish_x + bodies.intent_vy[i] * person.wish_y
+        person.is_backing = person.is_jammed and onward < -BACKWARD
         if agent.precedence:
             person.rank += agent.precedence + 1e-9 * ids[i]
         person.wall_gap = bodies.wall_gap[i]

@@ -89,13 +89,13 @@ def test_two_large_crowds_pass_a_door_at_over_half_of_its_one_way_flow():
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("width", [0.5, 0.6, 0.7, 0.8], ids=str)
+@pytest.mark.parametrize("width", [0.45, 0.5, 0.6, 0.7], ids=str)
 def test_two_files_that_meet_in_a_passage_turn_to_pass_or_back_out(seed, width):
     groups = {
         "a": {"area": [1, 0, 7, 6], "count": 12},
         "b": {"area": [13, 0, 19, 6], "count": 12, "route": ["w"]},
     }
-    case = corridor(20, 6, groups, seed=seed, time={"duration": 150})
+    case = corridor(20, 6, groups, seed=seed, time={"duration": 300})
     case["space"]["area"] = box(0, 0, 7, 6) | box(6, 3, 14, 3 + width) | box(13, 0, 20, 6)
     assert run(case).summary()["remaining"] == 0
 

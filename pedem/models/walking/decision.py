@@ -39,7 +39,6 @@ from pedem.rules.sight import View, look
 REMEMBERED = [f"walking.{name}" for name in Memory._fields]
 MOST_ONCOMING = 1.5  # people who draw one to the right, counted by how near and ahead they are
 TWO_LANES, STRICTER = 1.6, 3.0  # m between walls, below which one keeps right so much more
-BACKING_OUT = 0.05  # m/s backward, from which those behind someone step back too
 GLANCE = 0.3  # m behind one, within which others are not walked into, and else ignored
 ONWARD = 2.0  # m/s along the course, which one adds to one's velocity to find which way to face
 IN_THE_WAY = 2.0  # off the score of a direction in which someone stands right before one
@@ -168,8 +167,7 @@ def _survey(
             room = narrowed(room, manner, others, course)
         back = step_back(manner, others)
         if bits(back > 0.0):  # from most one steps aside only, or a packed crowd would reverse
-            comes = (others.oncoming > 0.0) | (others.vx < -BACKING_OUT)
-            back_x -= total(where(comes, back * others.gap_x, 0.0))
+            back_x -= total(where(others.comes, back * others.gap_x, 0.0))
             back_y -= total(back * others.ny)
         if bits(others.oncoming > 0.0):
             met = others.oncoming * maximum(others.nx, 0.0) * (1.0 - others.distance / manner.sight)

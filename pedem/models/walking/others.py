@@ -59,6 +59,6 @@ def step_round(fan: Fan, manner: Manner, me: Row, others: Others) -> Fan:
 @inlined
 def step_back(manner: Manner, others: Others) -> Lanes:
     """The speed at which one makes room for someone with the right of way."""
-    room = where(others.oncoming > 0.0, manner.courtesy, others.margin)
+    room = where(others.comes, manner.courtesy, others.margin)
     speed = manner.retreat * (1.0 - manner.urgency) * maximum(room - others.gap, 0.0)
     return where(others.leads & others.is_ahead, speed, 0.0)

@@ -24,7 +24,6 @@ from pedem.rules.sight import View, offsets
 
 CLOSE = 1.0  # m between two bodies, within which their shapes matter
 BULKY = 1.5  # times one's own radius, from which someone oncoming has the right of way
-JAMMED = 10.0  # s for which two have both been held up, after which bulk gives no right of way
 SHOULDER_ROOM = 0.05  # m more that a disc keeps clear, as it has no shoulders to fill the room
 FAR_BEHIND = 1e3  # m; where the lanes lie that hold nobody
 
@@ -61,6 +60,7 @@ class Others(NamedTuple):
     shape: Capsule  # in the plan's x and y
     wall_gap: Lanes
     oncoming: Lanes  # 1 head on, down to 0 at right angles or bound for the same place
+    comes: Lanes  # is oncoming, or is backing out of a jam
     leads: Lanes  # has the right of way
     stands: Lanes
     takes_strides: Lanes  # else it needs no more room than its body
@@ -73,7 +73,7 @@ def note_looks(looks: Looks, row: int, person: Row) -> None:
     motion, shape, errand = looks.motion[row], looks.shape[row], looks.errand[row]
     motion[0], motion[1], motion[2], motion[3] = person.vx, person.vy, person.wish_x, person.wish_y
     shape[0], shape[1], shape[2], shape[3] = shape_of(person)
-    errand[0], errand[1] = person.goal, person.held_up
+    errand[0], errand[1] = person.goal, int(person.is_jammed) + int(person.is_backing)
     errand[2], errand[3], looks.rank[row] = person.is_carried, person.wall_gap, person.rank
 
 
@@ -116,7 +116,7 @@ def regard(
     (vx, vy), (my_vx, my_vy) = relative(course, vx, vy), relative(course, me.vx, me.vy)
     closing = (my_vx - vx) * gap_x + (my_vy - vy) * gap_y
 
-    goal, held_up, is_carried, wall_gap = four_columns(looks.errand, rows)
+    goal, plight, is_carried, wall_gap = four_columns(looks.errand, rows)
     agreement = me.wish_x * wish_x + me.wish_y * wish_y
     same_goal = (goal == me.goal) & (goal >= 0.0)
     is_nearer_to_goal = gather(looks.rank, rows) < me.rank
@@ -125,7 +125,7 @@ def regard(
     oncoming = where(same_goal, 0.0, maximum(-agreement, 0.0))
     if bits(oncoming > 0.0):
         by_bulk = (leads | (radius > BULKY * my_radius)) & (my_radius <= BULKY * radius)
-        is_jam = (held_up > JAMMED) & (single(me.held_up) > JAMMED)
+        is_jam = plight * (1.0 * me.is_jammed) > 0.0
         leads = where((oncoming > 0.0) & ~is_jam, by_bulk, leads)
     stands = (wish_x == 0.0) & (wish_y == 0.0)
     return Others(
@@ -142,6 +142,7 @@ def regard(
         shape=shape,
         wall_gap=wall_gap,
         oncoming=oncoming,
+        comes=(oncoming > 0.0) | (plight > 1.0),
         leads=leads & ~stands,
         stands=stands,
         takes_strides=is_carried == 0.0,
