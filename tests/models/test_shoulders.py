@@ -100,6 +100,13 @@ def test_two_files_that_meet_in_a_passage_turn_to_pass_or_back_out(seed, width):
     assert run(case).summary()["remaining"] == 0
 
 
+@pytest.mark.parametrize("aside", [0, 0.002, 0.01])
+def test_someone_whose_shoulders_catch_on_both_jambs_steps_back_and_gets_in(aside):
+    case = corridor(12, 4, {"one": {"positions": [[5.93, 2 + aside]]}}, time={"duration": 30})
+    case["space"]["area"] = box(0, 0, 6, 4) | box(6, 1.775, 9, 2.225) | box(9, 0, 12, 4)
+    assert run(case).summary()["remaining"] == 0
+
+
 def turn_in_a_gap(widths):
     """The most, in degrees, in a gap of so many shoulder widths."""
     half = 0.48 * widths / 2

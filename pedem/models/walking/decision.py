@@ -65,7 +65,7 @@ class Survey(NamedTuple):
     back_x: float  # the velocity at which one makes room
     back_y: float
     room: Room
-    is_touching: bool
+    is_touching: bool  # someone, or a wall
 
 
 @lru_cache
@@ -157,7 +157,7 @@ def _survey(
     seen, fan = view.seen[: look(view, row, me.radius + GLANCE)], open_fan(me.wish_speed)
     my_vx, tightness = relative(course, me.vx, me.vy)[0], tightness_of(view, manner, me, walls)
     oncoming = to_left = back_x = back_y = 0.0
-    ahead, room, is_touching = nobody_ahead(), walls, False
+    ahead, room, is_touching = nobody_ahead(), walls, me.wall_gap < me.core + me.half
     for first in range(0, len(seen), WIDTH):
         others = regard(view, looks, manner, me, course, seen[first:])
         note_courses(courses, first, manner, others)
