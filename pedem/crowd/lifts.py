@@ -74,18 +74,28 @@ class Lifts(Kept):
         agents["ride"][ids[~is_aboard & ~agents["is_led"][ids]]] = 0
         return np.asarray(is_aboard)
 
-    def _offer_rides(self, agents: Records, ids: Ints, tick: int, time: float) -> None:
+    def named_in(self, leg: int) -> Ints | None:
+        """The stops, as places, if a leg is a lift and the route goes on from there."""
+        if not (len(self.cars) and self._names_a_lift()[leg]):
+            return None
+        legs, atlas = self._navigator.map.legs, self._navigator.layout.atlas
+        return np.asarray(atlas.charts["place"][legs.charts[choices_of(legs, leg)]])
+
+    def _names_a_lift(self) -> NDArray[np.bool_]:
+        """By leg."""
         legs, atlas = self._navigator.map.legs, self._navigator.layout.atlas
         first_places = atlas.charts["place"][legs.charts[legs.rows["first_choice"]]]
-        names_a_lift = np.isin(first_places, self.stops.place) & (legs.rows["next"] >= 0)
+        return np.asarray(np.isin(first_places, self.stops.place) & (legs.rows["next"] >= 0))
+
+    def _offer_rides(self, agents: Records, ids: Ints, tick: int, time: float) -> None:
+        legs, names_a_lift = self._navigator.map.legs, self._names_a_lift()
         ids = ids[agents["leg"][ids] != NOWHERE]
         is_stuck = self._needs_one[agents["type"][ids]] & agents["is_cut_off"][ids]
         is_stuck &= ((tick + ids) % TICKS_TO_TRY_AGAIN == 0) | (agents["wish_speed"][ids] > 0)
         is_off = time + 1e-9 >= agents["start_time"][ids]
         for id in ids[(names_a_lift[agents["leg"][ids]] | is_stuck) & is_off]:
-            agent, leg, named = agents[id], agents["leg"][id], None
-            if names_a_lift[leg]:
-                named = atlas.charts["place"][legs.charts[choices_of(legs, leg)]]
+            agent, leg = agents[id], agents["leg"][id]
+            if (named := self.named_in(leg)) is not None:
                 leg = legs.rows["next"][leg]
             ride = self.stops.choose(agent, leg, named, self._count_waiting(agents))
             if ride:

@@ -100,7 +100,7 @@ class Stops:
         """By stop: from getting out there. Those who take no stairs may change lifts."""
         if (kind, leg) not in self._onward:
             legs, atlas = self._navigator.map.legs, self._navigator.layout.atlas
-            charts, middle = self._charts(kind), self._navigator.layouts.middle
+            charts, middle = self.charts(kind), self._navigator.layouts.middle
             points = [middle(atlas, chart) for chart in charts]
             goals = legs.charts[choices_of(legs, leg)]
             barred = self._barred(kind)
@@ -117,10 +117,11 @@ class Stops:
         return self._onward[kind, leg]
 
     def _walks(self, kind: int, x: float, y: float) -> Floats:
-        costs = survey(self._navigator.layout.atlas, self._charts(kind), x, y)[:, 0]
+        costs = survey(self._navigator.layout.atlas, self.charts(kind), x, y)[:, 0]
         return np.asarray(costs + self._barred(kind))
 
-    def _charts(self, kind: int) -> Ints:
+    def charts(self, kind: int) -> Ints:
+        """By stop, those that lead a type there."""
         legs = self._navigator.map.legs
         return np.asarray(legs.charts[legs.rows["first_choice"][self.legs[kind]]])
 

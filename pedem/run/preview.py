@@ -1,6 +1,7 @@
 """The ways that a case's groups will take while there is no queue, for drawing before a run."""
 
 from itertools import pairwise
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from pedem.case.schema import Case
 from pedem.case.shapes import overlap
 from pedem.crowd.crowd import Crowd
 from pedem.crowd.layouts import survey
+from pedem.crowd.map import choices_of
 from pedem.crowd.routes import OUT
 from pedem.kernel.decks import decks_at, in_plan, shift_in
 from pedem.kernel.jit import compiled
@@ -30,16 +32,17 @@ def shortest_ways(case: Case) -> dict[str, list[Any]]:
     crowd, ways = Loop(case, threads=1).crowd, {}
     routes, plan, most = crowd.routes, crowd.navigator.layout.plan, MOST_WAYS // len(case.groups)
     for number, (name, group) in enumerate(case.groups.items()):
-        if (leg := routes.first_leg[number].max()) >= 0:
+        kind = int(routes.first_leg[number].argmax())
+        if (leg := routes.first_leg[number, kind]) >= 0:
             start = routes.start_of(group)
             if start.area:
-                radius = routes.radii[routes.first_leg[number].argmax()]
-                start = overlap(overlap(start, plan.free(radius)), routes.reachable(name))
+                room = plan.free(routes.radii[kind])
+                start = overlap(overlap(start, room), routes.reachable(name))
             parts = [overlap(start, plan.whole(f)) for f in group.floor or () if start.area]
             spots = [s.representative_point() if s.area else s for s in parts[:most] or [start]]
             firsts = [point for s in spots for point in shapely.get_coordinates(s)[:1].tolist()]
             each = min(max(most // max(len(firsts), 1), 1), 8)
-            lines = [line for x, y in firsts for line in _walk(crowd, (x, y), leg, each)]
+            lines = [line for x, y in firsts for line in _walk(crowd, kind, (x, y), leg, each)]
             ways[name] = [_in_case(plan, line) for line in lines]
     return ways
 
@@ -67,20 +70,44 @@ def way_from(atlas: Atlas, charts: Ints, start: Point) -> list[Point]:
     return [(x, y) for x, y in line[: _trace(atlas, chart, *start, line)].tolist()]
 
 
-def _walk(crowd: Crowd, start: Point, leg: int, most: int) -> list[list[Point]]:
+def _walk(crowd: Crowd, kind: int, start: Point, leg: int, most: int) -> list[list[Point]]:
     legs, atlas = crowd.navigator.map.legs, crowd.navigator.layout.atlas
     lines, starts, seen = [], [start], {OUT}
     while leg not in seen:
         seen.add(leg)
-        row, ends = legs.rows[leg], {}
-        charts = legs.charts[row.first_choice :][: row.choices]
-        for point in starts[:most]:
+        if (named := crowd.lifts.named_in(leg)) is not None:
+            leg = int(legs.rows["next"][leg])
+        charts, ends = legs.charts[choices_of(legs, leg)], {}
+        for start in starts[:most]:
+            to_lifts, point = _ride(crowd, kind, start, leg, named)
+            lines += to_lifts
             for k in np.argsort(survey(atlas, charts, *point)[:, 0], kind="stable")[:most]:
                 if line := way_from(atlas, charts[k : k + 1], point):
                     lines.append(line)
                     ends[k] = line[-1]
-        leg, starts = int(row.next), list(ends.values())
+        leg, starts = int(legs.rows["next"][leg]), list(ends.values())
     return lines
+
+
+def _ride(
+    crowd: Crowd, kind: int, point: Point, leg: int, named: Ints | None
+) -> tuple[list[list[Point]], Point]:
+    """The ways to the lifts that a type takes toward a leg, and where it leaves the last."""
+    navigator, cars, lines = crowd.navigator, len(crowd.case.lifts), []
+    legs, atlas = navigator.map.legs, navigator.layout.atlas
+    for _ in range(cars):
+        if named is None and (
+            crowd.routes.gauges[kind].takes_stairs
+            or way_from(atlas, legs.charts[choices_of(legs, leg)], point)
+        ):
+            break
+        stops, person = crowd.lifts.stops, SimpleNamespace(type=kind, x=point[0], y=point[1])
+        if not (ride := stops.choose(person, leg, named, np.zeros(cars, int))):
+            break
+        charts = stops.charts(kind)
+        lines += filter(None, [way_from(atlas, charts[[ride.start]], point)])
+        point, named = navigator.layouts.middle(atlas, charts[ride.end]), None
+    return lines, point
 
 
 @compiled

@@ -14,6 +14,7 @@ from pedem.analysis.pedpy import load_pedpy
 from pedem.analysis.spans import shared_spans
 from pedem.report.findings import findings
 from pedem.report.study import Study
+from pedem.run.preview import shortest_ways
 from pedem.tracks.events import closures
 from pedem.tracks.levels import decks_in, levels_of
 from pedem.tracks.model import ALWAYS
@@ -156,3 +157,16 @@ def test_a_buildings_plan_film_and_findings(run):
     (said,) = (each.text for each in findings(study) if each.topic == "Floors")
     upper, lower = (study.summary[f"clearing_time_{name}"] for name in ("upper", "lower"))
     assert said == f"Cleared: “upper” after {upper:g} s and “lower” after {lower:g} s."
+
+
+@pytest.mark.parametrize(
+    "changes", [{}, {"groups.wheeling.types": "adult", "groups.wheeling.route": ["lift", "street"]}]
+)
+def test_a_way_by_lift_leads_to_the_car_and_on_from_it(changes):
+    case = shipped("station_levels", changes)
+    names, car = [deck.name for deck in decks_in(case)], shapely.box(47, 4.5, 49, 6.5)
+    there, onward = shortest_ways(case)["wheeling"]
+    assert {names[int(n)] for n in there[:, 2]} == {"platform"}
+    assert {names[int(n)] for n in onward[:, 2]} == {"hall"}
+    assert shapely.dwithin(car, shapely.points([there[-1, :2], onward[0, :2]]), 0.01).all()
+    assert onward[-1, 0] >= 61.5
