@@ -93,7 +93,8 @@ def _ride(
     crowd: Crowd, kind: int, point: Point, leg: int, named: Ints | None
 ) -> tuple[list[list[Point]], Point]:
     """The ways to the lifts that a type takes toward a leg, and where it leaves the last."""
-    navigator, cars, lines = crowd.navigator, len(crowd.case.lifts), []
+    lines: list[list[Point]] = []
+    navigator, cars = crowd.navigator, len(crowd.case.lifts)
     legs, atlas = navigator.map.legs, navigator.layout.atlas
     for _ in range(cars):
         if named is None and (
