@@ -37,7 +37,8 @@ def evacuation(study: Study) -> None:
 
 
 def zones(study: Study) -> None:
-    study.draw("scooter_load", study.sweep("scooter_pavement", NO_FRAMES))
+    ten_runs = NO_FRAMES | {"sweep.replicates": 10}
+    study.draw("scooter_load", study.sweep("scooter_pavement", ten_runs))
 
 
 if __name__ == "__main__":
