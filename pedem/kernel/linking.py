@@ -2,8 +2,8 @@
 
 Numba optimises each function with all that it calls, makes machine code of it, and does both again
 for every caller. Here that is done once, for the entry point. What an entry point calls is private
-to it, so that a call passes only the arrays that are used, and not whole bundles. A function
-that is altered in either way is renamed, as LLVM's loader would take it for any of the same name.
+to it, so that a call passes only the arrays that are used, and not whole bundles. Such a
+function is renamed, as LLVM's loader would take it for any of the same name.
 
 It builds on Numba's private names. With a Numba that lacks them, Numba's own way is taken.
 """
@@ -15,22 +15,30 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.types import unliteral
 
-OVERRIDDEN = "_optimize_final_module", "_finalize_specific", "_get_module_for_linking"
+OVERRIDDEN = "finalize", "_optimize_final_module", "_get_module_for_linking"
 
 
 class _Part(JITCodeLibrary):  # type: ignore[misc]
-    """Of a function that only compiled code calls."""
+    """Of a function that only compiled code calls. It gets no machine code of its own."""
 
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_specific(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
-        self._get_module_for_linking()  # keeps a copy for the callers
-        for function in self.get_defined_functions():
-            function.linkage = Linkage.available_externally  # for which no code is made
-            function.name += ".hollow"
-        super()._finalize_specific()
+
+    def _get_module_for_linking(self) -> Any:
+        """With all that it calls. The linker drops what nothing calls yet, so callers go first."""
+        module = JITCodeLibrary._get_module_for_linking(self).clone()
+        for each in reversed(_callees_first(self, {})):
+            module.link_in(JITCodeLibrary._get_module_for_linking(each), preserve=True)
+        return module
+
+
+def _callees_first(part: _Part, found: dict[Any, None]) -> dict[Any, None]:
+    for each in part._linking_libraries:
+        if each not in found:
+            if isinstance(each, _Part):
+                _callees_first(each, found)
+            found[each] = None
+    return found
 
 
 class _Whole(JITCodeLibrary):  # type: ignore[misc]
@@ -49,8 +57,12 @@ def _compiler(library: type, *, distinct: bool = False) -> Any:
         def compile_extra(self, function: Any) -> Any:
             self.state.library = library(self.state.targetctx.codegen(), function.__qualname__)
             self.state.library.enable_object_caching()
-            self.state.flags.noalias = distinct
-            return super().compile_extra(function)
+            self.state.flags.noalias, self.state.flags.no_compile = distinct, library is _Part
+            done = super().compile_extra(function)
+            if library is _Part:  # callers find it by its entry point: any built-in will do
+                done = done._replace(entry_point=(key := done.library.__sizeof__))
+                done.target_context.insert_user_function(key, done.fndesc, [done.library])
+            return done
 
     return IntoLibrary if all(hasattr(JITCodeLibrary, name) for name in OVERRIDDEN) else Compiler
 

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from llvmlite import ir
 from numba import types
@@ -93,6 +93,7 @@ def compiled_as(kind_of: Callable[..., Any], write: Callable[[Code], Any]) -> Ca
     def teach(function: F, patterns: Sequence[Any] = ((types.VarArg(types.Any),),)) -> F:
         class Typing(AbstractTemplate):  # type: ignore[misc]
             key = function
+            metadata: ClassVar = {"target": "cpu"}  # so tried before NumPy's, which fails slowly
 
             def generic(self, kinds: Any, _: Any) -> Any:
                 kinds = tuple(map(types.unliteral, kinds))
