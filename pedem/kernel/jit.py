@@ -113,20 +113,25 @@ def lowest_bit(bits: int | np.uint64) -> int:
 overload(lowest_bit, strict=False, jit_options=_OPTIONS)(lambda _: lambda x: trailing_zeros(x))
 
 
-def fetch_ahead(records: Any, ids: Any, i: int) -> None:
-    """In a loop over `records[ids[i]]`, have the CPU load a row that is soon to come."""
+def fetch(array: Any, row: int) -> None:
+    """Have the CPU load an entry that will soon be needed."""
 
 
-@overload(fetch_ahead, strict=False, jit_options=_OPTIONS | {"forceinline": True})  # type: ignore[untyped-decorator]
-def _fetch_ahead(records: Any, ids: Any, i: Any) -> Callable[..., None]:
-    size = records.dtype.size
+@overload(fetch, strict=False, jit_options=_OPTIONS | {"forceinline": True})  # type: ignore[untyped-decorator]
+def _fetch(array: Any, row: Any) -> Callable[..., None]:
+    size = getattr(array.dtype, "size", 1)  # a number lies within one cache line
 
-    def fetch(records: Any, ids: Any, i: int) -> None:
-        row = records.ctypes.data + size * ids[min(i + 4, len(ids) - 1)]
+    def load_lines(array: Any, row: int) -> None:
         for line in range(0, size + 63, 64):
-            _prefetch(row + line)
+            _prefetch(array.ctypes.data + array.itemsize * row + line)
 
-    return fetch
+    return load_lines
+
+
+@inlined
+def fetch_ahead(records: Any, ids: Any, i: int) -> None:
+    """For a loop over `records[ids[i]]`."""
+    fetch(records, ids[min(i + 12, len(ids) - 1)])
 
 
 @intrinsic  # type: ignore[untyped-decorator]

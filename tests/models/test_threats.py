@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from pedem.kernel.lanes import WIDTH
+from pedem.models.walking.band import APPEAL, BAND, Band
 from pedem.models.walking.fan import COS, SIN
 from pedem.models.walking.manner import Manner
-from pedem.models.walking.threats import allocate_courses, best_direction
+from pedem.models.walking.threats import choose_directions
 
 MANNER, SPEED = Manner(time_gap=0.23, sight=3.0, keep_right=0.5, urgency=0.0), 1.3
 
@@ -22,14 +23,18 @@ def worst_threats(x, y, vx, vy, berth):
 @pytest.mark.parametrize("people", [1, WIDTH, 5 * WIDTH])
 def test_the_direction_is_the_best_of_all_against_everyone(people):
     random, turned = np.random.default_rng(people), 0
-    for _ in range(100):
-        x, y, vx, vy = random.uniform((0, -3, -1, -1), (3, 3, 1.5, 1), (people, 4)).T
-        courses = allocate_courses(people)
-        courses[:] = 0
-        courses[:, :people] = x, y, vx, vy, np.full(people, 1 / 0.45**2)
-        appeal = (0.3 * COS + random.normal(0, 0.02, WIDTH)).astype(np.float32)
-        score = appeal - MANNER.caution * worst_threats(x, y, vx, vy, 0.45)
-        best = best_direction(appeal, courses, people, MANNER, SPEED)
-        assert score[best] == pytest.approx(score.max(), abs=1e-5)
-        turned += best != appeal.argmax()
+    for _ in range(8):
+        band, scores = Band.allocate(people), []
+        band.sightings[:] = 0
+        appeals = band.fans[APPEAL].reshape(BAND, WIDTH)
+        appeals[:] = 0.3 * COS + random.normal(0, 0.02, (BAND, WIDTH))
+        for k, member in enumerate(band.members):
+            x, y, vx, vy = random.uniform((0, -3, -1, -1), (3, 3, 1.5, 1), (people, 4)).T
+            member.first, member.end, member.hoped_for = 96 * k, 96 * k + people, SPEED
+            band.sightings[:, member.first : member.end] = x, y, vx, vy, np.full(people, 0.45**-2)
+            scores.append(appeals[k] - MANNER.caution * worst_threats(x, y, vx, vy, 0.45))
+        choose_directions(band, 2**BAND - 1, MANNER)
+        for score, appeal, best in zip(scores, appeals, band.members["best"], strict=True):
+            assert score[best] == pytest.approx(score.max(), abs=1e-5)
+            turned += best != appeal.argmax()
     assert turned

@@ -1,7 +1,6 @@
 """Near misses to come, and the direction that is best in spite of them."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pedem.kernel.jit import inlined, lowest_bit
 from pedem.kernel.lanes import (
@@ -17,28 +16,22 @@ from pedem.kernel.lanes import (
     store,
     where,
 )
+from pedem.kernel.state import Row
+from pedem.models.walking.band import APPEAL, PER_BERTH_SQUARED, SCORE, VX, VY, Band, X, Y
 from pedem.models.walking.fan import COS, SIN
 from pedem.models.walking.manner import Manner
 from pedem.models.walking.seeing import Others
 
-# Of all whom an agent sees, what `threat` needs: a row for each of these.
-Courses = NDArray[np.float32]
-X, Y, VX, VY, PER_BERTH_SQUARED = range(5)
-
-
-def allocate_courses(people: int) -> Courses:
-    return np.empty((5, (people + WIDTH) | 15), np.float32)  # odd, for the cache's sake
-
 
 @inlined
-def note_courses(courses: Courses, first: int, manner: Manner, others: Others) -> None:
+def note_sightings(band: Band, first: int, manner: Manner, others: Others) -> None:
     """Those who are behind are put on the agent's own spot, which nobody draws nearer to."""
     distance, berth = where(others.is_ahead, others.distance, 0.0), manner.berth * others.radii
-    store(courses[X], first, distance * others.nx)
-    store(courses[Y], first, distance * others.ny)
-    store(courses[VX], first, others.vx)
-    store(courses[VY], first, others.vy)
-    store(courses[PER_BERTH_SQUARED], first, 1.0 / (berth * berth))
+    store(band.sightings[X], first, distance * others.nx)
+    store(band.sightings[Y], first, distance * others.ny)
+    store(band.sightings[VX], first, others.vx)
+    store(band.sightings[VY], first, others.vy)
+    store(band.sightings[PER_BERTH_SQUARED], first, 1.0 / (berth * berth))
 
 
 @inlined
@@ -57,48 +50,58 @@ def threat(
 
 
 @inlined
-def best_direction(
-    appeal: Lanes, courses: Courses, count: int, manner: Manner, speed: float
-) -> int:
-    """That which appeals most, less the worst threat along it.
+def choose_directions(band: Band, walking: int, manner: Manner) -> None:
+    """Set each one's `best`: that which appeals most, less the worst threat along it.
 
-    Not all are held against everyone. The one in the lead is, and whoever threatens it most is held
-    against them all. That only lowers scores, so one that then keeps its lead is the best.
+    Not all directions are held against everyone. The one in the lead is, and whoever threatens it
+    most is held against them all. That only lowers scores, so one that then keeps its lead is the
+    best. `walking` has a bit for each member who walks.
     """
-    vx, vy = single(speed * load(COS, 0)), single(speed * load(SIN, 0))
-    score, best = appeal, _first_highest(appeal)
-    for _ in range(WIDTH):
-        danger, who = _worst_threat(courses, count, manner, speed * COS[best], speed * SIN[best])
-        if not danger:
-            break
-        x, y, per_berth = (
-            single(courses[X, who]),
-            single(courses[Y, who]),
-            courses[PER_BERTH_SQUARED, who],
-        )
-        dangers = threat(
-            manner, x, y, vx - courses[VX, who], vy - courses[VY, who], single(per_berth)
-        )
-        score, leader = minimum(score, appeal - manner.caution * dangers), best
-        best = _first_highest(score)
-        if best == leader:
-            break
-    return best
+    undecided = walking
+    while walking:
+        k, walking = lowest_bit(walking), walking & walking - 1
+        appeal = load(band.fans[APPEAL], k * WIDTH)
+        store(band.fans[SCORE], k * WIDTH, appeal)
+        band.members[k].best = _first_highest(appeal)
+    while undecided:
+        threatened = 0
+        while undecided:
+            k, undecided = lowest_bit(undecided), undecided & undecided - 1
+            threatened |= _find_worst_threat(band, band.members[k], manner) << k
+        while threatened:
+            k, threatened = lowest_bit(threatened), threatened & threatened - 1
+            undecided |= _loses_the_lead(band, k, manner) << k
 
 
 @inlined
-def _worst_threat(
-    courses: Courses, count: int, manner: Manner, my_vx: float, my_vy: float
-) -> tuple[float, int]:
-    """And who poses it."""
+def _find_worst_threat(band: Band, me: Row, manner: Manner) -> bool:
+    """To the direction in the lead. Gives whether there is any."""
+    seen, my_vx, my_vy = band.sightings, me.hoped_for * COS[me.best], me.hoped_for * SIN[me.best]
     worst, batch = single(0.0), single(0.0)
-    for first in range(0, count, WIDTH):
-        x, y = load(courses[X], first), load(courses[Y], first)
-        vx, vy = my_vx - load(courses[VX], first), my_vy - load(courses[VY], first)
-        threats = threat(manner, x, y, vx, vy, load(courses[PER_BERTH_SQUARED], first))
+    for first in range(me.first, me.end, WIDTH):
+        x, y = load(seen[X], first), load(seen[Y], first)
+        vx, vy = my_vx - load(seen[VX], first), my_vy - load(seen[VY], first)
+        threats = threat(manner, x, y, vx, vy, load(seen[PER_BERTH_SQUARED], first))
         worst, batch = maximum(threats, worst), where(threats > worst, first, batch)
     n = _first_highest(worst)
-    return lane(worst, n), int(lane(batch, n)) + n
+    me.threat = int(lane(batch, n)) + n
+    return bits(worst > 0.0) != 0
+
+
+@inlined
+def _loses_the_lead(band: Band, k: int, manner: Manner) -> bool:
+    """Hold a member's worst threat against all its directions."""
+    me, seen = band.members[k], band.sightings
+    leader, who = me.best, np.uint64(me.threat)
+    vx = single(me.hoped_for * load(COS, 0)) - seen[VX, who]
+    vy = single(me.hoped_for * load(SIN, 0)) - seen[VY, who]
+    x, y = single(seen[X, who]), single(seen[Y, who])
+    dangers = threat(manner, x, y, vx, vy, single(seen[PER_BERTH_SQUARED, who]))
+    score = load(band.fans[APPEAL], k * WIDTH) - manner.caution * dangers
+    score = minimum(load(band.fans[SCORE], k * WIDTH), score)
+    store(band.fans[SCORE], k * WIDTH, score)
+    me.best = _first_highest(score)
+    return bool(me.best != leader)
 
 
 @inlined
