@@ -7,7 +7,7 @@ import numpy as np
 
 from pedem.kernel.jit import inlined
 from pedem.kernel.lanes import rint, where
-from pedem.kernel.state import Bodies, Floats
+from pedem.kernel.state import Floats
 
 Real = TypeVar("Real", float, Floats)
 
@@ -48,12 +48,6 @@ def nearest_image(box: Box, dx: Real, dy: Real) -> tuple[Real, Real]:
 def on_one_deck(box: Box, dx: Real, dy: Real) -> tuple[Real, Real]:
     """The same, but that points on different decks stay far apart."""
     return dx - box.width * rint(dx * box.laps_x), dy - box.height * rint(dy * box.laps_y)
-
-
-@inlined
-def displacement(bodies: Bodies, box: Box, i: int, j: int) -> tuple[float, float]:
-    """From body i to body j."""
-    return nearest_image(box, bodies.x[j] - bodies.x[i], bodies.y[j] - bodies.y[i])
 
 
 @inlined

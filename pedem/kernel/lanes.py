@@ -24,6 +24,7 @@ from pedem.kernel.vectors import WIDTH, Code, Vector, common, compiled_as, is_ve
 __all__ = ["WIDTH"]
 
 Lanes = Any  # and most functions here also take a lone number
+ZEROS = np.zeros(WIDTH, np.uint32)
 SINGLES = Vector(types.float32)
 NUMBERS = np.arange(WIDTH, dtype=np.float32)
 # For each byte, its set bits' positions and their number.
@@ -46,7 +47,7 @@ def _load(code: Code) -> Any:
 
 @compiled_as(_of_array, _load)
 def load(array: NDArray[Any], first: int) -> Lanes:
-    return array[first : first + WIDTH].copy()
+    return np.resize(array[first : first + WIDTH], WIDTH)
 
 
 def _store(code: Code) -> Any:
@@ -221,13 +222,25 @@ def first_lanes(count: int) -> Lanes:
 
 
 @inlined
+def first_bits(verdicts: Lanes, count: int) -> int:
+    """The `bits` of so many lanes."""
+    return bits(verdicts) & (1 << min(count, WIDTH)) - 1
+
+
+@inlined
 def append(numbers: NDArray[np.uint32], count: int, first: int, chosen: int) -> int:
     """Add `first + n` to a list for each bit n, with no branch to mispredict. Gives its length.
 
-    It spoils up to WIDTH entries beyond that, with numbers below `first + WIDTH`.
+    It spoils up to WIDTH entries beyond that, until the list is sealed.
     """
     for offset in (0, 8):
         byte = np.uint64(chosen >> offset & 255)
         store(numbers, count, load(SET_BITS, 8 * wide(byte)) + (first + offset))
         count += wide(BIT_COUNT[byte])
     return count
+
+
+@inlined
+def seal(numbers: NDArray[np.uint32], count: int) -> None:
+    """Fill up a list of rows with row 0, so that its last lanes can be gathered too."""
+    store(numbers, count, load(ZEROS, 0))

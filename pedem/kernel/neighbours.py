@@ -7,51 +7,30 @@ Loops keep or drop a pair by arithmetic and not by a branch, because in a crowd 
 coin toss that the CPU keeps losing.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from pedem.kernel.decks import Vistas, deck_at, in_plan, next_vista
-from pedem.kernel.geometry import Box, displacement, on_one_deck
+from pedem.kernel.geometry import Box, on_one_deck
 from pedem.kernel.grid import Cells, Grid, cell_around, cells_around, fold, locate
-from pedem.kernel.jit import inlined, lowest_bit, phase
-from pedem.kernel.lanes import WIDTH
-from pedem.kernel.state import (
-    ONE,
-    Bodies,
-    Floats,
-    Indices,
-    Ints,
-    Law,
-    Records,
-    holds,
-    part_of,
-    record,
-)
+from pedem.kernel.jit import inlined, phase
+from pedem.kernel.lanes import WIDTH, ZEROS, append, first_bits, load, seal, store
+from pedem.kernel.state import ONE, Bodies, Floats, Indices, Ints, Law, holds, part_of, wide
 from pedem.kernel.walls import Walls
 
-PAIR = record(i=np.uint32, j=np.uint32)
-WORD = 64  # pairs whose verdicts fill one integer, a bit each
-BATCH = 8 * WORD  # pairs sifted at a time; the survivors stay in the first-level cache
-TINY = 1e-300  # m; keeps the direction finite between two bodies on one spot
+BATCH = 256  # pairs sifted at a time; the survivors stay in the first-level cache
+SPARE = 2 * WIDTH  # entries at the end of a list, for what `append` spoils
 
-
-class Near(NamedTuple):
-    """Room for a batch of pairs, with the unit vector and the distance from i to j."""
-
-    i: Indices
-    j: Indices
-    nx: Floats
-    ny: Floats
-    distance: Floats
+Pairs = tuple[Indices, Indices]
 
 
 class Neighbours(NamedTuple):
-    pairs: Records  # one row of PAIR for each part
+    i: Indices  # these two: a row of pairs for each part
+    j: Indices
     found: Ints  # pairs found by each part; see `overflowed`
-    near_pairs: Indices  # for each part, the arrays of a Near
-    near_geometry: Floats
+    near_indices: Indices  # for each part, the arrays of a Near
+    near_numbers: Floats
     built_x: Floats  # where the bodies were when the list was built
     built_y: Floats
     strays: Ints  # how often bodies of each part were found to have outrun the list
@@ -59,10 +38,11 @@ class Neighbours(NamedTuple):
     @classmethod
     def allocate(cls, bodies: int, parts: int, capacity: int) -> "Neighbours":
         return cls(
-            pairs=np.zeros((parts, capacity), PAIR),
+            i=np.zeros((parts, capacity + SPARE), np.uint32),
+            j=np.zeros((parts, capacity + SPARE), np.uint32),
             found=np.zeros(parts, np.int64),
-            near_pairs=np.zeros((parts, 2, BATCH + WIDTH), np.uint32),
-            near_geometry=np.zeros((parts, 3, BATCH + WIDTH)),
+            near_indices=np.zeros((parts, 3, BATCH + SPARE), np.uint32),
+            near_numbers=np.zeros((parts, 5, BATCH + SPARE)),
             built_x=np.zeros(bodies),
             built_y=np.zeros(bodies),
             strays=np.zeros(parts, np.int64),
@@ -77,7 +57,7 @@ def list_pairs(
     mine = part_of(len(bodies.x), part, len(neighbours.found))
     for i in mine:
         neighbours.built_x[i], neighbours.built_y[i] = bodies.x[i], bodies.y[i]
-    pairs, found, cutoff = neighbours.pairs[part], np.uint64(0), law.reach + law.skin
+    pairs, found, cutoff = (neighbours.i[part], neighbours.j[part]), 0, law.reach + law.skin
     across = min(grid.columns, 3)
     for candidates in _with_those_before(bodies, grid, cells, mine):
         for i in candidates:
@@ -93,6 +73,7 @@ def list_pairs(
                     run = range(max(start[0], lowest), start[beyond_edge])
                     found = _scan(bodies, box, cutoff, i, run, pairs, found)
     neighbours.found[part], neighbours.strays[part] = found, 0
+    seal(pairs[1], min(found, _room(pairs[1])))
 
 
 @phase
@@ -108,7 +89,7 @@ def list_pairs_across_joints(
 ) -> None:
     """Add a part's pairs whose bodies are on different decks."""
     mine, cutoff = part_of(len(bodies.x), part, len(neighbours.found)), law.reach + law.skin
-    pairs, found = neighbours.pairs[part], np.uint64(neighbours.found[part])
+    firsts, seconds, found = neighbours.i[part], neighbours.j[part], neighbours.found[part]
     vistas = Vistas(walls.vistas, walls.first_vista)
     for i in range(mine.stop):
         x, y, deck = bodies.x[i], bodies.y[i], deck_at(box.pitch, bodies.y[i])
@@ -121,10 +102,11 @@ def list_pairs_across_joints(
                 for j in range(max(np.uint64(cells.start[cell]), i + ONE), cells.start[cell + 1]):
                     is_near = (bodies.x[j] - x) ** 2 + (bodies.y[j] - there) ** 2 < cutoff**2
                     if is_near and (holds(mine, i) or holds(mine, j)):
-                        pair = pairs[min(found, np.uint64(len(pairs) - 1))]
-                        pair.i, pair.j, found = i, j, found + ONE
+                        at, found = min(found, _room(firsts)), found + 1
+                        firsts[at], seconds[at] = i, j
             vista = next_vista(vistas, deck, vista, x, y, cutoff)
     neighbours.found[part] = found
+    seal(seconds, min(found, _room(seconds)))
 
 
 @inlined
@@ -139,22 +121,30 @@ def _with_those_before(
 
 @inlined
 def _scan(
-    bodies: Bodies, box: Box, cutoff: float, i: int, run: range, pairs: Records, found: np.uint64
-) -> np.uint64:
+    bodies: Bodies, box: Box, cutoff: float, i: int, run: range, pairs: Pairs, found: int
+) -> int:
     """Append body i's neighbours among a run of bodies."""
-    x, y, last = bodies.x[i], bodies.y[i], np.uint64(len(pairs) - 1)
-    for j in run:
-        dx, dy = on_one_deck(box, bodies.x[j] - x, bodies.y[j] - y)
-        pair = pairs[min(found, last)]
-        pair.i, pair.j = i, j
-        found += np.uint64(dx * dx + dy * dy < cutoff * cutoff)
+    x, y, end = bodies.x[i], bodies.y[i], wide(run.stop)
+    for first in range(wide(run.start), end, WIDTH):
+        dx, dy = load(bodies.x, first) - x, load(bodies.y, first) - y
+        if box.laps_x or box.laps_y:
+            dx, dy = on_one_deck(box, dx, dy)
+        chosen = first_bits(dx * dx + dy * dy < cutoff * cutoff, end - first)
+        at = min(found, _room(pairs[0]))
+        store(pairs[0], at, load(ZEROS, 0) + i)
+        found += append(pairs[1], at, first, chosen) - at
     return found
 
 
 @inlined
+def _room(indices: Indices) -> int:
+    return len(indices) - SPARE
+
+
+@inlined
 def overflowed(neighbours: Neighbours) -> bool:
-    """Whether a part ran out of rows. The last row is where rejected pairs land."""
-    return _largest(neighbours.found) >= len(neighbours.pairs[0])
+    """Whether a part ran out of room."""
+    return _largest(neighbours.found) >= _room(neighbours.i[0])
 
 
 @phase
@@ -185,30 +175,3 @@ def _largest(counts: Ints) -> int:
     for part in range(len(counts)):
         largest = max(largest, counts[part])
     return largest
-
-
-@inlined
-def room_for_a_batch(neighbours: Neighbours, part: int) -> Near:
-    pairs, room = neighbours.near_pairs[part], neighbours.near_geometry[part]
-    return Near(pairs[0], pairs[1], room[0], room[1], room[2])
-
-
-@inlined
-def sift(bodies: Bodies, box: Box, law: Law, batch: Records, near: Near) -> np.uint64:
-    """Fill `near` with those pairs of a batch that are now within reach, and count them."""
-    found = np.uint64(0)
-    for first in range(0, len(batch), WORD):
-        word, bits = batch[first : first + WORD], np.uint64(0)
-        for k in range(np.uint64(len(word))):
-            dx, dy = displacement(bodies, box, word[k].i, word[k].j)
-            bits |= np.uint64(dx * dx + dy * dy < law.reach * law.reach) << k
-        while bits:
-            pair, bits = word[lowest_bit(bits)], bits & (bits - np.uint64(1))
-            near.i[found], near.j[found] = pair.i, pair.j
-            near.nx[found], near.ny[found] = displacement(bodies, box, pair.i, pair.j)
-            found += np.uint64(1)
-    for k in range(found):
-        near.distance[k] = math.sqrt(near.nx[k] * near.nx[k] + near.ny[k] * near.ny[k])
-        per_metre = 1.0 / (near.distance[k] + TINY)
-        near.nx[k], near.ny[k] = near.nx[k] * per_metre, near.ny[k] * per_metre
-    return found

@@ -18,12 +18,12 @@ from pedem.kernel.lanes import (
     WIDTH,
     Lanes,
     append,
-    bits,
+    first_bits,
     gather,
     load,
     rint,
+    seal,
     single,
-    store,
 )
 from pedem.kernel.state import Bodies, Floats, Indices, Ints, Records, Row, record, wide
 from pedem.kernel.threads import share_out
@@ -32,7 +32,6 @@ from pedem.rules.sightlines import get_through
 
 ALL_AROUND = math.inf
 JAMMED, BACKWARD = 10.0, 0.05  # s without progress; m/s against one's wish
-NOBODY = np.zeros(WIDTH, np.uint32)  # after those seen: any row that exists
 
 PERSON = record(
     x=float,
@@ -170,7 +169,7 @@ def look(view: View, row: int, behind: float) -> int:
         if vista < 0:
             break
         shift, is_near_a_joint = view.vistas.rows[vista].shift, True
-    store(view.seen, count, load(NOBODY, 0))
+    seal(view.seen, count)
     if me.wall_gap >= view.reach and not is_near_a_joint:
         return count
     return _drop_the_hidden(view, me, count)
@@ -227,8 +226,8 @@ def _scan(
         dx, dy = load(view.x, first) - x, load(view.y, first) - y
         if view.box.laps_x or view.box.laps_y:
             dx, dy = on_one_deck(view.box, dx, dy)
-        found = bits((dx * dx + dy * dy < view.reach**2) & (dx * wish_x + dy * wish_y > -behind))
-        found &= (1 << min(end - first, WIDTH)) - 1
+        is_near = (dx * dx + dy * dy < view.reach**2) & (dx * wish_x + dy * wish_y > -behind)
+        found = first_bits(is_near, end - first)
         found &= ~((row >= first) << min(max(row - first, 0), WIDTH))
         count = append(view.seen, count, first, found)
     return count

@@ -54,9 +54,9 @@ def test_the_list_holds_every_pair_within_reach_once(seed, area, periodic, densi
     kernel = loop.kernel
     for step in range(0, 90, 3):
         loop.advance_to(step)
-        pairs = kernel.neighbours.pairs[0, : kernel.neighbours.found[0]]
+        i, j = (each[0, : kernel.neighbours.found[0]] for each in kernel.neighbours[:2])
         listed = np.zeros((len(kernel.tags.id),) * 2, int)
-        np.add.at(listed, (kernel.tags.id[pairs["i"]], kernel.tags.id[pairs["j"]]), 1)
+        np.add.at(listed, (kernel.tags.id[i], kernel.tags.id[j]), 1)
         listed += listed.T
         assert listed.max() <= 1
         assert listed.trace() == 0
