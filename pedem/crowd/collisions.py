@@ -7,11 +7,13 @@ from numpy.typing import NDArray
 
 from pedem.crowd.crowd import Crowd
 from pedem.kernel.decks import decks_at
+from pedem.kernel.jit import bound, compiled
 from pedem.kernel.keeping import Kept
 from pedem.kernel.state import Ints, Records, joined, with_room
 from pedem.results.layout import COLLISION, COLLISION_IN_A_BUILDING
 
 NEVER = -(2**62)
+RAW_PIECES = 50
 
 
 class CollisionLog(Kept):
@@ -19,6 +21,7 @@ class CollisionLog(Kept):
 
     def __init__(self, crowd: Crowd, *, keep_latest: bool, keep_all: bool) -> None:
         self._crowd, self._kernel, types = crowd, crowd.kernel, len(crowd.case.types)
+        self._raw: list[Records] = []  # contacts, which are quicker to convert many at a time
         self._untaken: list[Records] = []
         self._all: list[Records] | None = [] if keep_all else None
         self._ended_by_types = np.zeros((types, types), np.int64)
@@ -48,7 +51,9 @@ class CollisionLog(Kept):
         return rows
 
     def count_ended(self) -> int:
-        return int(self._ended_by_types.sum()) + self._kernel.count_ended()
+        return (
+            int(self._ended_by_types.sum()) + sum(map(len, self._raw)) + self._kernel.count_ended()
+        )
 
     def by_types(self) -> Ints:
         """All so far, by pair of types with the lower number first."""
@@ -57,18 +62,26 @@ class CollisionLog(Kept):
 
     def latest(self) -> Ints:
         """By id and by the other's type: the step at which the latest collision began."""
-        self._catch_up()
+        self._take_raw()
         self._note_latest(self._kernel.touching())
         return self._latest
 
-    def _catch_up(self) -> None:
+    def _take_raw(self) -> None:
         if self._kernel.has_ended and len(contacts := self._kernel.take_ended()):
+            self._raw.append(contacts)
+            if self.keeps_latest:
+                self._note_latest(contacts)
+            if len(self._raw) >= RAW_PIECES:
+                self._catch_up()
+
+    def _catch_up(self) -> None:
+        self._take_raw()
+        if self._raw:
+            contacts, self._raw = joined(self._raw), []
             self._untaken.append(self._as_collisions(contacts))
             if self._all is not None:
                 self._all.append(self._untaken[-1])
             self._ended_by_types += self._tally(contacts)
-            if self.keeps_latest:
-                self._note_latest(contacts)
 
     def _as_collisions(self, contacts: Records) -> Records:
         step, plan = self._kernel.law.step, self._crowd.plan
@@ -99,9 +112,17 @@ class CollisionLog(Kept):
 
     def _note_latest(self, contacts: Records) -> None:
         self._latest = with_room(self._latest, self._crowd.capacity, NEVER)
-        for me, other in ("agent", "partner"), ("partner", "agent"):
-            cells = contacts[me], self._types(contacts, other)
-            np.maximum.at(self._latest, cells, contacts["first_step"])
+        types = self._types(contacts, "agent"), self._types(contacts, "partner")
+        _raise_latest(self._latest, contacts, *types)
+
+
+@bound
+@compiled
+def _raise_latest(latest: Ints, contacts: Records, types: Ints, partner_types: Ints) -> None:
+    for n in range(len(contacts)):
+        contact = contacts[n]
+        for cell in (contact.agent, partner_types[n]), (contact.partner, types[n]):
+            latest[cell] = max(latest[cell], contact.first_step)
 
 
 def _bearing(line: NDArray[Any], facing: NDArray[Any]) -> NDArray[Any]:

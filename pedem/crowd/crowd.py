@@ -122,7 +122,7 @@ class Crowd(Kept):
         for new, velocity, at_pace in walking_in:
             set_walking(kernel, agents, new, velocity, at_pace=at_pace)
         self.navigator.take_turns(agents, tick, time)
-        leaving = (agents["exit"][kernel.tags.id] != NOWHERE).nonzero()[0]
+        leaving = self.navigator.find_leaving(agents)
         self.just_left = kernel.tags.id[leaving]
         if len(leaving):
             self.leave(leaving, time)
@@ -159,7 +159,7 @@ class Crowd(Kept):
                 speed = people["wish_speed"]
             ids = np.arange(self.entered, self.entered + len(people))
             if people.base is not self._agents:
-                self._agents[ids] = people
+                self._agents[ids[0] : ids[-1] + 1].view(np.uint8)[:] = people.view(np.uint8)
             self.entered += len(people)
             self.kernel.add(ids, people, traits, speed)
             if not self.navigator.layout.outline.is_empty:

@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+from numpy.typing import NDArray
+
 from pedem.crowd.agents import DONE, FIRST, NOWHERE, PASSING, STAYING
 from pedem.crowd.errands import start_leg
 from pedem.crowd.fairways import follow_fairway, is_in_fairway, lay_fairway
@@ -133,6 +136,14 @@ def navigate(
         if not (agent.detour or agent.is_cut_off or agent.is_clearing or agent.mode == STAYING):
             way = way_of(atlas, agent.chart)
             _take_plain_way(agent, way, bodies.wall_gap[i], tick + ids[i], time)
+
+
+@compiled
+def mark_leaving(
+    ids: Ints, agents: Records, leaves: NDArray[np.bool_], first: int, end: int
+) -> None:
+    for i in range(first, end):
+        leaves[i] = agents[ids[i]].exit != NOWHERE
 
 
 @inlined

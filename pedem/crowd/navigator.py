@@ -1,6 +1,7 @@
 """Takes a crowd through its plan, tick by tick. Each pass runs only in a case that needs it."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from pedem.crowd.detours import Search
 from pedem.crowd.holding import REACH, Around, hold
 from pedem.crowd.layouts import Layouts
 from pedem.crowd.map import Map
-from pedem.crowd.navigation import locate, navigate
+from pedem.crowd.navigation import locate, mark_leaving, navigate
 from pedem.crowd.places import Places
 from pedem.crowd.planning import Knowledge, plan
 from pedem.crowd.queues import LONGEST_DETOUR, Queues, count_queues
@@ -26,7 +27,7 @@ from pedem.kernel.engine import Kernel
 from pedem.kernel.grid import Cells, Grid
 from pedem.kernel.jit import bound
 from pedem.kernel.keeping import State, copy_into
-from pedem.kernel.state import Records, with_room
+from pedem.kernel.state import Ints, Records, with_room
 from pedem.kernel.threads import share_out
 from pedem.space.regions import Regions
 from pedem.space.ways import LOST
@@ -35,7 +36,7 @@ TICKS_TO_COUNT = 5
 
 _locate, _plan, _navigate = bound(locate), bound(plan), bound(navigate)
 _count, _serve, _hold = bound(count_queues), bound(serve), bound(hold)
-_lead, _mark = bound(lead_the_shut_out), bound(mark_clearing)
+_lead, _mark, _mark_leaving = bound(lead_the_shut_out), bound(mark_clearing), bound(mark_leaving)
 
 
 class Navigator:
@@ -152,6 +153,13 @@ class Navigator:
         around = Around(grid, cells, vistas, seen, np.empty((kernel.count, 4)), in_use)
         shut = self.layout.shut
         _hold(kernel.bodies, ids, agents, self.map, shut, atlas.zones, atlas.walls, around, time)
+
+    def find_leaving(self, agents: Records) -> Ints:
+        """The indices of those who have an `exit`."""
+        ids = self._kernel.tags.id
+        leaves = np.empty(len(ids), bool)
+        self._share_out(0, partial(_mark_leaving, ids, agents, leaves))
+        return leaves.nonzero()[0]
 
     def state(self) -> dict[str, NDArray[Any]]:
         state = {"service": self.service, "detours": self._detours}

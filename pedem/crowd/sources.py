@@ -15,7 +15,7 @@ from pedem.crowd.routes import Routes
 from pedem.crowd.starts import crowded, start_region
 from pedem.kernel.jit import bound
 from pedem.kernel.keeping import Kept
-from pedem.kernel.state import Floats, Records
+from pedem.kernel.state import Floats, Records, copied
 from pedem.space.occupancy import TRIES, Occupancy, scatter, stand
 from pedem.space.placement import random_spots
 from pedem.space.plan import Plan
@@ -59,7 +59,7 @@ class Source(Kept):
     def admit(self, time: float, step: int, inside: Records) -> Entry:
         """Those of the backlog who find room among those inside, now placed."""
         queue = self.people[self.entered : self.entered + min(self.backlog(time), AT_ONCE)]
-        arrivals = queue[: self._find_room(queue, step, inside)].copy()
+        arrivals = copied(queue[: self._find_room(queue, step, inside)])
         arrivals["start_time"] = time
         self.entered += len(arrivals)
         return Entry(arrivals, self._traits[self.entered - len(arrivals) : self.entered])

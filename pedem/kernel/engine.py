@@ -8,12 +8,22 @@ from pedem.kernel.contacts import NO_CONTACT, Contacts, is_collision, most_rows
 from pedem.kernel.decks import Vistas
 from pedem.kernel.geometry import Box
 from pedem.kernel.grid import Cells, Grid
-from pedem.kernel.integrate import find_runaway, set_intent
+from pedem.kernel.integrate import NOBODY, find_runaway, set_intent
 from pedem.kernel.jit import bound
 from pedem.kernel.neighbours import Neighbours
-from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records, Tags, joined
+from pedem.kernel.state import (
+    Bodies,
+    Floats,
+    Forces,
+    Ints,
+    Law,
+    Records,
+    Tags,
+    copied,
+    joined,
+)
 from pedem.kernel.step import CLOCK, Halt, advance, advance_threaded
-from pedem.kernel.threads import start_kernel_threads
+from pedem.kernel.threads import share_out, start_kernel_threads
 from pedem.kernel.traits import (
     Traits,
     assigned,
@@ -100,7 +110,9 @@ class Kernel:
             indices = np.arange(first + done, min(first + done + AT_A_TIME, self.count))
             self.set_traits(indices, discs[some], given[some])
             heading = discs["heading"][some].copy()
-            self._set_intent(self.bodies, indices, speed[some].copy(), heading, heading, True)
+            self._set_intent(
+                self.bodies, indices, speed[some].copy(), heading, heading, True, 0, len(indices)
+            )
         bodies.vx[first:], bodies.vy[first:] = bodies.intent_vx[first:], bodies.intent_vy[first:]
         if not is_zero(self.traits.passes_shut):
             self.let_pass(np.arange(first, self.count), False)
@@ -158,7 +170,15 @@ class Kernel:
 
     def set_intent(self, indices: Ints, speed: Floats, heading: Floats, facing: Floats) -> int:
         """Gives the position of the first entry that is not finite, or a negative number."""
-        return self._set_intent(self.bodies, indices, speed, heading, facing, self.law.kinematic)
+        bodies, turn, faults = self.bodies, self.law.kinematic, []
+
+        def work(first: int, end: int) -> None:
+            faults.append(
+                self._set_intent(bodies, indices, speed, heading, facing, turn, first, end)
+            )
+
+        share_out(work, len(indices), self.threads)
+        return min([each for each in faults if each != NOBODY], default=NOBODY)
 
     def set_outside_forces(self, indices: Ints, x: Floats, y: Floats, torque: Floats) -> None:
         """They act from now until they are set again, or the bodies' traits are."""
@@ -207,7 +227,7 @@ class Kernel:
     def touching(self) -> Records:
         """The collisions that are going on."""
         rows = self._live_contacts()
-        return np.asarray(rows[is_collision(rows)])
+        return rows.compress(is_collision(rows))
 
     def count_touching(self) -> int:
         return int(np.count_nonzero(is_collision(self._live_contacts())))
@@ -279,7 +299,7 @@ class Kernel:
         self.contacts.start[:], self.contacts.stop[:] = old.start, old.stop
 
     def _empty_log(self) -> None:
-        self._ended.append(self.contacts.ended[: self.contacts.ended_count[0]].copy())
+        self._ended.append(copied(self.contacts.ended[: self.contacts.ended_count[0]]))
         self.contacts.ended_count[0] = 0
 
     def _describe_runaway(self) -> str:

@@ -27,13 +27,20 @@ NEGLIGIBLE = 1e-100  # added and taken off, it ends a decay before the slow subn
 
 @compiled
 def set_intent(
-    bodies: Bodies, indices: Ints, speed: Floats, heading: Floats, facing: Floats, turn: bool
+    bodies: Bodies,
+    indices: Ints,
+    speed: Floats,
+    heading: Floats,
+    facing: Floats,
+    turn: bool,
+    first: int,
+    end: int,
 ) -> int:
     """Give bodies what they relax toward. With `turn` they face that way at once.
 
     It stops at an entry that is not finite, and gives its position; or else NOBODY.
     """
-    for k in range(len(indices)):
+    for k in range(first, end):
         if not np.isfinite(speed[k] + heading[k] + facing[k]):
             return k
         i, angle = indices[k], wrap_angle(facing[k])

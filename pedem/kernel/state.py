@@ -45,8 +45,14 @@ def with_room(array: NDArray[Any], rows: int, fill: Any = 0) -> NDArray[Any]:
 
 
 def joined(pieces: list[Records]) -> Records:
-    """NumPy is slow to find the common type of records, so a single piece is spared that."""
-    return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, dtype=pieces[0].dtype)
+    return pieces[0] if len(pieces) == 1 else copied(*pieces)
+
+
+def copied(*pieces: Records) -> Records:
+    """End to end, and byte by byte: NumPy would take its time over each field."""
+    return np.concatenate([np.ascontiguousarray(p).view(np.uint8) for p in pieces]).view(
+        pieces[0].dtype
+    )
 
 
 class Bodies(NamedTuple):

@@ -264,9 +264,9 @@ class Scene:
         wishes = None if wish is None else vectors("wish", wish, len(self.mine))
         return altered(view, self.mine, wishes, hidden)
 
-    def share_out(self, work: Callable[[int, int], None]) -> None:
-        """Call `work(first, end)` on the run's threads, for stretches that cover `mine`."""
-        share_out(work, len(self.mine), self._world.kernel.threads)
+    def share_out(self, work: Callable[[int, int], None], count: int = 0) -> None:
+        """Call `work(first, end)` on the run's threads, for stretches of `mine` or of a count."""
+        share_out(work, count or len(self.mine), self._world.kernel.threads)
 
     def _refresh(self) -> None:
         """Forget what aims have changed."""

@@ -23,12 +23,15 @@ from pedem.run.cores import usable_cores
 from pedem.run.decisions import Decisions
 from pedem.run.patience import Patience
 from pedem.space.building import plan_of
+from pedem.space.plan import Plan
 
 SKIN_STEPS = 30  # the skin is what the fastest walker covers in this many steps
 WALL_HORIZON = 10.0  # m beyond a periodic seam; no search for walls goes further
 AGENTS_PER_THREAD = 10_000  # when pedem chooses; with fewer, a busy machine makes threads a loss
 FEWEST_PER_THREAD = 500  # when the user chooses
 AGENT_STEPS_PER_CALL = 5_000_000  # Ctrl-C is heard only between calls of the kernel
+
+LayOut = Callable[[Case, float], Plan]
 
 
 class Task(NamedTuple):
@@ -41,19 +44,31 @@ class Task(NamedTuple):
 class Loop(Kept):
     KEPT = ("stepping_seconds",)
 
-    def __init__(self, case: Case, threads: int | None, *, keep_collisions: bool = False) -> None:
+    def __init__(
+        self,
+        case: Case,
+        threads: int | None,
+        *,
+        keep_collisions: bool = False,
+        lay_out: LayOut = plan_of,
+    ) -> None:
         with Patience(case.source) as patience:
-            self._set_up(case, threads, keep_collisions, patience)
+            self._set_up(case, threads, keep_collisions, lay_out, patience)
 
     def _set_up(
-        self, case: Case, threads: int | None, keep_collisions: bool, patience: Patience
+        self,
+        case: Case,
+        threads: int | None,
+        keep_collisions: bool,
+        lay_out: LayOut,
+        patience: Patience,
     ) -> None:
         patience.doing = f"walls and {len(case.places):,} places"
         self.case, self.schedule, timeline = case, schedule(case), stages(case)
         law = _law(case, self.schedule.step)
         declared = [each for stage in timeline for each in stage.declared]
         sight = max(law.reach, *(each.sight for each in declared))
-        self.plan = plan = plan_of(case, WALL_HORIZON + sight)
+        self.plan = plan = lay_out(case, WALL_HORIZON + sight)
         vistas = plan.vistas(law.reach + law.skin)
         self.kernel = Kernel(plan.box, plan.walls, vistas, law, choose_threads(threads, case))
         with faults_in(case.source):

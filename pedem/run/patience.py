@@ -16,12 +16,14 @@ class Patience:
 
     def __enter__(self) -> Self:
         self._teller = threading.Thread(target=self._tell, daemon=True)
-        self._teller.start()
+        if logging.getLogger("pedem").isEnabledFor(logging.INFO):
+            self._teller.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._is_done.set()
-        self._teller.join()
+        if self._teller.ident:
+            self._teller.join()
 
     def _tell(self) -> None:
         began, pause = time.monotonic(), FIRST_AFTER

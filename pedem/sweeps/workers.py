@@ -3,6 +3,7 @@
 import atexit
 import gc
 import logging
+import threading
 import traceback
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
@@ -14,6 +15,7 @@ from typing import Any, NamedTuple
 
 from pedem.case.registry import REGISTERED
 from pedem.case.rule_table import RuleTable
+from pedem.case.schema import Case
 from pedem.errors import InputError, Interrupted, NewerFormat, RunError
 from pedem.results.checkpoint import Checkpoint
 from pedem.results.disk import discard
@@ -22,6 +24,8 @@ from pedem.results.reader import Unreachable
 from pedem.run.interrupts import sheltering, stop_runs_when_told, was_told_to_stop
 from pedem.run.loop import Loop
 from pedem.run.solving import Recorded, record
+from pedem.space.building import plan_of
+from pedem.space.plan import Plan
 from pedem.sweeps.folder import failure_path, run_path
 from pedem.sweeps.forking import may_fork
 from pedem.sweeps.fresh import Fresh
@@ -38,6 +42,26 @@ class Outcome(NamedTuple):
     failure: str | None
     notes: list[str]
     figures: Fresh | None = None
+
+
+class _LastPlan(threading.local):
+    """Most of a worker's runs are on the plan of the one before. Threads may not share shapes."""
+
+    drawn_from: object = None
+    plan: Plan
+
+    def lay_out(self, case: Case, reach: float) -> Plan:
+        drawn_from = (
+            case.space,
+            [[*each.items()] for each in (case.floors, case.stairs, case.lifts)],
+            reach,
+        )
+        if drawn_from != self.drawn_from:
+            self.plan, self.drawn_from = plan_of(case, reach), drawn_from
+        return self.plan
+
+
+_last_plan = _LastPlan()
 
 
 def solve_here(
@@ -144,7 +168,8 @@ def _solve(
 
 def _record(job: Job, path: Path, threads: int, loop: Loop | None) -> Recorded:
     try:
-        return record(loop or Loop(job.case, threads), path, resume=True, rules=job.rules)
+        loop = loop or Loop(job.case, threads, lay_out=_last_plan.lay_out)
+        return record(loop, path, resume=True, rules=job.rules)
     except InputError as error:  # the folder's case has been checked, so a fresh start is right
         if isinstance(error, NewerFormat | Unreachable) or not Checkpoint(path).exists():
             raise

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pedem.kernel.lanes import WIDTH
-from pedem.models.walking.band import APPEAL, BAND, Band
+from pedem.models.walking.band import APPEAL, BAND, band_for
 from pedem.models.walking.fan import COS, SIN
 from pedem.models.walking.manner import Manner
 from pedem.models.walking.threats import choose_directions
@@ -24,7 +24,7 @@ def worst_threats(x, y, vx, vy, berth):
 def test_the_direction_is_the_best_of_all_against_everyone(people):
     random, turned = np.random.default_rng(people), 0
     for _ in range(8):
-        band, scores = Band.allocate(people), []
+        band, scores = band_for(people), []
         band.sightings[:] = 0
         appeals = band.fans[APPEAL].reshape(BAND, WIDTH)
         appeals[:] = 0.3 * COS + random.normal(0, 0.02, (BAND, WIDTH))

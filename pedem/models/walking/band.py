@@ -4,6 +4,8 @@ A stage is a chain in which each result waits for the one before. With one walke
 would stand idle; with a band of them it works on the next walker while it waits.
 """
 
+import threading
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -40,8 +42,13 @@ class Band(NamedTuple):
     sightings: NDArray[np.float32]  # a row for each of X, Y, ...; a column for each person seen
     fans: NDArray[np.float32]  # a row for each of SHARE, ...; WIDTH columns for each member
 
-    @classmethod
-    def allocate(cls, people: int) -> "Band":
-        columns = (SIGHTINGS + people + WIDTH) | 15  # odd, for the cache's sake
-        sightings, fans = np.empty((5, columns), "f4"), np.empty((3, BAND * WIDTH), "f4")
-        return cls(np.empty(BAND, MEMBER), sightings, fans)
+
+def band_for(people: int) -> Band:
+    """This thread's own. It is kept, as a small crowd would notice the making of one."""
+    return _band(threading.get_ident(), people.bit_length())
+
+
+@lru_cache(maxsize=64)
+def _band(thread: int, size: int) -> Band:
+    sightings = np.empty((5, SIGHTINGS + 2**size + WIDTH), np.float32)
+    return Band(np.empty(BAND, MEMBER), sightings, np.empty((3, BAND * WIDTH), np.float32))

@@ -5,7 +5,7 @@ the speed and the soonest near miss sets the threat. It takes the direction with
 """
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from pedem.kernel.geometry import angle_of
 from pedem.kernel.jit import bound, compiled, fetch, inlined
 from pedem.kernel.lanes import WIDTH
 from pedem.kernel.state import Bodies, Floats, Ints, Records, Row
-from pedem.models.walking.band import BAND, SHARE, SIGHTINGS, Band
+from pedem.models.walking.band import BAND, SHARE, SIGHTINGS, Band, band_for
 from pedem.models.walking.fan import COS, SIN
 from pedem.models.walking.manner import Manner
 from pedem.models.walking.room import (
@@ -58,12 +58,12 @@ def steer(scene: Scene, manner: Manner, view: View) -> Intent:
     speed, heading, facing = np.empty(len(mine)), np.empty(len(mine)), np.empty(len(mine))
     memory = Memory(*map(scene.memory, REMEMBERED))
     given = (looks := Looks.allocate(count)), scene.bodies, scene.id, memory, manner
-    _note_all_looks(view.people, looks)
+    scene.share_out(partial(_note_all_looks, view.people, looks), count)
 
     def work(first: int, end: int) -> None:
         own = view._replace(seen=np.empty_like(view.seen)) if first else view
         walkers = Walkers(mine, speed, heading, facing, first, end)
-        _steer(own, *given, Band.allocate(count), walkers)
+        _steer(own, *given, band_for(count), walkers)
 
     scene.share_out(work)
     return Intent(speed=speed, heading=heading, facing=facing)
@@ -71,8 +71,8 @@ def steer(scene: Scene, manner: Manner, view: View) -> Intent:
 
 @bound
 @compiled
-def _note_all_looks(people: Records, looks: Looks) -> None:
-    for row in range(len(people)):
+def _note_all_looks(people: Records, looks: Looks, first: int, end: int) -> None:
+    for row in range(first, end):
         note_looks(looks, row, people[row])
 
 
