@@ -67,6 +67,8 @@ class Both:
             watches = [
                 stack.enter_context(start(env=env, stdin=pipes, stdout=pipes)) for env in self._envs
             ]
+            for watch in watches if threads == 1 else ():  # a virtual machine's cores differ
+                os.sched_setaffinity(watch.pid, {min(os.sched_getaffinity(0))})
             return in_turns([partial(ask, watch) for watch in watches], rounds, "ms")
 
     def at_the_shell(self, *arguments: str, rounds: int, cold: bool = False) -> list[str]:
@@ -101,7 +103,7 @@ def main() -> None:
         if crowds.FORECOURT.exists():
             sparse = both.running(both.case_file(crowds.forecourt()), {}, 15, seconds=2)
             rows.append(["2,000 default walkers on the 676 m plan", *sparse, "2"])
-        first = both.at_the_shell("solve", str(both.case_file(room)), rounds=2, cold=True)
+        first = both.at_the_shell("solve", str(both.case_file(room)), rounds=3, cold=True)
         rows += [
             [
                 "`pedem solve`: the release's 30-minute rush",

@@ -36,7 +36,9 @@ def solve(
     from pedem.results.wording import verdict_on_run
 
     loaded = load(case, [*(settings or ()), *([] if seed is None else [f"seed={seed}"])])
-    with progress(case.stem, "s") as report:
+    from pedem.cli.ahead import compiling_ahead  # and with it Numba, which a bad case is spared
+
+    with compiling_ahead(loaded), progress(case.stem, "s") as report:
         path = pedem.solve(loaded, output, threads=threads, progress=report, resume=resume)
     with open_file(path) as file:
         summary = read_summary(file)
@@ -59,13 +61,15 @@ def sweep(
     ] = None,
 ) -> None:
     """Run a case's grid of values and replicates, skipping the runs that are done."""
+    from pedem.cli.ahead import compiling_ahead
     from pedem.results.publish import default_output
     from pedem.sweeps.sweeping import sweep_share
 
     loaded, folder = load(case, settings), output or default_output(str(case), "")
     with progress(case.stem, "runs") as report:
         if task is None:
-            message = f"Wrote {pedem.sweep(loaded, folder, jobs=jobs, progress=report)}."
+            with compiling_ahead(loaded):
+                message = f"Wrote {pedem.sweep(loaded, folder, jobs=jobs, progress=report)}."
         else:
             runs = sweep_share(loaded, folder, *_share(task), jobs, report)
             message = (

@@ -31,7 +31,7 @@ from pedem.run.summary import (
 from pedem.run.traffic import Traffic
 
 POSITIONS_NAMED = 5
-ROWS_AT_A_TIME = 2**17  # of a frame, so that a large one is never whole in memory
+ROWS_AT_A_TIME = 2**17  # so that no copy of a large crowd is ever whole in memory
 
 
 class Observer(Kept):
@@ -96,19 +96,19 @@ class Observer(Kept):
 
     def _ends(self, agents: Records) -> Iterator[tuple[str, NDArray[Any]]]:
         """Where each was first and last."""
-        kernel, plan, prefix = (
-            self.kernel,
-            self.loop.plan,
-            "" if self.crowd.is_passive else "first_",
-        )
+        kernel, plan = self.kernel, self.loop.plan
         for end in ("first", "last"):
-            points = np.column_stack([agents[prefix * (end == "first") + axis] for axis in "xy"])
-            if end == "last":
-                now = wrapped(kernel.box, kernel.bodies.x, kernel.bodies.y)
-                points[kernel.tags.id] = np.column_stack(now)
-            yield from zip((f"{end}_x", f"{end}_y"), plan.in_case(points).T, strict=True)
-            if self.case.floors:
-                yield f"{end}_floor", plan.floors_at(points[:, 1]).astype(object)
+            prefix = "first_" * (end == "first" and not self.crowd.is_passive)
+            points = np.column_stack([agents[prefix + axis] for axis in "xy"])
+            for some in _pieces(kernel.count if end == "last" else 0):
+                now = wrapped(kernel.box, kernel.bodies.x[some], kernel.bodies.y[some])
+                points[kernel.tags.id[some]] = np.column_stack(now)
+            floors = plan.floors_at(points[:, 1]).astype(object) if self.case.floors else None
+            for some in _pieces(len(points)):
+                points[some] = plan.in_case(points[some])
+            yield from zip((f"{end}_x", f"{end}_y"), points.T, strict=True)
+            if floors is not None:
+                yield f"{end}_floor", floors
 
     def unfinished(self) -> list[str]:
         """Sentences on those who should have left or entered by now, and have not."""
@@ -212,3 +212,7 @@ class Observer(Kept):
     def _records(self) -> Records:
         self.crowd.copy_from_bodies(np.arange(self.kernel.count))
         return self.crowd.agents
+
+
+def _pieces(count: int) -> Iterator[slice]:
+    return (slice(first, first + ROWS_AT_A_TIME) for first in range(0, count, ROWS_AT_A_TIME))

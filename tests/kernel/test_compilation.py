@@ -1,3 +1,4 @@
+import os
 import shutil
 import subprocess
 import sys
@@ -7,8 +8,9 @@ import numpy as np
 import pytest
 
 import pedem
+from pedem.cli import ahead
 from pedem.kernel import cache
-from tests.helpers import SQUARE50, assert_same_data, command, square50
+from tests.helpers import SQUARE50, assert_same_data, command, shipped, square50
 
 SHORT = {"time.duration": 2, "space.periodic": "x", "groups.crowd.count": 150}
 SETTINGS = [f"--set={key}={value}" for key, value in SHORT.items()]
@@ -49,6 +51,44 @@ def test_a_cold_cache_is_announced_filled_and_reused(tmp_path):
     assert cold.stderr.count("Compiling") == 1
     assert "Compiling" not in warm.stderr
     assert_same_data("results/square50.h5", "results/square50.h5.bak")
+
+
+@pytest.mark.slow
+def test_the_helper_compiles_the_very_kernel_that_a_case_needs(tmp_path):
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    subprocess.run([sys.executable, "-m", "pedem.cli.ahead"], env=env, check=True)
+    entries = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("step._advance-*")}
+    assert len(entries) == 1
+    assert_same_data(walkers("helped.h5", env), walkers("alone.h5", {}))
+    assert entries == {path: path.stat().st_mtime_ns for path in tmp_path.rglob("step._advance-*")}
+
+
+@pytest.mark.parametrize(
+    ("name", "cores", "helpers"), [("door", 2, 1), ("door", 1, 0), ("square50", 2, 0)]
+)
+def test_a_helper_needs_a_spare_core_and_ends_with_the_command(
+    tmp_path, monkeypatch, name, cores, helpers
+):
+    started, start = [], subprocess.Popen
+
+    def start_a_slow_one(_, **options):
+        started.append(start([sys.executable, "-c", "import time; time.sleep(600)"], **options))
+        return started[-1]
+
+    monkeypatch.setattr(ahead, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(ahead, "usable_cores", lambda: cores)
+    monkeypatch.setattr(ahead.subprocess, "Popen", start_a_slow_one)
+    with pytest.raises(pedem.InputError), ahead.compiling_ahead(shipped(name)):
+        raise pedem.InputError("no room")
+    assert [each.poll() is not None for each in started] == [True] * helpers
+
+
+def test_a_helper_that_cannot_start_is_done_without(tmp_path, monkeypatch):
+    monkeypatch.setattr(ahead, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(ahead, "usable_cores", lambda: 2)
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "gone"))
+    with ahead.compiling_ahead(case := shipped("door", {"time.duration": 1})):
+        assert pedem.solve(case).exists()
 
 
 def test_an_edit_to_any_compiled_file_changes_the_folder(tmp_path, monkeypatch):

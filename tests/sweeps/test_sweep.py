@@ -26,6 +26,16 @@ def test_the_pool_and_one_job_agree():
     assert_same_data(pedem.sweep(small(), "one", jobs=1), pedem.sweep(small(), "two", jobs=2))
 
 
+def test_each_run_is_that_of_a_solve_though_workers_keep_their_plan():
+    vary = {"space.area": [[0, 0, 20, 20], [0, 0, 12, 30]], "space.periodic": [[], ["x"]]}
+    pedem.sweep(small(vary), "out", jobs=1)
+    assert len(run_files()) == 8
+    for path in run_files():
+        with h5py.File(path) as file:
+            Path("alone.toml").write_text(file.attrs["case"], encoding="utf-8")
+        assert_same_data(path, pedem.solve("alone.toml", "alone.h5"))
+
+
 def test_the_summary_is_a_labelled_grid_of_its_runs():
     vary = {SHARE: [0, 1], "groups.crowd.count": [10, 30, 20], "space.periodic": [[], ["x"]]}
     path = pedem.sweep(small(vary | {"types.phone.mass": [70]}), "out", jobs=1)
