@@ -38,8 +38,8 @@ def _row(work: str, ours: float, peer: str, theirs: float, target: str) -> list[
 
 def main() -> None:
     rows = [
-        beside_lammps(10**4, "1.5"),
-        beside_lammps(10**5, "2.5"),
+        beside_lammps(10**4, "2.9"),
+        beside_lammps(10**5, "3.5"),
         beside_jupedsim("full DEM model, 10,000", crowds.full_model(10**4), 5, "60"),
         beside_jupedsim("default walker to an exit, 10,000", crowds.routed(10**4), 5, "50"),
         beside_jupedsim("a jam at 5 per m², 5,000", crowds.jam(), 3, ""),

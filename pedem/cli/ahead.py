@@ -28,19 +28,17 @@ LONE_WALKER = {
 def compiling_ahead(case: Case) -> Iterator[None]:
     with ExitStack() as stack:
         if _would_gain(case):
-            command = [sys.executable, "-P", "-m", __name__]
-            env, nowhere = (
-                os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-                subprocess.DEVNULL,
-            )
             with suppress(OSError):
-                helper = subprocess.Popen(
-                    command, env=env, stdin=nowhere, stdout=nowhere, stderr=nowhere
-                )
-                stack.enter_context(helper)
+                helper = stack.enter_context(_start_helper())
                 stack.callback(helper.kill)
             _WithoutKernel(load_case(LONE_WALKER), threads=1)
         yield
+
+
+def _start_helper() -> "subprocess.Popen[bytes]":
+    command, nowhere = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
+    env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    return subprocess.Popen(command, env=env, stdin=nowhere, stdout=nowhere, stderr=nowhere)
 
 
 def _would_gain(case: Case) -> bool:

@@ -51,9 +51,8 @@ class CollisionLog(Kept):
         return rows
 
     def count_ended(self) -> int:
-        return (
-            int(self._ended_by_types.sum()) + sum(map(len, self._raw)) + self._kernel.count_ended()
-        )
+        not_yet_sorted = sum(map(len, self._raw)) + self._kernel.count_ended()
+        return int(self._ended_by_types.sum()) + not_yet_sorted
 
     def by_types(self) -> Ints:
         """All so far, by pair of types with the lower number first."""

@@ -11,17 +11,7 @@ from pedem.kernel.grid import Cells, Grid
 from pedem.kernel.integrate import NOBODY, find_runaway, set_intent
 from pedem.kernel.jit import bound
 from pedem.kernel.neighbours import Neighbours
-from pedem.kernel.state import (
-    Bodies,
-    Floats,
-    Forces,
-    Ints,
-    Law,
-    Records,
-    Tags,
-    copied,
-    joined,
-)
+from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records, Tags, copied, joined
 from pedem.kernel.step import CLOCK, Halt, advance, advance_threaded
 from pedem.kernel.threads import share_out, start_kernel_threads
 from pedem.kernel.traits import (

@@ -50,9 +50,8 @@ def joined(pieces: list[Records]) -> Records:
 
 def copied(*pieces: Records) -> Records:
     """End to end, and byte by byte: NumPy would take its time over each field."""
-    return np.concatenate([np.ascontiguousarray(p).view(np.uint8) for p in pieces]).view(
-        pieces[0].dtype
-    )
+    raw = np.concatenate([np.ascontiguousarray(piece).view(np.uint8) for piece in pieces])
+    return raw.view(pieces[0].dtype)
 
 
 class Bodies(NamedTuple):

@@ -51,11 +51,8 @@ class _LastPlan(threading.local):
     plan: Plan
 
     def lay_out(self, case: Case, reach: float) -> Plan:
-        drawn_from = (
-            case.space,
-            [[*each.items()] for each in (case.floors, case.stairs, case.lifts)],
-            reach,
-        )
+        building = [[*each.items()] for each in (case.floors, case.stairs, case.lifts)]
+        drawn_from = case.space, building, reach
         if drawn_from != self.drawn_from:
             self.plan, self.drawn_from = plan_of(case, reach), drawn_from
         return self.plan
