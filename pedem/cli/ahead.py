@@ -16,6 +16,8 @@ from pedem.kernel.cache import cache_folder
 from pedem.models.walking.parameters import Walking
 from pedem.run.cores import usable_cores
 from pedem.run.loop import Loop
+from pedem.run.patience import Patience
+from pedem.space.building import plan_of
 
 LONE_WALKER = {
     "time": {"duration": 1},
@@ -31,7 +33,7 @@ def compiling_ahead(case: Case) -> Iterator[None]:
             with suppress(OSError):
                 helper = stack.enter_context(_start_helper())
                 stack.callback(helper.kill)
-            _WithoutKernel(load_case(LONE_WALKER), threads=1)
+            _WithoutKernel(load_case(LONE_WALKER))
         yield
 
 
@@ -50,7 +52,10 @@ def _would_gain(case: Case) -> bool:
 
 
 class _WithoutKernel(Loop):
-    """Its set-up goes straight to the first decision."""
+    """Its set-up goes straight to the first decision, and tells the user nothing."""
+
+    def __init__(self, case: Case) -> None:
+        self._set_up(case, 1, False, plan_of, Patience(case.source))
 
     def _advance_kernel(self, step: int) -> None:
         pass
