@@ -68,9 +68,9 @@ class Observer(Kept):
         self._order_by_id(kernel.tags, self._row_of_id, indices)
         state = kernel.bodies, kernel.tags, kernel.forces, kernel.box, origin
         number = kernel.step // (self.loop.schedule.frame or 1)
-        for first in range(0, max(kernel.count, 1), ROWS_AT_A_TIME):
-            rows = np.empty(min(kernel.count - first, ROWS_AT_A_TIME), TRAJECTORY)
-            self._fill_frame(*state, number, indices[first:], rows)
+        for some in _pieces(max(kernel.count, 1)):
+            rows = np.empty(len(indices[some]), TRAJECTORY)
+            self._fill_frame(*state, number, indices[some], rows)
             yield self._heights.add_to(rows, self.loop.time) if self._heights else rows
 
     def agents(self) -> Iterator[tuple[str, NDArray[Any]]]:

@@ -63,7 +63,7 @@ def choose_directions(band: Band, walking: int, manner: Manner) -> None:
         appeal = load(band.fans[APPEAL], k * WIDTH)
         store(band.fans[SCORE], k * WIDTH, appeal)
         band.members[k].best = _first_highest(appeal)
-    while undecided:
+    for _ in range(WIDTH):
         threatened = 0
         while undecided:
             k, undecided = lowest_bit(undecided), undecided & undecided - 1
