@@ -25,7 +25,7 @@ docs: .venv/.dev  ## build the manual into site/
 	$(BIN)/mkdocs build --strict
 
 figures: .venv/.base  ## redraw the README's film, and the map in docs/pictures.md
-	$(BIN)/pedem solve cases/office_fire.toml
+	$(BIN)/pedem solve cases/examples/office_fire.toml
 	$(BIN)/pedem animate results/office_fire.h5 --colour speed --speed 8 -o docs/figures/office.gif
 	$(BIN)/pedem plot congestion results/office_fire.h5 -o docs/figures/congestion.png
 
@@ -46,14 +46,17 @@ validate: test-slow .venv/.bench  ## the slow tests, docs/validation.md, variati
 calibrate: .venv/.base  ## fit the default walker's constants, and print them
 	$(BIN)/python -m studies.calibration
 
-bench: .venv/.bench  ## rewrite docs/performance.md; run nothing else meanwhile
+bench: .venv/.bench  ## rewrite docs/performance.md, or print a comparison AGAINST=COMMIT
+ifdef AGAINST
+	$(BIN)/python -m benchmarks.against $(AGAINST)
+else
 	$(BIN)/python -m benchmarks.peers
-	$(BIN)/python -m benchmarks.released
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.waits
-	$(BIN)/python -m benchmarks.ways
+	$(BIN)/python -m benchmarks.paths
 	$(BIN)/python -m benchmarks.storeys
 	$(BIN)/python -m benchmarks.drawings
+endif
 
 bench-long: .venv/.bench  ## 10,000 runs, and a result of 2 GB
 	$(BIN)/python -m benchmarks.sweeps

@@ -11,7 +11,7 @@ import pedem
 from benchmarks.crowds import STEP
 from benchmarks.lammps_discs import create_discs, start_lammps
 from pedem.case.schema import Case
-from pedem.case.shapes import overlap, polygons, shape_of
+from pedem.geometry.shapes import overlap, polygons, shape_of
 
 Rate = Callable[[], float]  # advances a running simulation, and gives its M agent-steps a second
 

@@ -158,27 +158,23 @@ def main() -> None:
     walking_threads = gains_from_two_cores(crowds.routed(10**5), 40)[0]
     frames = costs_of_frames()
     rows = [
-        ["two threads against one, 100,000", f"{threads:.2f} times as fast", "1.6"],
-        ["two runs side by side against one, 100,000", f"{ceiling:.2f} times as fast", ""],
+        ["two threads against one, 100,000", f"{threads:.2f} times as fast"],
+        ["two runs side by side against one, 100,000", f"{ceiling:.2f} times as fast"],
         [
             "two threads against one, 100,000 default walkers",
             f"{walking_threads:.2f} times as fast",
-            "1.8",
         ],
         [
             "cost of an agent-step, a million against 10,000",
             f"{cost_of_a_million():.2f} times",
-            "1.3",
         ],
-        ["peak memory of `pedem solve`, a million", memory[0], "600"],
-        ["the same, half of them phone walkers", memory[1], ""],
-        ["the same, default walkers to an exit", memory[2], ""],
-        ["ten frames a second against none, 10,000", frames[0], "15"],
-        ["the same, with no core to spare for writing", frames[1], "15"],
+        ["peak memory of `pedem solve`, a million", memory[0]],
+        ["the same, half of them phone walkers", memory[1]],
+        ["the same, default walkers to an exit", memory[2]],
+        ["ten frames a second against none, 10,000", frames[0]],
+        ["the same, with no core to spare for writing", frames[1]],
     ]
-    write_table(
-        "performance.md", "scaling", ["full DEM model, unless stated", "measured", "aim"], rows
-    )
+    write_table("performance.md", "scaling", ["full DEM model, unless stated", "measured"], rows)
     write_shares()
 
 

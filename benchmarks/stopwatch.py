@@ -1,4 +1,4 @@
-"""Times jobs on whichever pedem is on the path, so it uses only what the release has.
+"""Times jobs on whichever pedem is on the path, so it uses only what every release has.
 
 Each line that comes in is a job, and is answered with the seconds for a simulated second.
 """

@@ -1,4 +1,4 @@
-"""A tower of 50 storeys with 10,000 people; and what a joint costs, beside one plain floor."""
+"""A tower of 50 storeys with 10,000 people; and what a portal costs, beside one plain floor."""
 
 import resource
 import time

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from benchmarks import crowds
 from benchmarks.crowds import FORECOURT
+from pedem.case.shipped import shipped_cases
 from studies.pages import write_table
 
 SQUARE50 = str(crowds.SQUARE50)
@@ -57,7 +58,7 @@ def main() -> None:
         warm = statistics.median(measure(folder, "solve", SQUARE50)[0] for _ in range(5))
         sweep = statistics.median(measure(folder, "sweep", SQUARE50, "-o", n)[0] for n in "abc")
         usage = statistics.median(measure(folder, "--help")[0] for _ in range(5))
-        rush_case = str(crowds.SQUARE50.with_name("phone_rush.toml"))
+        rush_case = str(shipped_cases()["phone_rush"])
         half_hour = "--set", "time.duration=1830"
         rush = min(measure(folder, "solve", rush_case, *half_hour)[0] for _ in range(2))
         forecourt = _forecourt(folder)

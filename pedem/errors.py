@@ -2,9 +2,14 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
+
+from pedem.text import inline
+
+NO_VALUE: Any = object()
 
 
 class InputError(ValueError):
@@ -21,6 +26,27 @@ class NewerFormat(InputError):
 
 class Interrupted(RunError):
     """A run stopped at a checkpoint, for a signal whose own handler lets the program go on."""
+
+
+class Fault(ValueError):
+    """Something wrong at one key, with its remedy. The loader adds the file's name."""
+
+    def __init__(self, remedy: str, key: Iterable[str] = (), value: Any = NO_VALUE) -> None:
+        self.remedy, self.key, self.value = remedy, tuple(key), value
+
+    def __str__(self) -> str:
+        where = ".".join(self.key)
+        if self.value is not NO_VALUE:
+            text = inline(self.value)
+            where += f" = {text if len(text) <= 70 else text[:66] + ' ...'}"
+        return f"{where}: {self.remedy}" if where else self.remedy
+
+
+class Faults(ValueError):
+    """All that is wrong with a table."""
+
+    def __init__(self, faults: list[Fault]) -> None:
+        self.faults = faults
 
 
 def brief(value: object) -> str:

@@ -1,7 +1,7 @@
 """Cumulative evacuees for each share of AR users: the paper's figures 2 and 3.
 
-Make the sweep with `pedem sweep cases/ar_exit1.toml`, or `cases/ar_exit3.toml`. The paper's curves
-are lost; it says that they rise with the share, by a large step from none to some.
+Make the sweep with `pedem sweep cases/papers/ar_exit1.toml`, or `cases/papers/ar_exit3.toml`. The
+paper's curves are lost; it says that they rise with the share, by a large step from none to some.
 """
 
 import tomllib

@@ -1,7 +1,8 @@
 """Density and flow at exit 3 over time, with the crush load: the paper's figures 4 and 5.
 
-Make the sweep with `pedem sweep cases/ar_exit3.toml`, of which the shares 0 and 0.8 are drawn, or
-with `cases/ar_exit3_door.toml`. Each curve is the first run of a point, and the table is of all.
+Make the sweep with `pedem sweep cases/papers/ar_exit3.toml`, of which the shares 0 and 0.8 are
+drawn, or with `cases/papers/ar_exit3_door.toml`. Each curve is the first run of a point, and the
+table is of all.
 """
 
 import tomllib

@@ -1,6 +1,6 @@
 """The density at which two equal crowds jam, for each width.
 
-Make the sweep with `pedem sweep cases/lattice_counterflow.toml`.
+Make the sweep with `pedem sweep cases/papers/lattice_counterflow.toml`.
 """
 
 from pathlib import Path

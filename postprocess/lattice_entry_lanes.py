@@ -1,6 +1,6 @@
 """Travel time to one central exit by the lane of entry, and what limiting entry does to it.
 
-Make the sweep with `pedem sweep cases/lattice_destination_b.toml`.
+Make the sweep with `pedem sweep cases/papers/lattice_destination_b.toml`.
 """
 
 import tomllib

@@ -1,7 +1,8 @@
 """A space-time diagram of a lattice: a shock wave, or the cluster at an entrance.
 
-Give a run or a sweep of `cases/lattice_shock.toml`, or of `cases/lattice_destination_a.toml`. The
-diagram is of the first run, and the densities are of all.
+Give a run or a sweep of `cases/papers/lattice_shock.toml`, or of
+`cases/papers/lattice_destination_a.toml`. The diagram is of the first run, and the densities are of
+all.
 """
 
 import tomllib

@@ -1,7 +1,7 @@
 """Speed and flow against density for one walker against a crowd, with the paper's formulas.
 
-Make the sweep with `pedem sweep cases/lattice_sidestep.toml`, or `cases/lattice_diagonal.toml`.
-Points are runs. Transitions are found from the median run.
+Make the sweep with `pedem sweep cases/papers/lattice_sidestep.toml`, or
+`cases/papers/lattice_diagonal.toml`. Points are runs. Transitions are found from the median run.
 """
 
 import tomllib

@@ -1,6 +1,7 @@
 """Travel times, rates and lanes in the corridor, beside the paper's tables 1 and 2.
 
-Make the sweep with `pedem sweep cases/phone_ring.toml`, or `cases/phone_corridor.toml`.
+Make the sweep with `pedem sweep cases/papers/phone_ring.toml`, or
+`cases/papers/phone_corridor.toml`.
 """
 
 import tomllib

@@ -1,6 +1,6 @@
 """Travel times in the rush by route, beside the paper's table 5.
 
-Make the sweep with `pedem sweep cases/phone_rush.toml`.
+Make the sweep with `pedem sweep cases/papers/phone_rush.toml`.
 """
 
 from pathlib import Path

@@ -1,6 +1,6 @@
 """Travel times at the station by route, beside the paper's tables 3 and 4.
 
-Make the sweep with `pedem sweep cases/phone_station.toml`.
+Make the sweep with `pedem sweep cases/papers/phone_station.toml`.
 """
 
 from pathlib import Path

@@ -1,6 +1,7 @@
 """What each trait of phone walkers does to others in the rush, beside the paper's tables 7 to 9.
 
-Make the sweeps with `pedem sweep cases/phone_trait_view.toml`, `..._speed` and `..._meander`.
+Make the sweeps with `pedem sweep cases/papers/phone_trait_view.toml`, `..._speed` and
+`..._meander`.
 """
 
 from pathlib import Path

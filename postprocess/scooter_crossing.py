@@ -1,7 +1,7 @@
 """The zones that the simulated crossing trials give, beside the study's findings.
 
-Make the sweep with `pedem sweep cases/scooter_crossing.toml`. The picture is of all its runs. In
-the table each replicate of the trials gives zones of its own, and so the interval.
+Make the sweep with `pedem sweep cases/papers/scooter_crossing.toml`. The picture is of all its
+runs. In the table each replicate of the trials gives zones of its own, and so the interval.
 """
 
 from pathlib import Path

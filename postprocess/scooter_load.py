@@ -1,7 +1,7 @@
 """Walking load, near misses and collisions on a shared pavement, by density and scooter share.
 
-Make the sweep with `pedem sweep cases/scooter_pavement.toml`. The figures follow from pedem's
-assumed zones, unless the case names measured ones.
+Make the sweep with `pedem sweep cases/papers/scooter_pavement.toml`. The figures follow from
+pedem's assumed zones, unless the case names measured ones.
 """
 
 import tomllib

@@ -13,10 +13,10 @@ import pedem
 from pedem.analysis.lanes import compute_lane_order
 from pedem.case.bodies import DIAMETER
 from pedem.case.schema import Case
+from pedem.case.shipped import shipped_cases
 from pedem.run.loop import Loop
 from pedem.run.probes import compute_flow
 from pedem.run.solving import record
-from studies.pages import ROOT
 
 # Persons/s by width in m: Seyfried et al. 2009 and Kretz et al. 2006, as JuPedSim 0.8.4's tests
 # tabulate them, and CrowdQueue (Wuppertal 2018) at 0.5 m.
@@ -104,7 +104,7 @@ def door_case(width: float, seed: int) -> Case:
         "seed": seed,
         "time.duration": 200,
     }
-    return pedem.load_case(ROOT / "cases" / "door.toml", changes)
+    return pedem.load_case(shipped_cases()["door"], changes)
 
 
 def measure_door(solver: Solver, width: float, seed: int) -> Door:
@@ -124,7 +124,7 @@ def measure_corridor(solver: Solver, density: float, seed: int) -> Corridor:
         "groups.crowd": {"area": [0, 0, 130, 1.8], "density": density, "route": ["outside"]},
         "probes": None,
     }
-    tracks = solver(pedem.load_case(ROOT / "cases" / "door.toml", changes))
+    tracks = solver(pedem.load_case(shipped_cases()["door"], changes))
     return _density_and_speed(tracks, box(65, 0, 105, 1.8), 10, 30)
 
 
@@ -160,7 +160,7 @@ def wheelchair_case(seed: int) -> Case:
 
 
 def two_way_case(seed: int) -> Case:
-    return pedem.load_case(ROOT / "cases" / "two_way.toml", {"seed": seed})
+    return pedem.load_case(shipped_cases()["two_way"], {"seed": seed})
 
 
 def measure_two_way(solver: Solver, seed: int) -> TwoWay:

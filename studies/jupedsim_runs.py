@@ -12,8 +12,8 @@ import shapely
 import pedem
 from pedem.case.groups import arrival_times
 from pedem.case.schema import Case
-from pedem.case.shapes import Shape, shape_of
-from pedem.crowd.arrivals import NUDGES
+from pedem.crowd.population.arrivals import NUDGES
+from pedem.geometry.shapes import Shape, shape_of
 
 STEP, STEPS_PER_FRAME = 0.01, 10
 DIAMETER = 0.41  # JuPedSim refuses bodies that start closer than its own diameter, 0.4 m

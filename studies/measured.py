@@ -27,7 +27,7 @@ def read_gate(path: Path) -> list[Experiment]:
     found = []
     for tracks in (read_run(run) for run in read_list(path) if run.file.name == GATE):
         run = Experiment.of(tracks)
-        gauge = run.gauge._replace(area=BEFORE_THE_GATE)
-        density = measure(tracks, gauge).figures["density"]
-        found.append(Experiment("the gate", run.tables, gauge, {"density": density}))
+        setup = run.setup._replace(area=BEFORE_THE_GATE)
+        density = measure(tracks, setup).figures["density"]
+        found.append(Experiment("the gate", run.tables, setup, {"density": density}))
     return found

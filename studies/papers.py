@@ -3,6 +3,7 @@
 import re
 
 import pedem
+from pedem.case.shipped import shipped_cases
 from pedem.plots.collisions import draw_collisions
 from studies import lattice_patterns, phone_dem
 from studies.pages import FIGURES, ROOT, write_table
@@ -56,7 +57,7 @@ def tutorial(study: Study) -> None:
     output_of(
         "-m", "pedem", "plot", "plan", study.scratch / "cafe.toml", "-o", FIGURES / "cafe_plan.png"
     )
-    office = pedem.solve(ROOT / "cases" / "office.toml", study.scratch / "office.h5")
+    office = pedem.solve(shipped_cases()["office"], study.scratch / "office.h5")
     options = "--time", 14, "--colour", "speed", "-o", FIGURES / "office.png"
     output_of("-m", "pedem", "plot", "snapshot", office, *options)
 

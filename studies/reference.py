@@ -8,7 +8,7 @@ from pedem.case.catalogue import built_in_rules
 from pedem.case.json_schema import json_schema, schema_text
 from pedem.case.schema import Case
 from pedem.case.table import is_number
-from pedem.case.toml import inline
+from pedem.text import inline
 from studies.pages import ROOT
 
 INTRODUCTION = """\

@@ -30,7 +30,7 @@ def errors_of_jupedsim(experiment: Experiment) -> Errors:
     with tempfile.TemporaryDirectory() as folder:
         replay_in_jupedsim(experiment.tables, path := Path(folder, "tracks.csv"))
         return compute_errors(
-            experiment.figures, measure(read_tracks(path), experiment.gauge).figures
+            experiment.figures, measure(read_tracks(path), experiment.setup).figures
         )
 
 

@@ -18,7 +18,7 @@ import pedem
 from pedem.case.load import resolved_toml
 from pedem.case.schema import Case
 from pedem.case.timing import schedule
-from pedem.kernel.chance import key_of
+from pedem.kernel.random import key_of
 from pedem.kernel.state import Ints, Records
 from pedem.models.lattice.decision import (
     FREE,

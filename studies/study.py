@@ -15,6 +15,7 @@ import numpy as np
 import pedem
 from pedem.analysis.statistics import compute_mean_interval
 from pedem.case.schema import Case
+from pedem.case.shipped import shipped_cases
 from studies.pages import FIGURES, ROOT, write_block, write_table
 from studies.rings import sweep_rings
 
@@ -52,7 +53,7 @@ class Study:
 
     def _case_and_folder(self, name: str, changes: Changes) -> tuple[Case, Path]:
         folder = self.scratch / f"{name}-{zlib.crc32(repr(changes).encode()):x}"
-        return pedem.load_case(ROOT / "cases" / f"{name}.toml", changes), folder
+        return pedem.load_case(shipped_cases()[name], changes), folder
 
 
 def mean_cell(samples: Any) -> str:

@@ -12,6 +12,7 @@ import numpy as np
 import pedem
 from pedem.analysis.comparison import compute_errors
 from pedem.analysis.measures import measure
+from pedem.case.shipped import shipped_cases
 from pedem.fitting.experiments import Experiment
 from pedem.models.walking import decision
 from pedem.run.loop import Loop
@@ -26,7 +27,6 @@ from studies.experiments import (
     solved,
     wheelchair_case,
 )
-from studies.pages import ROOT
 
 DOORS = 0.6, 0.8, 0.9, 1.0, 1.2, 3.0  # m
 DENSITIES = 0.67, 1.14, 1.68, 2.46, 3.06  # 1/m²
@@ -66,7 +66,7 @@ def _replays(runs: Sequence[Experiment], seed: int) -> Misfits:
             path = Path(folder, "run.h5")
             record(Loop(pedem.load_case(run.tables, changes), 1), path, resume=False)
             with (tracks := read_tracks(path)).file:
-                errors = compute_errors(run.figures, measure(tracks, run.gauge).figures)
+                errors = compute_errors(run.figures, measure(tracks, run.setup).figures)
         for name, error in errors.items():
             if name != "wall" or run.figures[name] > LEAST_TO_A_WALL:
                 weight = EMPHASIS.get(name, 1) / len(errors) / len(runs)
@@ -99,7 +99,7 @@ def _civility(seed: int) -> Misfits:
     yield "hardest impact", Misfit(float(hardest), 0.08, high=0.4)
     yield "touches", Misfit(sum(map(len, impacts)) / 4, 2e-5)
     changes = {"seed": seed, "time.duration": LONGEST}
-    case = pedem.load_case(ROOT / "cases" / "nist_2_8_counterflow.toml", changes)
+    case = pedem.load_case(shipped_cases()["nist_2_8_counterflow"], changes)
     yield "counterflow", Misfit(solved(case).time, 4e-4, high=115)
     times = [solved(wheelchair_case(2 * seed + n)).time for n in (0, 1)]
     yield "wheelchair", Misfit(sum(times) / 2, 1.5e-3, high=26)

@@ -15,11 +15,12 @@ from shapely.plotting import plot_polygon
 import pedem
 from pedem.analysis.statistics import Floats, compute_mean_interval
 from pedem.case.schema import Case
-from pedem.case.shapes import shape_of
+from pedem.case.shipped import shipped_cases
+from pedem.geometry.shapes import shape_of
 from pedem.plots.figure import COLOURS, save, tidy
 from studies import experiments as ex
 from studies.jupedsim_runs import run_jupedsim
-from studies.pages import FIGURES, ROOT, write_table
+from studies.pages import FIGURES, write_table
 
 PAGE = "validation.md"
 FIRST_SEED = 1001  # none of these was used in calibrating
@@ -118,9 +119,7 @@ def cafe() -> None:
 
 
 def crush() -> None:
-    case = pedem.load_case(
-        ROOT / "cases" / "crush.toml", {"output.interval": 0, "sweep.replicates": 10}
-    )
+    case = pedem.load_case(shipped_cases()["crush"], {"output.interval": 0, "sweep.replicates": 10})
     with tempfile.TemporaryDirectory() as folder:
         runs = pedem.open_result(pedem.sweep(case, folder)).load()
     columns = "types.pusher.share", "exited", "load_peak", "load_time_max"
@@ -164,7 +163,7 @@ def snapshot(axes: Axes, case: Case, time: float, title: str, *, by_load: bool =
 
 def snapshots() -> None:
     def shipped(name: str) -> Case:
-        return pedem.load_case(ROOT / "cases" / f"{name}.toml")
+        return pedem.load_case(shipped_cases()[name])
 
     figure = Figure(figsize=(12, 5.8), layout="constrained")
     panels = figure.subplots(2, 2, height_ratios=(2.1, 1)).flat

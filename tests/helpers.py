@@ -12,10 +12,12 @@ import pytest
 import tomli_w
 
 import pedem
+from pedem.case.shipped import shipped_cases
 
 ROOT = Path(__file__).parents[1]
 SQUARE50 = ROOT / "cases" / "square50.toml"
 RELEASED = ROOT / "tests" / "results" / "released"  # by version 0.1.0; never rewrite it
+THIRD_PARTY = "third-party data"
 FREE = {
     "diameter": 0.4,
     "mass": 60,
@@ -90,13 +92,13 @@ def assert_same_data(one, other):
 
 
 def shipped(name, overrides=None):
-    return pedem.load_case(ROOT / "cases" / f"{name}.toml", overrides)
+    return pedem.load_case(shipped_cases()[name], overrides)
 
 
 def shared(name):
     path = ROOT.parent / "shared" / "data" / name
     if not path.exists():
-        pytest.skip(f"{name} is third-party data, and is not beside this checkout")
+        pytest.skip(f"{name} is {THIRD_PARTY}, and is not beside this checkout")
     return path
 
 

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import shapely
 
 from pedem.analysis.flows import Rectangle
-from pedem.analysis.gauge import Gauge, choose_gauge
+from pedem.analysis.measurement_setup import MeasurementSetup, choose_setup
 from pedem.analysis.measures import FEWEST, FIGURES, Measured, measure
-from pedem.case.shapes import at, extent
 from pedem.errors import InputError
+from pedem.geometry.shapes import at, extent
 from pedem.tracks.model import Tracks
 
 
@@ -21,7 +21,7 @@ class Comparison(NamedTuple):
     """The reference comes first."""
 
     pair: Sequence[Tracks]
-    gauge: Gauge
+    setup: MeasurementSetup
     measured: Sequence[Measured]
 
     @property
@@ -38,17 +38,17 @@ def measure_pair(
         spans = " and ".join(f"{tracks.path} spans {extent(tracks.floor)}" for tracks in pair)
         raise InputError(f"{spans}; both must be in one frame and in metres")
     pair = [replace(tracks, plan=tracks.plan or pair[0].plan or pair[1].plan) for tracks in pair]
-    gauge = choose_gauge(pair[0], line, area)
-    measured = [measure(tracks, gauge) for tracks in pair]
+    setup = choose_setup(pair[0], line, area)
+    measured = [measure(tracks, setup) for tracks in pair]
     counts = [len(own.crossings) for own in measured]
     for tracks, own, count in zip(pair, measured, counts, strict=True):
         if not own.figures:
-            trouble = f"the line {_where(gauge)} is crossed {count} time(s), and it takes {FEWEST}"
+            trouble = f"the line {_where(setup)} is crossed {count} time(s), and it takes {FEWEST}"
             raise InputError(f"{tracks.path}: {trouble}, one after another; try another --line")
     if min(counts) < 0.9 * max(counts):
         message = "The line is crossed %d times in one and %d in the other. Did a run stop early?"
         logging.getLogger("pedem").warning(message, *counts)
-    return Comparison(pair, gauge, measured)
+    return Comparison(pair, setup, measured)
 
 
 def compute_errors(reference: Mapping[str, float], other: Mapping[str, float]) -> dict[str, float]:
@@ -61,12 +61,12 @@ def mean_error(errors: Mapping[str, float]) -> float:
 
 
 def as_facts(comparison: Comparison) -> dict[str, Any]:
-    (pair, gauge, (reference, other)), errors = comparison, comparison.errors
+    (pair, setup, (reference, other)), errors = comparison, comparison.errors
     return {
         "reference": str(pair[0].path),
         "other": str(pair[1].path),
-        "line": gauge.line,
-        "area": shapely.to_wkt(gauge.area, 3),
+        "line": setup.line,
+        "area": shapely.to_wkt(setup.area, 3),
         "crossings": {"reference": len(reference.crossings), "other": len(other.crossings)},
         "figures": {
             name: {"reference": value, "other": other.figures.get(name), "error": errors.get(name)}
@@ -77,7 +77,7 @@ def as_facts(comparison: Comparison) -> dict[str, Any]:
 
 
 def as_text(comparison: Comparison) -> str:
-    (pair, gauge, (reference, other)), errors = comparison, comparison.errors
+    (pair, setup, (reference, other)), errors = comparison, comparison.errors
     rows = [["", pair[0].path.name, pair[1].path.name, "difference"]]
     for name, value in reference.figures.items():
         error = f"{errors[name]:+.0%}" if name in errors else ""
@@ -87,8 +87,8 @@ def as_text(comparison: Comparison) -> str:
     rows.append(["on average", "", "", f"{mean_error(errors):.0%}"])
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     lines = ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in rows]
-    return "\n".join([*lines, f"The line runs {_where(gauge)}."])
+    return "\n".join([*lines, f"The line runs {_where(setup)}."])
 
 
-def _where(gauge: Gauge) -> str:
-    return f"from {at(*gauge.line[:2])} to {at(*gauge.line[2:])}"
+def _where(setup: MeasurementSetup) -> str:
+    return f"from {at(*setup.line[:2])} to {at(*setup.line[2:])}"

@@ -6,7 +6,7 @@ import shapely
 from pedem.analysis.spans import Span
 from pedem.case.building import DOWNSTAIRS, UPSTAIRS, USUAL_SLOPE
 from pedem.case.ground import Floor, ground_in
-from pedem.case.shapes import area_of
+from pedem.geometry.shapes import area_of
 from pedem.tracks.levels import Deck
 from pedem.tracks.model import Floats, Rows, Tracks, speeds
 

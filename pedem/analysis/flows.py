@@ -12,8 +12,8 @@ import shapely
 from pedem.analysis.maps import compute_density, mesh_over
 from pedem.analysis.pedpy import load_pedpy
 from pedem.analysis.spans import Span
-from pedem.case.shapes import Shape, area_of, extent
 from pedem.errors import InputError
+from pedem.geometry.shapes import Shape, area_of, extent
 from pedem.tracks.model import DIAMETER, MARGIN, Floats, Rows, Tracks, speeds
 
 Rectangle = tuple[float, float, float, float]
@@ -55,10 +55,8 @@ def compute_crossing_times(tracks: Tracks, line: Rectangle) -> Floats:
     pedpy = load_pedpy()
     if line[:2] == line[2:] or not all(map(math.isfinite, line)):
         raise InputError("--line: give X0 Y0 X1 Y1 of two different points")
-    segment, first = (
-        pedpy.MeasurementLine([line[:2], line[2:]]),
-        np.full(len(tracks.people.id), np.inf),
-    )
+    segment = pedpy.MeasurementLine([line[:2], line[2:]])
+    first = np.full(len(tracks.people.id), np.inf)
     x0, y0, x1, y1 = segment.line.buffer(3 * tracks.step / tracks.fps + 0.5).bounds
     before: list[Rows] = []
     for chunk in tracks.chunks():

@@ -9,9 +9,9 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from pedem.analysis.gauge import Gauge
+from pedem.analysis.measurement_setup import MeasurementSetup
 from pedem.analysis.walks import TICK, Crossings, Points, Walks, compute_crossings, compute_walks
-from pedem.case.shapes import Shape, polygons
+from pedem.geometry.shapes import Shape, polygons
 from pedem.tracks.model import Floats, Tracks
 
 FIGURES = {
@@ -38,31 +38,31 @@ class Measured(NamedTuple):
     crossings: Floats  # their times
 
 
-def measure(tracks: Tracks, gauge: Gauge) -> Measured:
+def measure(tracks: Tracks, setup: MeasurementSetup) -> Measured:
     """Over the steady part: from the 10th to the 90th percentile of the crossings."""
-    walks = compute_walks(tracks, shapely.union(gauge.zone, gauge.area).buffer(AROUND))
-    crossings = compute_crossings(walks, gauge.start, gauge.end)
+    walks = compute_walks(tracks, shapely.union(setup.zone, setup.area).buffer(AROUND))
+    crossings = compute_crossings(walks, setup.start, setup.end)
     trimmed = round(0.1 * (len(crossings.time) - 1))
     steady = Crossings._make(column[trimmed : len(column) - trimmed] for column in crossings)
     if len(crossings.time) < FEWEST or np.ptp(steady.time) < TICK:
         return Measured({}, crossings.time)
     ticks = range(math.ceil(steady.time[0] / TICK), math.floor(steady.time[-1] / TICK) + 1)
     now = walks.only((walks.tick >= ticks.start) & (walks.tick < ticks.stop))
-    area, zone = now.only(now.within(gauge.area)), now.only(now.within(gauge.zone))
-    stays = _stays(walks, gauge, steady)
+    area, zone = now.only(now.within(setup.area)), now.only(now.within(setup.zone))
+    stays = _stays(walks, setup, steady)
     figures = {
         "flow": (len(steady.time) - 1) / np.ptp(steady.time),
-        "density": len(area.at) / len(ticks) / gauge.area.area,
+        "density": len(area.at) / len(ticks) / setup.area.area,
         "speed": _of(np.mean, np.abs(area.velocity)),
         "stay": _of(np.mean, stays),
         "stay_sd": _of(np.std, stays),
         "neighbour": _of(np.median, _nearest(area, now, skipped=1)),
         "acceleration": math.sqrt(_of(np.mean, np.abs(zone.acceleration) ** 2)),
     }
-    if gauge.floor:
-        figures |= _clearances(zone, gauge.floor, gauge.zone)
+    if setup.floor:
+        figures |= _clearances(zone, setup.floor, setup.zone)
     if abs(steady.way.mean()) <= 1 - 2 * TWO_WAY:
-        figures |= _counterflow(walks, now, crossings, gauge)
+        figures |= _counterflow(walks, now, crossings, setup)
     found = [name for name in FIGURES if math.isfinite(figures.get(name, math.nan))]
     return Measured({name: float(figures[name]) for name in found}, crossings.time)
 
@@ -72,9 +72,9 @@ def _of(statistic: Callable[[Floats], Any], values: Floats) -> float:
     return float(statistic(values)) if len(values) else math.nan
 
 
-def _stays(walks: Walks, gauge: Gauge, crossings: Crossings) -> Floats:
+def _stays(walks: Walks, setup: MeasurementSetup, crossings: Crossings) -> Floats:
     """How long each visit to the zone lasts in which someone crosses the line."""
-    inside = walks.within(gauge.zone.buffer(0.3))  # a head may lean over a wall
+    inside = walks.within(setup.zone.buffer(0.3))  # a head may lean over a wall
     visit = np.cumsum((np.diff(walks.walk, prepend=-1) != 0) | np.diff(inside, prepend=False))
     return np.asarray(np.bincount(visit)[visit[crossings.row[inside[crossings.row]]]] * TICK)
 
@@ -116,16 +116,18 @@ def _corners(floor: Shape) -> Points:
     return np.concatenate(found)
 
 
-def _counterflow(walks: Walks, now: Walks, crossings: Crossings, gauge: Gauge) -> dict[str, float]:
+def _counterflow(
+    walks: Walks, now: Walks, crossings: Crossings, setup: MeasurementSetup
+) -> dict[str, float]:
     ways = np.zeros(walks.walk[-1] + 1, int)
     ways[walks.walk[crossings.row]] = crossings.way
-    way, inside, closest = ways[now.walk], now.within(gauge.zone), []
+    way, inside, closest = ways[now.walk], now.within(setup.zone), []
     for one in (1, -1):
         some = now.only(inside & (way == one))
         closest.append(_closest(some, _nearest(some, now.only(way == -one))))
     # A lane is a run of people who go the same way, in their order from one wall to the other.
-    area = now.only(now.within(gauge.area) & (way != 0))
-    order = np.lexsort([((area.at - gauge.start) / (gauge.end - gauge.start)).real, area.tick])
+    area = now.only(now.within(setup.area) & (way != 0))
+    order = np.lexsort([((area.at - setup.start) / (setup.end - setup.start)).real, area.tick])
     tick, way = area.tick[order], ways[area.walk[order]]
     starts = (np.diff(tick, prepend=-1) != 0) | (np.diff(way, prepend=0) != 0)
     lanes = starts.sum() / len(np.unique(tick)) if len(tick) else math.nan

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from scipy import ndimage, sparse
 from scipy.sparse.linalg import splu
 
-from pedem.case.shapes import Shape, polygons
 from pedem.errors import InputError
+from pedem.geometry.shapes import Shape, polygons
 from pedem.tracks.levels import Deck
 from pedem.tracks.model import Floats, Ints
 
@@ -32,7 +32,7 @@ LEAN = 0.5  # m by which a measured head may be beyond a wall
 SNAP = 2.0**-20  # m
 
 
-class _Sheet(NamedTuple):
+class _DeckMesh(NamedTuple):
     """One deck's nodes, in the order of their cells, from the lower left corner of its box."""
 
     columns: int
@@ -53,36 +53,36 @@ class Mesh:
         self.is_smooth, self.size = cell is None, _size([d.shape for d in self.decks], cell)
         alike = {deck.shape: deck for deck in self.decks}  # storeys repeat
         cut = {shape: _cut(shape, self.size) for shape in alike}
-        sheets = [cut[deck.shape] for deck in self.decks]
-        nodes, cells = np.cumsum([(0, 0), *((len(s.area), len(s.first)) for s in sheets)], 0).T
+        deck_meshs = [cut[deck.shape] for deck in self.decks]
+        nodes, cells = np.cumsum([(0, 0), *((len(s.area), len(s.first)) for s in deck_meshs)], 0).T
 
         self._number = np.full(max(deck.row for deck in self.decks) + 2, -1)
-        self._number[[deck.row for deck in self.decks]] = np.arange(len(sheets))
+        self._number[[deck.row for deck in self.decks]] = np.arange(len(deck_meshs))
         self._corner = np.array([deck.shape.bounds[:2] for deck in self.decks])
-        self._extent = np.array([(s.columns, len(s.first) // s.columns) for s in sheets])
-        self._first_cell, placed = cells, list(zip(sheets, nodes, strict=False))
+        self._extent = np.array([(s.columns, len(s.first) // s.columns) for s in deck_meshs])
+        self._first_cell, placed = cells, list(zip(deck_meshs, nodes, strict=False))
         self._first = np.concatenate([np.where(s.first < 0, -1, s.first + n) for s, n in placed])
-        self._count = np.concatenate([sheet.nodes for sheet in sheets])
-        self._pieces = np.concatenate([sheet.pieces for sheet in sheets])
+        self._count = np.concatenate([deck_mesh.nodes for deck_mesh in deck_meshs])
+        self._pieces = np.concatenate([deck_mesh.pieces for deck_mesh in deck_meshs])
         self._links = np.concatenate([s.links + np.array([n, n, 0]) for s, n in placed])
-        self._widths = np.concatenate([sheet.widths for sheet in sheets])
-        self.area = np.concatenate([sheet.area for sheet in sheets])
+        self._widths = np.concatenate([deck_mesh.widths for deck_mesh in deck_meshs])
+        self.area = np.concatenate([deck_mesh.area for deck_mesh in deck_meshs])
         self.deck = np.repeat([deck.row for deck in self.decks], np.diff(nodes))
-        self.at = np.concatenate([s.at for s in sheets]) + self._corner[self._number[self.deck]]
+        self.at = np.concatenate([s.at for s in deck_meshs]) + self._corner[self._number[self.deck]]
 
     def __len__(self) -> int:
         return len(self.area)
 
     def locate(self, x: Floats, y: Floats, deck: Ints) -> Ints:
         """The node of each point; -1 on another deck, or well off the floor."""
-        sheet = self._number[np.minimum(deck, len(self._number) - 1)]
-        x, y = x - self._corner[sheet, 0], y - self._corner[sheet, 1]
-        columns, rows = self._extent[sheet, 0], self._extent[sheet, 1]
+        deck_mesh = self._number[np.minimum(deck, len(self._number) - 1)]
+        x, y = x - self._corner[deck_mesh, 0], y - self._corner[deck_mesh, 1]
+        columns, rows = self._extent[deck_mesh, 0], self._extent[deck_mesh, 1]
         column, row = (
             np.clip(at // self.size, 0, n - 1).astype(int) for at, n in ((x, columns), (y, rows))
         )
-        cell = self._first_cell[:-1][sheet] + row * columns + column
-        is_near = (x >= -LEAN) & (x <= columns * self.size + LEAN) & (sheet >= 0)
+        cell = self._first_cell[:-1][deck_mesh] + row * columns + column
+        is_near = (x >= -LEAN) & (x <= columns * self.size + LEAN) & (deck_mesh >= 0)
         is_near &= (y >= -LEAN) & (y <= rows * self.size + LEAN)
         node, count = np.where(is_near, self._first[cell], -1), self._count[cell] * is_near
         for k in range(1, count.max(initial=0)):
@@ -200,7 +200,7 @@ def _size(shapes: Sequence[Shape], chosen: float | None) -> float:
     return chosen
 
 
-def _cut(shape: Shape, size: float) -> _Sheet:
+def _cut(shape: Shape, size: float) -> _DeckMesh:
     x0, y0, x1, y1 = shape.bounds
     parts = [part for part in polygons(shape) if part.area >= min(LEAST_PART, shape.area)]
     floor = shapely.transform(shapely.MultiPolygon(parts), lambda at: at - np.array([x0, y0]))
@@ -222,7 +222,7 @@ def _cut(shape: Shape, size: float) -> _Sheet:
     off, nearest = ndimage.distance_transform_edt(count.reshape(rows, -1) == 0, size, True, True)
     first = np.where(off <= LEAN + 1e-9, first.reshape(rows, -1)[tuple(nearest)], -1).ravel()
     is_open = widths > 100 * SNAP
-    return _Sheet(columns, first, count, pieces, area, at, links[is_open], widths[is_open])
+    return _DeckMesh(columns, first, count, pieces, area, at, links[is_open], widths[is_open])
 
 
 def _cut_row(floor: Shape, row: int, columns: int, size: float) -> tuple[Ints, NDArray[Any]]:

@@ -10,8 +10,8 @@ import shapely
 from scipy.spatial import KDTree
 
 from pedem.case.ground import Floor, ground_in
-from pedem.case.shapes import area_of, at
 from pedem.case.table import as_list
+from pedem.geometry.shapes import area_of, at
 from pedem.tracks.levels import Deck, case_on
 from pedem.tracks.model import Floats, Tracks
 
@@ -40,10 +40,8 @@ class Cluster(NamedTuple):
 
 def read_agents(tracks: Tracks) -> pd.DataFrame:
     """The columns of /agents that tell the outcome."""
-    table, wanted = (
-        tracks.file["agents"],
-        ("start_time", "exit_time", "last_x", "last_y", "load_time"),
-    )
+    table = tracks.file["agents"]
+    wanted = ("start_time", "exit_time", "last_x", "last_y", "load_time")
     numbers = {name: table[name][()] for name in wanted}
     words = ("group", "exit", *("first_floor", "last_floor") * bool(tracks.building))
     return pd.DataFrame(numbers | {n: pd.Categorical(table[n].asstr()[()]) for n in words})

@@ -51,10 +51,8 @@ def compute_spreads(sweep: xr.Dataset) -> list[Spread]:
         setting = {
             key: own[n] for key, own, n in zip(keys, labels, cell, strict=True) if len(own) > 1
         }
-        finished, unfinished = (
-            np.sort(times[cell][np.isfinite(times[cell])]),
-            int((remaining[cell] > 0).sum()),
-        )
+        finished = np.sort(times[cell][np.isfinite(times[cell])])
+        unfinished = int((remaining[cell] > 0).sum())
         median, p95 = statistics[cell][-2:].tolist()
         found.append(
             Spread(setting, finished, unfinished, median, p95, _bound(finished, unfinished))

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from pedem.case.shapes import Shape
+from pedem.geometry.shapes import Shape
 from pedem.tracks.model import Floats, Ints, Rows, Tracks
 
 TICK = 0.1  # s

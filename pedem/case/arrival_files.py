@@ -7,28 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from pedem.case.headers import (
-    SECONDS,
-    TIME,
-    X,
-    Y,
-    data_rows,
-    length_unit,
-    lengths_in,
-    misaligned,
-    names_in,
-    notes_of,
-    word_of,
-)
-from pedem.case.plan_files import METRES
+from pedem.case import headers
 from pedem.case.sheet import Sheet, read_unpacked
-from pedem.case.table import Fault
-from pedem.errors import InputError
+from pedem.errors import Fault, InputError
+from pedem.geometry.units import METRES
 
 NAMES = {
-    "time": rf"(?:(?:arrival|entry|start)_)?(?:{TIME})|arrival",
-    "x": X,
-    "y": Y,
+    "time": rf"(?:(?:arrival|entry|start)_)?(?:{headers.TIME})|arrival",
+    "x": headers.X,
+    "y": headers.Y,
     "vx": r"(?:v|vel|velocity)_?x",
     "vy": r"(?:v|vel|velocity)_?y",
     "speed": r"(?:(?:desired|free)_)?speed|速度",
@@ -48,10 +35,10 @@ def read_arrivals(path: Path) -> dict[str, list[Any]]:
         sheet = Sheet(path, read_unpacked(path))
         header, names, below = _header(sheet)
         totals = all(header[role][0] for role in WORDS if role in header)
-        rows, remarks = data_rows(sheet, below, totals=totals)
-        if fault := misaligned(sheet, rows, names):
+        rows, remarks = headers.data_rows(sheet, below, totals=totals)
+        if fault := headers.misaligned(sheet, rows, names):
             raise Fault(f"{fault}; put a cell that holds a separator in quotes, and - for a blank")
-        noted = " and ".join(sorted(lengths_in(notes_of(sheet, below))))
+        noted = " and ".join(sorted(headers.lengths_in(headers.notes_of(sheet, below))))
         header |= {axis: (header[axis][0], header[axis][1] or noted) for axis in "xy"}
         columns = {role: _column(sheet, rows, role, *found) for role, found in header.items()}
     except OSError as error:
@@ -78,7 +65,7 @@ def _header(sheet: Sheet) -> tuple[Header, list[str], int]:
     """The roles and cells of the first row that names time, x and y; and the first row of data."""
     most: Header = {}
     for row in range(min(len(sheet.rows), 50)):
-        cells = names_in(sheet, row, row + 1)
+        cells = headers.names_in(sheet, row, row + 1)
         found, unknown = _roles(cells)
         if {"time", "x", "y"} <= found.keys():
             if unknown:
@@ -91,7 +78,9 @@ def _header(sheet: Sheet) -> tuple[Header, list[str], int]:
             )
             if any(re.search(r"\d", cell) for cell in below) or not has_units:
                 return found, cells, row + 1
-            units = {role: word_of(sheet.text([row + 1], n)[0]) for role, (n, _) in found.items()}
+            units = {
+                role: headers.word_of(sheet.text([row + 1], n)[0]) for role, (n, _) in found.items()
+            }
             found = {role: (n, unit or units[role]) for role, (n, unit) in found.items()}
             return found, cells, row + 2
         most = max(most, found, key=len)
@@ -104,25 +93,25 @@ def _roles(cells: list[str]) -> tuple[Header, list[str]]:
     unknown = []
     for column, cell in enumerate(cells):
         for role, spelt in NAMES.items():
-            match = re.fullmatch(rf"(?:{spelt})(?:_(?:in_)?(\w+))?", word_of(cell))
+            match = re.fullmatch(rf"(?:{spelt})(?:_(?:in_)?(\w+))?", headers.word_of(cell))
             if match and (not match[1] or _scale(role, match[1]) or re.search(r"[(\[/]", cell)):
                 if role in found:
                     raise Fault(f"has two columns for {role}; leave one out")
                 found[role] = column, match[1] or ""
                 break
         else:
-            unknown += [cell] * bool(cell and not re.fullmatch(LABELS, word_of(cell)))
+            unknown += [cell] * bool(cell and not re.fullmatch(LABELS, headers.word_of(cell)))
     return found, unknown
 
 
 def _scale(role: str, unit: str) -> float | None:
     if role == "time":
-        return SECONDS.get(unit)
+        return headers.SECONDS.get(unit)
     if role not in "xy":
         if unit in ("km_h", "kmh"):
             return 1 / 3.6
         unit = re.sub(r"_?(?:per_)?(?:s|sec)$", "", unit)
-    return METRES.get(length_unit(unit) or "")
+    return METRES.get(headers.length_unit(unit) or "")
 
 
 def _column(sheet: Sheet, rows: list[int], role: str, column: int, unit: str) -> list[Any]:

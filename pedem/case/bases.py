@@ -4,11 +4,12 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
+from pedem.case.distributions import KINDS
 from pedem.case.overrides import drop_rivals
-from pedem.case.spread import KINDS
-from pedem.case.table import Fault
-from pedem.case.toml import inline, read_toml
-from pedem.errors import InputError
+from pedem.case.shipped import among_the_shipped
+from pedem.case.toml import read_toml
+from pedem.errors import Fault, InputError
+from pedem.text import inline
 
 REPLACED_WHOLE = ("sweep", "area", "walls", "arrivals")
 
@@ -28,7 +29,7 @@ def layers_of(own: dict[str, Any]) -> Layers:
     """For tables that have no file. Their folder is the current one, unless they say."""
     if (base := own.pop("base", None)) is None:
         return [own]
-    path = Path(str(own.get("folder", ".")), str(base))
+    path = among_the_shipped(Path(str(own.get("folder", ".")), str(base)))
     if Path(str(base)).name != base or not path.is_file():
         remedy = "must be the name of a case file in the case's folder, which `folder` can set"
         raise Fault(remedy, ["base"], base)
@@ -54,15 +55,14 @@ def step_was_for_kinematic_motion(layers: Layers) -> bool:
 
 def read_lineage(path: Path) -> dict[Path, dict[str, Any]]:
     """A file's own tables, then its base's, and so on."""
-    lineage = {path: read_toml(path)}
+    lineage = {path: read_toml(among_the_shipped(path))}
     while (base := lineage[path].pop("base", None)) is not None:
         where = f"{path}: base = {inline(base)}"
         # In one folder, a plan file's name means the same to both.
-        if not (
-            isinstance(base, str) and Path(base).name == base and (path.parent / base).is_file()
-        ):
+        path = among_the_shipped(path.parent / str(base))
+        if not (Path(str(base)).name == base and path.is_file()):
             raise InputError(f"{where}: must be the name of a case file in the same folder")
-        if (path := path.parent / base) in lineage:
+        if path in lineage:
             raise InputError(f"{where}: makes the case its own base; leave it out")
         lineage[path] = read_toml(path)
     return lineage
@@ -73,12 +73,12 @@ def _lay_over(tables: dict[str, Any], own: dict[str, Any], depth: int) -> None:
         drop_rivals(tables, key)
     for key, value in own.items():
         is_table = isinstance(value, dict) and isinstance(tables.get(key), dict)
-        is_spread = (
+        is_distribution = (
             is_table
             and key != "becomes"
             and any(isinstance(value.get(kind), list | int | float) for kind in KINDS)
         )
-        if is_table and not is_spread and key not in REPLACED_WHOLE:
+        if is_table and not is_distribution and key not in REPLACED_WHOLE:
             _lay_over(tables[key], value, depth + 1)
         else:
             tables[key] = value

@@ -5,7 +5,7 @@ from typing import Any
 
 from pedem.case.catalogue import default_rule
 from pedem.case.registry import find_rule
-from pedem.case.table import Fault
+from pedem.errors import Fault
 
 # The sizes are the means of men and women in ANSUR II. The anti-moment is an assumption.
 SHOULDERS = {"width": 0.48, "depth": 0.25, "anti_moment": 60.0}

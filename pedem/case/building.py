@@ -10,9 +10,10 @@ import shapely
 
 from pedem.case.schema import Case
 from pedem.case.schema.building import Lift, Stair
-from pedem.case.shapes import Points, Shape, at, merge, overlap, polygons, shape_of
 from pedem.case.storeys import stop_name
-from pedem.case.table import Fault, under
+from pedem.case.table import under
+from pedem.errors import Fault
+from pedem.geometry.shapes import Points, Shape, at, merge, overlap, polygons, shape_of
 
 NONE = -1  # in place of a deck's number
 SNAP = 0.011  # m from a floor's edge, within which a line is meant to be on it

@@ -16,8 +16,9 @@ from pedem.case.groups import (
 from pedem.case.rule_checks import check_rules_suit_the_ground, check_tallies
 from pedem.case.schema import Case
 from pedem.case.space_checks import check_room_to_start, check_space
-from pedem.case.table import Fault, suggest
+from pedem.case.table import suggest
 from pedem.case.timing import round_step, schedule, step_limit
+from pedem.errors import Fault
 
 
 def check(case: Case) -> None:

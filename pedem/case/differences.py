@@ -4,7 +4,8 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from pedem.case.toml import flatten, inline
+from pedem.case.toml import flatten
+from pedem.text import inline
 
 FREE = ("output.checkpoint",)  # it changes no data
 NAMED = 5

@@ -6,8 +6,8 @@ from typing import Any
 
 import shapely
 
-from pedem.case.shapes import Shape, area_of, overlap, polygons
-from pedem.case.toml import inline
+from pedem.geometry.shapes import Shape, area_of, overlap, polygons
+from pedem.text import inline
 
 WIDTH, HEIGHT = 560, 340  # pixels, at most
 MOST_ROWS, MOST_LABELS, MOST_DISCS, MOST_FLOORS = 12, 30, 5000, 4

@@ -6,10 +6,11 @@ from typing import Any, ClassVar, NamedTuple
 
 from pedem.case.building import floor_of
 from pedem.case.catalogue import other_grounds
+from pedem.case.distributions import highest, lowest
 from pedem.case.schema import AgentType, Case, Space
-from pedem.case.shapes import overlap, shape_of
-from pedem.case.spread import highest, lowest
-from pedem.case.table import Fault, Table
+from pedem.case.table import Table
+from pedem.errors import Fault
+from pedem.geometry.shapes import overlap, shape_of
 
 
 class Limit(NamedTuple):

@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pedem.case.distributions import lowest
 from pedem.case.ground import Floor, ground_of
 from pedem.case.schema import Case
 from pedem.case.schema.arrivals import Stops, parse_route
 from pedem.case.schema.people import Group
-from pedem.case.spread import lowest
 from pedem.case.storeys import with_copies
-from pedem.case.table import Fault, suggest
+from pedem.case.table import suggest
+from pedem.errors import Fault
 
 TOLERANCE = 1e-6
 

@@ -10,8 +10,8 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema
 
 from pedem.case.catalogue import built_in_rules, other_grounds
+from pedem.case.distributions import as_written
 from pedem.case.schema import Case
-from pedem.case.spread import as_written
 
 # Read before the schema is.
 FILE_KEYS = {
@@ -64,10 +64,8 @@ def json_schema() -> dict[str, Any]:
         }
     # A user's own rule may have any parameters.
     kind["if"] = {"properties": {"rule": {"enum": list(rules)}}}
-    kind["then"], kind["additionalProperties"] = (
-        {"propertyNames": {"enum": list(kind["properties"])}},
-        True,
-    )
+    kind["then"] = {"propertyNames": {"enum": list(kind["properties"])}}
+    kind["additionalProperties"] = True
     schema["properties"] |= {k: {"type": "string", "description": v} for k, v in FILE_KEYS.items()}
     header = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     return (

@@ -8,4 +8,3 @@ FILE_BYTES = 10**12
 ROW_BYTES = 72  # of one agent in one frame
 RUNS = 1_000_000
 SIDE = 1e5  # m
-COORDINATE = 1e8  # m; leaves room for map coordinates

@@ -25,13 +25,12 @@ from pedem.case.phases import stages
 from pedem.case.plan_files import read_plan_files
 from pedem.case.presets import fill_in_presets
 from pedem.case.python_values import plain
-from pedem.case.remarks import Remark, as_comments
 from pedem.case.schema import Case
 from pedem.case.storeys import PARTS, write_out_building
-from pedem.case.table import Fault, Faults
 from pedem.case.timing import schedule, step_limit
 from pedem.case.toml import split_key
-from pedem.errors import InputError, brief
+from pedem.errors import Fault, Faults, InputError, brief
+from pedem.geometry.remarks import Remark, as_comments
 
 CaseLike = Case | str | os.PathLike[str] | Mapping[str, Any]
 

@@ -4,12 +4,12 @@ import difflib
 from collections.abc import Mapping
 from typing import Any
 
+from pedem.case.distributions import KINDS
 from pedem.case.plan_files import names_a_file
 from pedem.case.python_values import plain
 from pedem.case.schema import AMOUNTS
-from pedem.case.spread import KINDS
-from pedem.case.table import Fault
 from pedem.case.toml import flatten, join_key, split_key
+from pedem.errors import Fault
 
 NAMED_TABLES = ("types", "groups", "places", "phases", "probes", "floors", "stairs", "lifts")
 # A table holds one of each; but a rate keeps its count.

@@ -6,7 +6,8 @@ from pedem.case.groups import own_routes
 from pedem.case.registry import find_rule
 from pedem.case.rule_table import Declaration, RuleTable
 from pedem.case.schema import AgentType, Case
-from pedem.case.table import Fault, suggest, under
+from pedem.case.table import suggest, under
+from pedem.errors import Fault
 
 PLAIN_WALKING = "walking"  # the state of those whose rule has none
 

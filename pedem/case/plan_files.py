@@ -6,46 +6,50 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-import numpy as np
 import shapely
 
-from pedem.case.dxf.layers import on_unused_layers
-from pedem.case.dxf.selection import on_unopened
-from pedem.case.dxf.units import METRES, declared_unit, doubt_on_unit, scale_of
-from pedem.case.gaps import HAIRLINE
-from pedem.case.plan_sources import (
-    LAYERS,
-    PlanFile,
-    Reading,
-    Version,
-    WallFile,
-    drawing_in,
-    read_area,
-    read_walls,
-    walls_in_wkt,
-)
-from pedem.case.remarks import LEFT_OUT, Remark, say, where
 from pedem.case.schema.space import FloorPlan
-from pedem.case.shapes import Area, Shape, extent, polygons, shape_of, wkt_parts
-from pedem.case.table import Fault, Faults, is_number, under
+from pedem.case.shipped import among_the_shipped
+from pedem.case.table import Names, Range, Table, is_number, under
 from pedem.case.values import check_line
-from pedem.case.walls import THICKNESS, build_walls
-
-__all__ = ["METRES", "names_a_file", "read_plan_files", "tables_with_files"]
+from pedem.errors import Fault, Faults
+from pedem.geometry.formats import SUFFIXES, read_area, read_walls, reader_of
+from pedem.geometry.gaps import HAIRLINE
+from pedem.geometry.reading import Reader, Reading, Source
+from pedem.geometry.remarks import LEFT_OUT, Remark, say, where
+from pedem.geometry.shapes import Area, Shape, extent, polygons, shape_of, wkt_parts
+from pedem.geometry.units import METRES
+from pedem.geometry.walls import THICKNESS, build_walls
+from pedem.geometry.wkt import walls_in_wkt
 
 Key = list[str]
 
+# JuPedSim's names, each also without its prefix.
+LAYERS = {
+    "space": ("walkablearea",),
+    "groups": ("distributions",),
+    "places": ("exits",),
+    "probes": (),
+    "lifts": (),
+}
 FLOORS = ("space", "floors")
 
-# A layer with such a name is pointed out if it is unused; the first only if there are no walls.
-IN_THE_WAY = ("wall", "window", "glaz", "column")
+
+class WallFile(Table):
+    file: str
+    layer: Names | None = None
+
+
+class PlanFile(WallFile):
+    obstacles: Names | None = None
+    shape: Annotated[int, Range(1, 10**6, whole=True)] | None = None
 
 
 def names_a_file(area: Any) -> bool:
     if isinstance(area, str):
-        return "(" not in area or area.lower().endswith((".wkt", ".dxf", ".dwg"))
+        return "(" not in area or area.lower().endswith(SUFFIXES)
     return isinstance(area, Mapping)
 
 
@@ -76,7 +80,7 @@ def read_plan_files(
                 plans.read_floor(key, table)
             else:
                 plans.read_area(key, table)
-        plans.account_for_drawings()
+        plans.account_for_files()
     finally:
         remarks = tuple({remark.text: remark for remark in plans.remarks}.values())
         say(remark for remark in remarks if remark.text not in {each.text for each in said})
@@ -91,8 +95,8 @@ class Plans:
     def __init__(self, folder: Path, unit: str | None) -> None:
         self._folder, self._unit = folder, unit
         self.remarks: list[Remark] = []
-        self._readings: dict[Version, list[Reading]] = defaultdict(list)  # of drawings
-        self._floors: dict[Version, str] = {}  # the names of the drawings that floors come from
+        self._readings: dict[Reader, list[Reading]] = defaultdict(list)
+        self._floors: dict[Reader, str] = {}  # the names of the files that floors come from
         self._has_walls = False
 
     def read_area(self, key: Key, table: dict[str, Any]) -> None:
@@ -128,25 +132,19 @@ class Plans:
             key, lines, f'; to make walls of lines, set {walls_key} = "LINESTRING (...)"'
         )
 
-    def account_for_drawings(self) -> None:
-        """Of those that floors come from: the unit, and what no area or wall has taken."""
+    def account_for_files(self) -> None:
+        """Of those that floors come from: what no area or wall has taken."""
         for file, name in self._floors.items():
-            drawing, readings = drawing_in(file), self._readings[file]
-            names = [*IN_THE_WAY[self._has_walls :], *(n for each in readings for n in each.names)]
-            used = {layer for each in readings for layer in each.layers}
-            unopened = [item for item in drawing.unopened if item.layer not in used]
-            remarks = on_unopened(unopened, scale_of(drawing, self._unit))
-            remarks += on_unused_layers(drawing, names, used)
+            remarks = file.left_out(self._readings[file], self._has_walls)
             self.remarks += [remark.about(name) for remark in remarks]
 
-    def _question_unit(self, file: Version, *, insists: bool) -> None:
-        if self._unit or not file.is_drawing:
+    def _question_unit(self, file: Reader, *, insists: bool) -> None:
+        if self._unit:
             return
-        corners = np.reshape([each.bounds for each in self._readings[file]], (-1, 2))
-        doubt = doubt_on_unit(drawing := drawing_in(file), np.ptp(corners, axis=0).max())
+        doubt, is_undeclared = file.question_unit(self._readings[file])
         if doubt and insists:
             raise Fault(doubt)
-        if doubt or not declared_unit(drawing):
+        if doubt or is_undeclared:
             text = doubt or "declares no known unit, and is read in metres; set space.unit"
             self.remarks.append(Remark(text).about(self._floors[file]))
 
@@ -159,8 +157,9 @@ class Plans:
                     return [part for part in wkt_parts(area) if not polygons(part)]
             return []
         with self._faults_at([*key, "area"], area, "[x0, y0, x1, y1]"):
-            source = PlanFile.parse(_as_table(area))
-            reading = read_area(file := self._find(source), source, role, self._unit)
+            given = dict(PlanFile.parse(_as_table(area)))
+            source = Source(**given, usual_layers=LAYERS.get(role, ()), is_floor=role == "space")
+            reading = read_area(file := self._find(source), source)
         self._keep(file, source, reading, is_floor=role == "space")
         if role == "space":
             self._question_unit(file, insists=False)
@@ -171,12 +170,12 @@ class Plans:
         """What a source holds, and whether its polygons are walls too. The area's own are not."""
         with self._faults_at(key, given, "a line [x0, y0, x1, y1]"):
             if names_a_file(given):
-                source = WallFile.parse(_as_table(given))
-                reading = read_walls(file := self._find(source), source, self._unit)
+                source = Source(**dict(WallFile.parse(_as_table(given))))
+                reading = read_walls(file := self._find(source), source)
                 self._keep(file, source, reading, is_floor=True)
                 # Walls of the wrong size would leave the floor open, and nothing else would tell.
                 self._question_unit(file, insists=True)
-                return reading, file.is_drawing or given != area
+                return reading, bool(reading.layers) or given != area
             text = given
             if not isinstance(given, str):
                 text = "LINESTRING ({!r} {!r}, {!r} {!r})".format(*check_line(given))
@@ -184,14 +183,14 @@ class Plans:
         self.remarks += [remark.about(".".join(key)) for remark in reading.remarks]
         return reading, given != area
 
-    def _find(self, source: WallFile) -> Version:
-        return Version.of(self._folder / Path(source.file.replace("\\", "/")).expanduser())
+    def _find(self, source: Source) -> Reader:
+        path = self._folder / Path(source.file.replace("\\", "/")).expanduser()
+        return reader_of(among_the_shipped(path), self._unit)
 
-    def _keep(self, file: Version, source: WallFile, reading: Reading, *, is_floor: bool) -> None:
+    def _keep(self, file: Reader, source: Source, reading: Reading, *, is_floor: bool) -> None:
         self.remarks += [remark.about(source.file) for remark in reading.remarks]
-        if file.is_drawing:
-            self._readings[file].append(reading)
-            self._floors |= {file: source.file} if is_floor else {}
+        self._readings[file].append(reading)
+        self._floors |= {file: source.file} if is_floor else {}
 
     def _name_lines(self, key: Key, parts: list[Shape], remedy: str) -> None:
         lines, dots = [p for p in parts if p.length], [p for p in parts if not p.length]

@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from pedem.case.table import Fault, as_list, suggest, tables_in
+from pedem.case.table import as_list, suggest, tables_in
+from pedem.errors import Fault
 
 IMO_MIX = "imo_passengers"
 ALONG_THE_SLOPE = math.cos(math.radians(30))  # IMO's stair speeds, as speeds in the plan

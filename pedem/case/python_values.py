@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from pedem.case.table import Fault, under
+from pedem.case.table import under
+from pedem.errors import Fault
 
 SIMPLE = frozenset({str, int, float, bool})
 

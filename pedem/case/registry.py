@@ -9,8 +9,8 @@ from typing import Any
 
 from pedem.case.catalogue import built_in_rules
 from pedem.case.rule_table import RuleTable
-from pedem.case.table import Fault, suggest
-from pedem.errors import InputError
+from pedem.case.table import suggest
+from pedem.errors import Fault, InputError
 
 REGISTERED: dict[str, type[RuleTable]] = {}
 

@@ -5,7 +5,7 @@ from pedem.case.ground import ground_of
 from pedem.case.phases import stages
 from pedem.case.rule_table import RuleTable
 from pedem.case.schema import Case
-from pedem.case.table import Fault
+from pedem.errors import Fault
 
 # The summary's own figures start so.
 RESERVED = (

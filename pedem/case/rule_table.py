@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from pedem.case.table import Fault, Range, Table, as_list
+from pedem.case.table import Range, Table, as_list
 from pedem.case.values import check_name
+from pedem.errors import Fault
 
 Period = Annotated[float, Range(1e-9, 1e9, "s")]
 

@@ -17,8 +17,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from pedem.case.toml import MARKS, decode
 from pedem.errors import InputError
+from pedem.text import MARKS, decode
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,46 +1,37 @@
 """The cases that come with pedem."""
 
+import os
 from pathlib import Path
 
-from pedem.case.bases import read_case_file, read_lineage
-from pedem.case.plan_files import tables_with_files
-from pedem.case.table import suggest
-from pedem.errors import InputError
+GROUPS = {  # by folder
+    "": "To start with",
+    "examples": "Examples",
+    "papers": "The five papers",
+    "verification": "Verification tests and measured experiments",
+}
+ROOTS = ("_cases", "cases")  # in a wheel, and in a checkout
+
+
+def shipped_groups() -> dict[str, list[Path]]:
+    """The case files under each heading."""
+    package = Path(__file__).parents[1]
+    root = package / "_cases" if (package / "_cases").is_dir() else package.parent / "cases"
+    return {name: sorted((root / folder).glob("*.toml")) for folder, name in GROUPS.items()}
 
 
 def shipped_cases() -> dict[str, Path]:
-    package = Path(__file__).parents[1]
-    in_wheel, in_checkout = package / "_cases", package.parent / "cases"
-    folder = in_wheel if in_wheel.is_dir() else in_checkout
-    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+    return {path.stem: path for paths in shipped_groups().values() for path in paths}
+
+
+def among_the_shipped(path: Path) -> Path:
+    """`cases/` and its groups count as one folder, so `cases/office.toml` is found in its group."""
+    folder = path.absolute().parent
+    root = folder.parent if folder.name in GROUPS else folder
+    if os.path.exists(path) or root.name not in ROOTS:  # noqa: PTH110 - which raises no error
+        return path
+    return next(filter(os.path.exists, (root / each / path.name for each in GROUPS)), path)
 
 
 def title(case_file: Path) -> str:
     """A shipped case's first line, which is a comment that says what it is."""
     return case_file.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
-
-
-def copy_case(name: str, folder: Path) -> list[Path]:
-    """Copy a shipped case into a folder with what it needs, never over a file that differs."""
-    cases, name = shipped_cases(), name.removesuffix(".toml")
-    if name not in cases:
-        raise InputError(f'no shipped case is called "{name}"; {suggest(name, cases, "cases")}')
-    areas = (table["area"] for _, table in tables_with_files(read_case_file(cases[name])))
-    plans = {area if isinstance(area, str) else area["file"] for area in areas}
-    groups = read_case_file(cases[name]).get("groups", {}).values()
-    plans |= {group["arrivals"] for group in groups if isinstance(group.get("arrivals"), str)}
-    originals = [*read_lineage(cases[name]), *(cases[name].parent / plan for plan in sorted(plans))]
-    contents = {folder / original.name: original.read_bytes() for original in originals}
-    try:
-        for copy, content in contents.items():
-            if copy.exists() and copy.read_bytes() != content:
-                raise InputError(
-                    f"{copy}: exists and differs from the shipped one; move it away first"
-                )
-        for copy, content in contents.items():
-            copy.write_bytes(content)
-    except OSError as error:
-        raise InputError(
-            f"{copy}: cannot write it ({error.strerror}); use another folder"
-        ) from None
-    return list(contents)

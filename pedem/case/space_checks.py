@@ -8,13 +8,14 @@ import shapely
 
 from pedem.case import limits
 from pedem.case.building import check_lifts_on, decks_of, floor_of
+from pedem.case.distributions import highest
 from pedem.case.ground import ground_of
 from pedem.case.groups import arrival_floors, crowd_size, own_routes, type_counts
 from pedem.case.phases import known_places
 from pedem.case.schema import Case
-from pedem.case.shapes import Points, Shape, at, extent, overlap, polygons, shape_of
-from pedem.case.spread import highest
-from pedem.case.table import Fault, as_list, suggest, under
+from pedem.case.table import as_list, suggest, under
+from pedem.errors import Fault
+from pedem.geometry.shapes import Points, Shape, at, extent, overlap, polygons, shape_of
 
 SHOVE = 1.5  # radii; a body that overlaps walls, as in a corner, gets this far out of them
 

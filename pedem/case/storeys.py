@@ -11,9 +11,10 @@ from typing import Any
 import shapely
 
 from pedem.case.schema.building import Floor, Lift, Stair
-from pedem.case.shapes import shape_of
-from pedem.case.table import Fault, Table, as_list, suggest, tables_in, under
+from pedem.case.table import Table, as_list, suggest, tables_in, under
 from pedem.case.values import check_name
+from pedem.errors import Fault
+from pedem.geometry.shapes import shape_of
 
 Tables = dict[str, Any]
 

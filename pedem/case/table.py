@@ -18,30 +18,7 @@ from pydantic import (
 )
 from pydantic_core import CoreSchema, core_schema
 
-from pedem.case.toml import inline
-
-NO_VALUE: Any = object()
-
-
-class Fault(ValueError):
-    """Something wrong at one key, with its remedy. The loader adds the file's name."""
-
-    def __init__(self, remedy: str, key: Iterable[str] = (), value: Any = NO_VALUE) -> None:
-        self.remedy, self.key, self.value = remedy, tuple(key), value
-
-    def __str__(self) -> str:
-        where = ".".join(self.key)
-        if self.value is not NO_VALUE:
-            text = inline(self.value)
-            where += f" = {text if len(text) <= 70 else text[:66] + ' ...'}"
-        return f"{where}: {self.remedy}" if where else self.remedy
-
-
-class Faults(ValueError):
-    """All that is wrong with a table."""
-
-    def __init__(self, faults: list[Fault]) -> None:
-        self.faults = faults
+from pedem.errors import NO_VALUE, Fault, Faults
 
 
 @contextmanager

@@ -3,12 +3,12 @@
 import math
 from typing import NamedTuple
 
+from pedem.case.distributions import highest, lowest
 from pedem.case.ground import Limit, ground_of
 from pedem.case.phases import stages
 from pedem.case.rule_table import RuleTable
 from pedem.case.schema import AgentType, Case
-from pedem.case.spread import highest, lowest
-from pedem.case.table import Fault
+from pedem.errors import Fault
 
 DEFAULT_STEP = 0.01
 STEPS_PER_CONTACT = 10  # at least, when pedem chooses the step

@@ -1,7 +1,5 @@
 """TOML as people save and type it: encodings, unquoted Japanese names, dotted keys."""
 
-import codecs
-import json
 import logging
 import re
 import tomllib
@@ -10,15 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from pedem.errors import InputError
+from pedem.text import decode
 
 LARGEST_FILE = 256 * 2**20
-MARKS = {  # UTF-32 first: its little-endian mark begins like UTF-16's
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
 TOKEN = re.compile(
     r"""(?P<kept>\#[^\n]*|"{3}.*?"{3}|'{3}.*?'{3}|"(?:\\.|[^"\\\n])*"|'[^'\n]*')"""
     r"""|(?P<space>[^\S\n])|(?P<word>[^\s\#"'=.,\[\]{}]+)""",
@@ -86,15 +78,6 @@ def join_key(names: Sequence[str]) -> str:
     return ".".join(f'"{name}"' if "." in name and len(names) > 1 else name for name in names)
 
 
-def inline(value: Any) -> str:
-    """A value as a case file would spell it on one line."""
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{key} = {inline(entry)}" for key, entry in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(inline, value)) + "]"
-    return json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else str(value)
-
-
 def flatten(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested tables as one, by dotted path."""
     flat = {}
@@ -102,27 +85,6 @@ def flatten(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
         nested = isinstance(value, Mapping) and value
         flat.update(flatten(value, f"{prefix}{key}.") if nested else {prefix + key: value})
     return flat
-
-
-def decode(raw: bytes) -> tuple[str, str]:
-    """A file's text, and the encoding that it seems to have."""
-    encoding = _encoding(raw)
-    return raw.decode(encoding, errors="replace"), encoding
-
-
-def _encoding(raw: bytes) -> str:
-    for mark, encoding in MARKS.items():
-        if raw.startswith(mark):
-            return encoding
-    if b"\0" in raw:  # UTF-16 without a mark: every ASCII letter comes with a zero byte
-        return "utf-16-be" if raw[0::2].count(0) > raw[1::2].count(0) else "utf-16-le"
-    for encoding in ("utf-8", "cp932"):
-        try:
-            raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        return encoding
-    return "latin-1"
 
 
 def _tidy(token: re.Match[str]) -> str:

@@ -7,12 +7,13 @@ from typing import Annotated, Any, cast
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
 
 from pedem.case import limits
-from pedem.case.shapes import Area, shape_of
-from pedem.case.spread import PerAgent, SpreadRange, as_written
-from pedem.case.table import Fault, Range, as_list, one_or_more
+from pedem.case.distributions import PerAgent, SpreadRange, as_written
+from pedem.case.table import Range, as_list, one_or_more
 from pedem.case.toml import flatten, join_key, split_key
+from pedem.errors import Fault
+from pedem.geometry.shapes import FURTHEST, Area, shape_of
 
-COORDINATE = Range(-limits.COORDINATE, limits.COORDINATE, "m")
+COORDINATE = Range(-FURTHEST, FURTHEST, "m")
 DEGREES = SpreadRange(-720, 720, "degrees")
 SECONDS = Range(0, 1e9, "s")
 PEOPLE = Range(0, limits.AGENTS, whole=True)

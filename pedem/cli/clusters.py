@@ -87,10 +87,10 @@ def status(
     as_json: Annotated[bool, typer.Option("--json", help="Print counts, and every name.")] = False,
 ) -> None:
     """Count a sweep's runs that are done, and name those that are not."""
-    from pedem.sweeps.collect import survey
+    from pedem.sweeps.collect import take_stock
     from pedem.sweeps.folder import read_grid
 
-    found = survey(folder, read_grid(folder)[0], with_figures=False)
+    found = take_stock(folder, read_grid(folder)[0], with_figures=False)
     if as_json:
         runs = {
             name: {"status": s, "remark": remark} for name, (s, remark) in found.lacking.items()

@@ -15,7 +15,6 @@ from pedem.cli.options import (
     PlanFile,
     Settings,
     Unit,
-    open_tracks,
     parse_settings,
 )
 from pedem.cli.progress import progress
@@ -40,9 +39,10 @@ def replay(
 ) -> None:
     """Write a case in which the measured people enter when, where and as fast as they did."""
     from pedem.fitting.replay import write_replay
+    from pedem.tracks.read import read_all_tracks
 
     _check_name(output := output or Path(f"{tracks.stem}.toml"))
-    [measured] = open_tracks([tracks], unit, fps, plan, columns, encoding, floor=floor)
+    [measured] = read_all_tracks([tracks], unit, fps, plan, columns, encoding, floor=floor)
     written = " and ".join(map(str, write_replay(measured, output)))
     log.info("Wrote %s: %d people.", written, len(measured.people.id))
 
@@ -74,9 +74,10 @@ def compare(
     from pedem.analysis.comparison import as_facts, as_text, measure_pair
     from pedem.plots.comparison import plot_comparison
     from pedem.plots.figure import check_picture, save
+    from pedem.tracks.read import read_all_tracks
 
     check_picture(picture := output or Path("results", f"{a.stem}_and_{b.stem}.png"), [a, b])
-    pair = open_tracks([a, b], unit, fps, plan, columns, encoding, floor=floor)
+    pair = read_all_tracks([a, b], unit, fps, plan, columns, encoding, floor=floor)
     comparison = measure_pair(pair, line, area)
     typer.echo(json.dumps(as_facts(comparison), indent=2) if as_json else as_text(comparison))
     log.info("Wrote %s.", save(plot_comparison(comparison), picture))
@@ -122,7 +123,7 @@ def calibrate(
     check_destination(output, inputs=[base] if base else [])
     # An option takes one value, so further keys after --fit arrive among the files.
     fit += [word for word in tracks or () if is_key(word)]
-    measured = open_tracks(
+    measured = read_all_tracks(
         [Path(w) for w in tracks or () if not is_key(w)], unit, fps, plan, columns, encoding
     )
     for run in read_list(runs) if runs else ():

@@ -134,8 +134,8 @@ def _plan(inputs: Sequence[Any], options: Mapping[str, Any], ax: "Axes | None") 
     import h5py
 
     from pedem.case.load import as_tables, load_case
-    from pedem.case.shapes import shape_of
-    from pedem.case.survey import is_plan, survey
+    from pedem.geometry.formats import is_plan, take_inventory
+    from pedem.geometry.shapes import shape_of
     from pedem.plots.drawing import plot_drawing
     from pedem.plots.plan import plot_plan
     from pedem.tracks.levels import Deck, decks_in
@@ -150,7 +150,7 @@ def _plan(inputs: Sequence[Any], options: Mapping[str, Any], ax: "Axes | None") 
             raise InputError(
                 f"{given}: is a plan and not a case, so it has no keys to set or floors"
             )
-        return plot_drawing(survey(given, unit), given.name, ax)
+        return plot_drawing(take_inventory(given, unit), given.name, ax)
     if unit:
         raise InputError(f"--unit {unit}: is for a .dxf or .wkt plan; a case has space.unit")
     if isinstance(given, Path) and given.is_file() and h5py.is_hdf5(given):

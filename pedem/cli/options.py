@@ -10,7 +10,6 @@ from pedem.errors import InputError
 
 if TYPE_CHECKING:
     from pedem.case.schema import Case
-    from pedem.tracks.model import Tracks
 
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A case file (.toml).")]
 Settings = Annotated[
@@ -21,8 +20,7 @@ Settings = Annotated[
 ]
 
 SweepOutput = Annotated[
-    Path | None,
-    typer.Option("--output", "-o", metavar="DIR", help="Default: results/<case name>."),
+    Path | None, typer.Option("--output", "-o", metavar="DIR", help="Default: results/<case name>.")
 ]
 Unit = Annotated[
     str | None, typer.Option(metavar="U", help="m, cm, mm, in or ft: for tracks that do not tell.")
@@ -73,33 +71,6 @@ def default_beside(path: Path, kind: str, suffix: str) -> Path:
     if names_a_sweep(path):
         return (path if path.is_dir() else path.parent) / f"{kind or 'sweep'}{suffix}"
     return Path("results", f"{path.stem}_{kind}".removesuffix("_") + suffix)
-
-
-def open_tracks(
-    paths: list[Path],
-    unit: str | None,
-    fps: float | None,
-    plan: Path | None,
-    columns: str | None,
-    encoding: str | None,
-    *,
-    needs_frames: bool = True,
-    floor: str | None = None,
-    takes_buildings: bool = False,
-) -> list["Tracks"]:
-    from pedem.tracks.read import read_all_tracks
-
-    return read_all_tracks(
-        paths,
-        unit,
-        fps,
-        plan,
-        needs_frames=needs_frames,
-        columns=columns,
-        encoding=encoding,
-        floor=floor,
-        takes_buildings=takes_buildings,
-    )
 
 
 def load(path: Path, settings: list[str] | None) -> "Case":

@@ -7,11 +7,11 @@ from typing import Any
 
 import shapely
 
-from pedem.case.shapes import Shape, at
-from pedem.case.survey import Layer, Survey
+from pedem.geometry.inventory import Inventory, Layer
+from pedem.geometry.shapes import Shape, at
 
 
-def plan_text(path: Path, found: Survey) -> str:
+def plan_text(path: Path, found: Inventory) -> str:
     declared, likely = found.declared, found.likely
     says = f"It declares {declared.word}" if declared else "It declares no unit"
     if likely.metres != (declared.metres if declared else 1):
@@ -34,7 +34,7 @@ def plan_text(path: Path, found: Survey) -> str:
     return "\n".join(lines)
 
 
-def plan_json(found: Survey) -> str:
+def plan_json(found: Inventory) -> str:
     layers = {
         layer.name: {
             "state": layer.state or "on",

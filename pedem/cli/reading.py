@@ -8,20 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from pedem.cli.options import (
-    Colour,
-    ColumnNames,
-    Encoding,
-    End,
-    Floor,
-    Fps,
-    PlanFile,
-    Start,
-    Unit,
-    default_beside,
-    open_tracks,
-    window,
-)
+from pedem.cli import options
 from pedem.cli.progress import progress
 from pedem.errors import InputError
 
@@ -42,11 +29,11 @@ def info(
     ] = None,
 ) -> None:
     """Print a result's summary, a sweep's means, or a plan's layers, extent and likely unit."""
-    from pedem.case.survey import is_plan, survey
     from pedem.cli.plans import plan_json, plan_text
+    from pedem.geometry.formats import is_plan, take_inventory
 
     if is_plan(result):
-        found = survey(result, unit)
+        found = take_inventory(result, unit)
         typer.echo(plan_json(found) if as_json else plan_text(result, found))
     elif unit:
         raise InputError(f"--unit {unit}: is for a .dxf or .wkt plan; leave it out")
@@ -55,7 +42,7 @@ def info(
 
 
 def _summary(result: Path, as_json: bool) -> None:
-    from pedem.case.remarks import stored_in
+    from pedem.geometry.remarks import stored_in
     from pedem.results.layout import unit_of
     from pedem.results.reader import is_sweep, open_file, read_summary, read_sweep_means, read_units
     from pedem.results.versions import warning_on
@@ -99,31 +86,32 @@ def animate(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help=".mp4 or .gif.")
     ] = None,
-    colour: Colour = None,
+    colour: options.Colour = None,
     speed: Annotated[
         float | None,
         typer.Option(metavar="N", help="Times real time. Default: 1, or more for a long run."),
     ] = None,
-    start: Start = None,
-    end: End = None,
-    floor: Floor = None,
-    plan: PlanFile = None,
-    unit: Unit = None,
-    fps: Fps = None,
-    columns: ColumnNames = None,
-    encoding: Encoding = None,
+    start: options.Start = None,
+    end: options.End = None,
+    floor: options.Floor = None,
+    plan: options.PlanFile = None,
+    unit: options.Unit = None,
+    fps: options.Fps = None,
+    columns: options.ColumnNames = None,
+    encoding: options.Encoding = None,
 ) -> None:
     """Make a film of a result or of measured tracks."""
     from pedem.plots.animation import animate, check_film
     from pedem.results.publish import check_destination
+    from pedem.tracks.read import read_all_tracks
 
-    output = output or default_beside(path, "", ".mp4")
+    output = output or options.default_beside(path, "", ".mp4")
     check_film(output, speed)
     check_destination(output, inputs=[path])
-    (tracks,) = open_tracks(
+    (tracks,) = read_all_tracks(
         [path], unit, fps, plan, columns, encoding, floor=floor, takes_buildings=True
     )
-    frames = tracks.window(*window(start, end))
+    frames = tracks.window(*options.window(start, end))
     with progress(output.name, "frames") as report:
         speed = animate(tracks, output, frames, colour or "type", speed, report)
     log.info("Wrote %s, at %g times real time.", output, speed)
@@ -140,12 +128,12 @@ def report(
     size: Annotated[
         float, typer.Option(metavar="MB", min=0.1, max=300, help="Thin the player's data to this.")
     ] = 25,
-    floor: Floor = None,
-    plan: PlanFile = None,
-    unit: Unit = None,
-    fps: Fps = None,
-    columns: ColumnNames = None,
-    encoding: Encoding = None,
+    floor: options.Floor = None,
+    plan: options.PlanFile = None,
+    unit: options.Unit = None,
+    fps: options.Fps = None,
+    columns: options.ColumnNames = None,
+    encoding: options.Encoding = None,
 ) -> None:
     """Write one offline HTML page: the answer, a player, plots and the assumptions.
 
@@ -153,6 +141,7 @@ def report(
     """
     from pedem.results.publish import check_destination, publishing
     from pedem.results.reader import names_a_sweep
+    from pedem.tracks.read import read_all_tracks
 
     sweeps, (first, *others) = [path for path in paths if names_a_sweep(path)], paths
     if 0 < len(sweeps) < len(paths):
@@ -160,7 +149,7 @@ def report(
     if len(paths) > MOST_INPUTS or len({path.resolve() for path in paths}) < len(paths):
         raise InputError(f"a report sets up to {MOST_INPUTS} different inputs side by side")
     kind = "_".join(["report"] * bool(sweeps) + [f"and_{path.stem}" for path in others[:2]])
-    output = output or default_beside(first, kind, ".html")
+    output = output or options.default_beside(first, kind, ".html")
     if output.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{output}: a report is a web page; end the name in .html")
     check_destination(output, inputs=paths)
@@ -172,7 +161,9 @@ def report(
         from pedem.report.runs import runs_report
 
         hints = unit, fps, plan, columns, encoding
-        inputs = open_tracks(paths, *hints, needs_frames=False, floor=floor, takes_buildings=True)
+        inputs = read_all_tracks(
+            paths, *hints, needs_frames=False, floor=floor, takes_buildings=True
+        )
         page = runs_report(inputs, size)
     with publishing(output, backup=False) as draft:
         draft.write_text(page, encoding="utf-8", errors="replace")
@@ -190,18 +181,19 @@ def export(
             help=".csv, .txt (PeTrack), .sqlite (JuPedSim) or .h5 (data archive).",
         ),
     ],
-    floor: Floor = None,
-    plan: PlanFile = None,
-    unit: Unit = None,
-    fps: Fps = None,
-    columns: ColumnNames = None,
-    encoding: Encoding = None,
+    floor: options.Floor = None,
+    plan: options.PlanFile = None,
+    unit: options.Unit = None,
+    fps: options.Fps = None,
+    columns: options.ColumnNames = None,
+    encoding: options.Encoding = None,
 ) -> None:
     """Write a result or measured tracks in another format, in metres."""
     from pedem.tracks.export import check_output, export
+    from pedem.tracks.read import read_all_tracks
 
     check_output(output, path)
-    (tracks,) = open_tracks([path], unit, fps, plan, columns, encoding, floor=floor)
+    (tracks,) = read_all_tracks([path], unit, fps, plan, columns, encoding, floor=floor)
     export(tracks, output)
     log.info(
         "Wrote %s: %s rows of %s people.",

@@ -36,9 +36,7 @@ def solve(
     from pedem.results.wording import verdict_on_run
 
     loaded = load(case, [*(settings or ()), *([] if seed is None else [f"seed={seed}"])])
-    from pedem.cli.ahead import compiling_ahead  # and with it Numba, which a bad case is spared
-
-    with compiling_ahead(loaded), progress(case.stem, "s") as report:
+    with progress(case.stem, "s") as report:
         path = pedem.solve(loaded, output, threads=threads, progress=report, resume=resume)
     with open_file(path) as file:
         summary = read_summary(file)
@@ -61,15 +59,13 @@ def sweep(
     ] = None,
 ) -> None:
     """Run a case's grid of values and replicates, skipping the runs that are done."""
-    from pedem.cli.ahead import compiling_ahead
     from pedem.results.publish import default_output
     from pedem.sweeps.sweeping import sweep_share
 
     loaded, folder = load(case, settings), output or default_output(str(case), "")
     with progress(case.stem, "runs") as report:
         if task is None:
-            with compiling_ahead(loaded):
-                message = f"Wrote {pedem.sweep(loaded, folder, jobs=jobs, progress=report)}."
+            message = f"Wrote {pedem.sweep(loaded, folder, jobs=jobs, progress=report)}."
         else:
             runs = sweep_share(loaded, folder, *_share(task), jobs, report)
             message = (
@@ -89,8 +85,8 @@ def check(case: CaseFile, settings: Settings = None) -> None:
     """Validate a case and every point of its sweep, without running."""
     from pedem.case.groups import crowd_size
     from pedem.case.timing import schedule, step_limit
-    from pedem.run.foresight import warn_as_a_run_would
     from pedem.run.loop import Loop
+    from pedem.run.preflight import warn_as_a_run_would
     from pedem.sweeps.grid import Grid, jobs_of
 
     loaded, said = load(case, settings), set[str]()
@@ -112,14 +108,17 @@ def cases(
     name: Annotated[str | None, typer.Argument(help="The case to copy into this folder.")] = None,
 ) -> None:
     """List the shipped cases, or copy one into the current folder."""
-    from pedem.case.shipped import copy_case, shipped_cases, title
+    from pedem.case.copying import copy_case
+    from pedem.case.shipped import shipped_cases, shipped_groups, title
 
     if name:
         log.info("Wrote %s.", " and ".join(map(str, copy_case(name, Path()))))
         return
-    shipped = shipped_cases()
-    for each, path in shipped.items():
-        typer.echo(f"{each:{max(map(len, shipped))}}  {title(path)}")
+    width = max(map(len, shipped_cases()))
+    for heading, paths in shipped_groups().items():
+        typer.echo(f"{heading}:")
+        for path in paths:
+            typer.echo(f"  {path.stem:{width}}  {title(path)}")
 
 
 def schema() -> None:

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pedem.compiler.jit import bound, compiled
 from pedem.crowd.crowd import Crowd
+from pedem.kernel.checkpointing import Checkpointable
 from pedem.kernel.decks import decks_at
-from pedem.kernel.jit import bound, compiled
-from pedem.kernel.keeping import Kept
 from pedem.kernel.state import Ints, Records, joined, with_room
 from pedem.results.layout import COLLISION, COLLISION_IN_A_BUILDING
 
@@ -16,8 +16,8 @@ NEVER = -(2**62)
 RAW_PIECES = 50
 
 
-class CollisionLog(Kept):
-    KEPT = ("_ended_by_types", "_latest")
+class CollisionLog(Checkpointable):
+    CHECKPOINTED = ("_ended_by_types", "_latest")
 
     def __init__(self, crowd: Crowd, *, keep_latest: bool, keep_all: bool) -> None:
         self._crowd, self._kernel, types = crowd, crowd.kernel, len(crowd.case.types)
@@ -85,7 +85,7 @@ class CollisionLog(Kept):
     def _as_collisions(self, contacts: Records) -> Records:
         step, plan = self._kernel.law.step, self._crowd.plan
         rows = np.empty(len(contacts), self._layout)
-        if plan.box.pitch:  # the order of pairs across joints depends on the threads
+        if plan.box.pitch:  # the order of pairs across portals depends on the threads
             contacts = np.sort(contacts, order=["last_step", "agent", "partner"])
             rows["floor"] = decks_at(plan.box.pitch, contacts["y"])
         rows["time"] = np.round(contacts["first_step"] * step, 12)

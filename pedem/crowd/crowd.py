@@ -6,38 +6,42 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pedem.case.distributions import highest
 from pedem.case.ground import ground_of
 from pedem.case.groups import crowd_size, group_size
 from pedem.case.phases import Stage, state_names
-from pedem.case.spread import highest
 from pedem.case.timing import Schedule
-from pedem.crowd.agents import AGENT, NOWHERE, PASSIVE_AGENT, forget_looks
-from pedem.crowd.arena import Arena
-from pedem.crowd.arrivals import set_walking
-from pedem.crowd.changes import Changes
-from pedem.crowd.gates import Gates
-from pedem.crowd.lifts import Lifts
+from pedem.crowd.agents import AGENT, PASSIVE_AGENT
 from pedem.crowd.navigator import Navigator
-from pedem.crowd.parties import Parties
-from pedem.crowd.places import Places
-from pedem.crowd.population import TRAITS, Batch, draw_batch, start_wishing
-from pedem.crowd.sources import Source
-from pedem.crowd.switches import Switches
+from pedem.crowd.population.arena import Arena
+from pedem.crowd.population.arrivals import set_walking
+from pedem.crowd.population.changes import Changes
+from pedem.crowd.population.draws import TRAITS, Batch, draw_batch, start_wishing
+from pedem.crowd.population.parties import Parties
+from pedem.crowd.population.sources import Source
+from pedem.crowd.population.switches import Switches
+from pedem.crowd.tick import Tick
+from pedem.crowd.waiting.facilities import Facilities
+from pedem.crowd.waiting.gates import Gates
+from pedem.crowd.waiting.lifts import Lifts
+from pedem.kernel.checkpointing import Checkpointable, State, copy_into
 from pedem.kernel.engine import Kernel
 from pedem.kernel.geometry import wrapped
-from pedem.kernel.keeping import Kept, State, copy_into
-from pedem.kernel.state import Floats, Ints, Records, record, with_room
-from pedem.space.ways import LOST
+from pedem.kernel.state import Floats, Ints, Records, fields_of, record, with_room
+from pedem.routing.paths import LOST
+from pedem.routing.places import Places
+from pedem.routing.router import Router
+from pedem.routing.state import NOWHERE, forget_searches, reset_progress, void_paths
 
 END = "end"  # the exit of those whom a rule lets leave
 FOOTPRINT = record(x=float, y=float, radius=float)
 LEFT_BEHIND = ("distance", "load_peak", "load_time")  # fields of a body that outlast it
 
 
-class Crowd(Kept):
+class Crowd(Checkpointable):
     """Ids are given in the order of entering, from 0; at the start, in the order of the groups."""
 
-    KEPT = ("_agents", "entered", "just_left")
+    CHECKPOINTED = ("_agents", "entered", "just_left")
 
     def __init__(
         self, arena: Arena, stages: list[Stage], schedule: Schedule, kernel: Kernel
@@ -52,11 +56,11 @@ class Crowd(Kept):
 
         self.places = Places(routes, stages)
         self.places.catch_up(self.stage_number)
-        self.navigator = Navigator(kernel, routes, self.places)
-        self.lifts, self.parties = (
-            Lifts(kernel, routes, self.navigator),
-            Parties(case, self.expected),
-        )
+        self.router = Router(routes, self.places)
+        self.navigator = Navigator(kernel, self.router)
+        self.facilities = Facilities(kernel, self.router)
+        self._lay_out()
+        self.lifts, self.parties = Lifts(kernel, routes, self.router), Parties(case, self.expected)
         self.gates = Gates(self.places, schedule.tick * schedule.step)
         self.switches = Switches(case, schedule.tick * schedule.step, self.expected)
         has_changes = self.switches.happen or len(self.states) > 1
@@ -65,7 +69,7 @@ class Crowd(Kept):
         groups = [group for name, group in case.groups.items() if group_size(case, name)]
         # Without any of these, nobody comes or goes, and nobody's wish ever changes.
         self.is_steady = not (
-            routes.charts
+            routes.trees
             or len(self.places.zones())
             or self.places.may_close.any()
             or case.phases
@@ -101,6 +105,10 @@ class Crowd(Kept):
     def is_over(self) -> bool:
         return not self.kernel.count and self.entered == self.expected
 
+    def tick_at(self, time: float = 0.0) -> Tick:
+        kernel, number = self.kernel, int(self.kernel.step // self.schedule.tick)
+        return Tick(kernel.bodies, kernel.tags.id, self._agents, self.router.map, number, time)
+
     def update(self, time: float) -> None:
         """One tick. Whoever enters is in the frame of this instant, and whoever leaves is not."""
         kernel, agents = self.kernel, self._agents
@@ -108,29 +116,30 @@ class Crowd(Kept):
             self.redraw()
         if self.changes and self.switches.happen and kernel.step:
             self.changes.note(agents, self.switches.switch(kernel, agents), time)
-        self.navigator.locate(agents, time)
+        self.navigator.locate(self.tick_at(time))
         if self.gates.exist:
             self.gates.let_in(agents, kernel.tags.id, time)
         walking_in = self._admit(time) if self.sources else ()
-        tick = kernel.step // self.schedule.tick
+        tick = self.tick_at(time)  # with those who have just entered
         if self.case.lifts:
-            self.lifts.update(agents, tick, time)
-        self.navigator.set_wishes(agents, tick, time)
+            self.lifts.update(agents, tick.number, time)
+        self.navigator.set_wishes(tick)
         if self.parties.exist:
-            map, atlas = self.navigator.map, self.navigator.layout.atlas
-            self.parties.keep_together(agents, kernel.tags.id, map, atlas, time)
+            self.parties.keep_together(tick, self.router.layout.table)
         for new, velocity, at_pace in walking_in:
             set_walking(kernel, agents, new, velocity, at_pace=at_pace)
-        self.navigator.take_turns(agents, tick, time)
-        leaving = self.navigator.find_leaving(agents)
+        self.facilities.take_turns(tick)
+        leaving = self.navigator.find_leaving(tick)
         self.just_left = kernel.tags.id[leaving]
         if len(leaving):
             self.leave(leaving, time)
 
     def redraw(self) -> None:
         """Places have opened or closed, or there are new routes."""
-        self.navigator.redraw()
-        self.navigator.think_again(self._agents)
+        self._lay_out()
+        void_paths(self._agents, self.kernel.tags.id, len(self.places.rows), self.router.shut)
+        self.facilities.think_again(self._agents)
+        self.navigator.mind_the_shut(self.tick_at(), 0)
         self.lifts.think_again(self._agents)
         self._keep_sources_clear()
 
@@ -162,8 +171,8 @@ class Crowd(Kept):
                 self._agents[ids[0] : ids[-1] + 1].view(np.uint8)[:] = people.view(np.uint8)
             self.entered += len(people)
             self.kernel.add(ids, people, traits, speed)
-            if not self.navigator.layout.outline.is_empty:
-                self.navigator.mind_the_shut(self._agents, self.kernel.count - len(ids))
+            if not self.router.layout.outline.is_empty:
+                self.navigator.mind_the_shut(self.tick_at(), self.kernel.count - len(ids))
             if self.changes:
                 self.changes.note(self._agents, ids, time)
 
@@ -204,34 +213,45 @@ class Crowd(Kept):
         x, y = wrapped(kernel.box, kernel.bodies.x[indices], kernel.bodies.y[indices])
         self._agents["x"][ids], self._agents["y"][ids] = x, y
 
+    def end_warmup(self) -> None:
+        self.copy_from_bodies(np.arange(self.kernel.count))
+        self.agents["warmup_distance"] = self.agents["distance"]
+
     def state(self) -> dict[str, NDArray[Any]]:
-        ways = {f"ways.{name}": array for name, array in self.navigator.state().items()}
-        return super().state() | ways | {"is_awake": np.asarray(not self.is_steady)}
+        return super().state() | {"is_awake": np.asarray(not self.is_steady)}
 
     def restore(self, state: State) -> None:
-        """The kernel must have been restored."""
+        """The kernel must have been restored. An older checkpoint has no paths or queues."""
         if state["is_awake"]:
             self.is_steady = False
-        if "ways.service" not in state:  # an older format's records lack the fields for waiting
+        has_paths = "must_plan" in fields_of(state["agents"].dtype)
+        if not has_paths:
             self._agents[...] = 0
-        forget_looks(self._agents)  # those of the start, which an older checkpoint would leave
+        if not self.is_passive:
+            forget_searches(self._agents)  # those of the start, which an older one would leave
         super().restore(state)
         self.places.catch_up(self.stage_number)
-        if "ways.service" in state:
+        if has_paths:
             gaps = self.kernel.bodies.wall_gap.copy()
-            self.navigator.redraw()
-            self.navigator.restore({k[5:]: v for k, v in state.items() if k.startswith("ways.")})
+            self._lay_out()
             self.kernel.bodies.wall_gap[:] = gaps
             self._keep_sources_clear()
             self.lifts.forget()
         elif not self.is_steady:
-            self._agents["progress_at"] = self.kernel.step * self.schedule.step
-            self._agents["least_left"] = np.inf
+            reset_progress(self._agents, self.kernel.step * self.schedule.step)
             self.redraw()
 
     @property
     def stage_number(self) -> int:
         return bisect(self._starts, self.kernel.step) - 1
+
+    def _lay_out(self) -> None:
+        self.places.find_doorways()
+        self.router.redraw()
+        self.facilities.redraw()
+        self.router.renew_knowledge(self.facilities.exist)
+        if (walls := self.router.layout.plan.walls) is not self.kernel.walls:
+            self.kernel.set_walls(walls)
 
     def _draw_everyone(self) -> tuple[Records, Records]:
         """Set up the sources, and place those who are there from the start."""
@@ -274,7 +294,7 @@ class Crowd(Kept):
 
     def _keep_sources_clear(self) -> None:
         for source in self.sources:
-            source.keep_clear_of(self.navigator.layout.outline)
+            source.keep_clear_of(self.router.layout.outline)
 
     def _inside(self) -> Records:
         """Where those are who take up room."""
@@ -285,10 +305,10 @@ class Crowd(Kept):
         return inside
 
     def _refuse_the_lost(self) -> None:
-        if not self.places.rows["is_open"].all() or self.navigator.layouts.has_one_ways:
+        if not self.places.rows["is_open"].all() or self.router.layouts.has_one_ways:
             return  # they wait; and the routes have been checked against the walls
         agents = self.agents
         for agent in agents[
-            np.flatnonzero((agents["leg"] != NOWHERE) & (agents["turn"] == LOST))[:1]
+            np.flatnonzero((agents["leg"] != NOWHERE) & (agents["waypoint"] == LOST))[:1]
         ]:
-            raise self.routes.no_way(list(self.case.groups)[agent.group], agent.x, agent.y)
+            raise self.routes.no_path(list(self.case.groups)[agent.group], agent.x, agent.y)

@@ -8,14 +8,15 @@ import shapely
 
 from pedem.case import limits
 from pedem.case.schema.arrivals import Stops
-from pedem.case.table import Fault
-from pedem.crowd.agents import ABOARD, AGENT, REMOVED
+from pedem.crowd.agents import AGENT, REMOVED
 from pedem.crowd.crowd import Crowd
-from pedem.crowd.errands import reroute
-from pedem.crowd.population import TRAITS, Batch, draw_as_each_type, draw_batch
-from pedem.crowd.routes import Route
+from pedem.crowd.overrides import reroute
+from pedem.crowd.population.draws import TRAITS, Batch, draw_as_each_type, draw_batch
+from pedem.crowd.waiting.state import ABOARD
+from pedem.errors import Fault
 from pedem.kernel.geometry import wrapped
 from pedem.kernel.state import Floats, Ints
+from pedem.routing.routes import Route
 
 
 def add_people(crowd: Crowd, name: str, points: Floats, floor: str | None, time: float) -> Ints:
@@ -30,7 +31,7 @@ def add_people(crowd: Crowd, name: str, points: Floats, floor: str | None, time:
     for k in np.flatnonzero(~shapely.intersects_xy(crowd.plan.floor, x, y))[:1]:
         where = crowd.plan.describe(x[k], y[k])
         raise Fault(f"{where} is in a wall or outside the walkable area; move it onto the floor")
-    for k in np.flatnonzero(shapely.intersects_xy(crowd.navigator.layout.outline, x, y))[:1]:
+    for k in np.flatnonzero(shapely.intersects_xy(crowd.router.layout.outline, x, y))[:1]:
         raise Fault(f"{crowd.plan.describe(x[k], y[k])} is in a closed place; open that first")
     crowd.arena.fit(people, kernel, -kernel.step % schedule.tick * schedule.step)
     stops = tuple(group.legs)
@@ -47,7 +48,7 @@ def add_people(crowd: Crowd, name: str, points: Floats, floor: str | None, time:
         crowd.switches.expect(people["serial"], draw_as_each_type(case, batch), crowd.capacity)
     first = kernel.count
     crowd.enter(people, traits, time)
-    crowd.navigator.set_wishes(crowd.agents, kernel.step // schedule.tick, time, first)
+    crowd.navigator.set_wishes(crowd.tick_at(time), first)
     crowd.face_the_way(first)
     kernel.bodies.intent_angle[first:] = kernel.bodies.angle[first:]
     return np.arange(crowd.entered - size, crowd.entered)
@@ -110,8 +111,8 @@ def _indices(crowd: Crowd, ids: Ints) -> Ints:
 def _refuse_if_stuck(crowd: Crowd, stops: Stops, types: Ints, x: Floats, y: Floats) -> None:
     routes = crowd.routes
     for kind, *point in zip(types, x, y, strict=True) if stops else ():
-        if routes.stuck_leg(stops, routes.gauges[kind], *point):
-            trouble = routes.cannot_reach(stops, routes.gauges[kind], *point)
+        if routes.stuck_leg(stops, routes.body_classes[kind], *point):
+            trouble = routes.cannot_reach(stops, routes.body_classes[kind], *point)
             raise Fault(f"{trouble}; choose another place, or widen a door")
 
 
@@ -119,7 +120,7 @@ def _legs(crowd: Crowd, wanted: list[Route], types: Ints) -> Ints:
     """Each one's first leg."""
     routes, known = crowd.routes, crowd.routes.count_legs()
     pairs = zip(wanted, types.tolist(), strict=True)
-    legs = [routes.leg_for(route, routes.gauges[kind]) for route, kind in pairs]
+    legs = [routes.leg_for(route, routes.body_classes[kind]) for route, kind in pairs]
     if routes.count_legs() > known:
         crowd.redraw()
     return np.array(legs, np.int64)

@@ -4,23 +4,15 @@ import math
 
 import numpy as np
 
-from pedem.case.building import DOWNSTAIRS, UPSTAIRS
-from pedem.case.schema import Case
-from pedem.crowd.map import Map
-from pedem.kernel.chance import uniform
+from pedem.compiler.jit import compiled, inlined
 from pedem.kernel.decks import deck_at
-from pedem.kernel.jit import compiled, inlined
-from pedem.kernel.state import Bodies, Floats, Ints, Row
-from pedem.space.decks import effort_of, level_length
+from pedem.kernel.random import uniform
+from pedem.kernel.state import Bodies, Ints, Row, record
+from pedem.routing.map import Map
+from pedem.space.decks import level_length
 
+CARRIAGE = record(is_carried=np.bool_)  # by an escalator
 WALKS_ON_BELTS = 2**41  # the draw that tells whether someone does
-
-
-def efforts(case: Case) -> Floats:
-    """By type: down and up."""
-    kinds = case.types.values()
-    factors = [(k.downstairs_factor or DOWNSTAIRS, k.upstairs_factor or UPSTAIRS) for k in kinds]
-    return np.array([list(map(effort_of, pair)) for pair in factors])
 
 
 @inlined

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pedem.analysis.gauge import Gauge, choose_gauge
+from pedem.analysis.measurement_setup import MeasurementSetup, choose_setup
 from pedem.analysis.measures import FEWEST, measure
-from pedem.case.shapes import Shape, shape_of
 from pedem.case.sheet import Sheet
-from pedem.case.table import Fault
-from pedem.errors import InputError
+from pedem.errors import Fault, InputError
 from pedem.fitting.replay import replay
+from pedem.geometry.shapes import Shape, shape_of
 from pedem.tracks.model import Tracks
 
 COLUMNS = ("file", "plan", "unit", "fps")
@@ -20,17 +19,17 @@ COLUMNS = ("file", "plan", "unit", "fps")
 class Experiment(NamedTuple):
     name: str
     tables: dict[str, Any]  # of its replay
-    gauge: Gauge
+    setup: MeasurementSetup
     figures: dict[str, float]
 
     @classmethod
     def of(cls, tracks: Tracks) -> "Experiment":
-        tables, gauge = replay(tracks), choose_gauge(tracks, None, None)
-        if not (figures := measure(tracks, gauge).figures):
+        tables, setup = replay(tracks), choose_setup(tracks, None, None)
+        if not (figures := measure(tracks, setup).figures):
             raise InputError(
                 f"{tracks.path}: under {FEWEST} people pass any one spot; leave it out"
             )
-        return cls(tracks.path.name, tables, gauge, figures)
+        return cls(tracks.path.name, tables, setup, figures)
 
 
 class Listed(NamedTuple):

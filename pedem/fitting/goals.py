@@ -8,7 +8,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from pedem.analysis.walks import Points
-from pedem.case.shapes import Shape, overlap, polygons
+from pedem.geometry.shapes import Shape, overlap, polygons
 from pedem.tracks.model import Floats, Ints
 
 SAME_EXIT = 0.5  # m; tracks that end within twice this of each other share an exit

@@ -9,8 +9,9 @@ from pedem.case.bases import read_case_file
 from pedem.case.load import as_tables, faults_in, load_case
 from pedem.case.overrides import override
 from pedem.case.table import is_number, suggest
-from pedem.case.toml import flatten, inline
+from pedem.case.toml import flatten
 from pedem.errors import InputError
+from pedem.text import inline
 
 TABLES = ("types", "contact")
 NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*"

@@ -12,9 +12,9 @@ import shapely
 import tomli_w
 
 from pedem.case.load import load_case
-from pedem.case.shapes import Shape, at, extent
 from pedem.errors import InputError
 from pedem.fitting.goals import Walk, find_goals
+from pedem.geometry.shapes import Shape, at, extent
 from pedem.results.publish import check_destination, publishing
 from pedem.tracks.model import Rows, Tracks
 
@@ -95,10 +95,8 @@ def _walks(tracks: Tracks, floor: Shape) -> list[Walk]:
 
 def _refuse_those_astray(tracks: Tracks, rows: Rows, floor: Shape) -> None:
     if len(astray := rows[~shapely.contains_xy(floor.buffer(LEAN), rows["x"], rows["y"])]):
-        name, where = (
-            tracks.people.name[tracks.person(astray)[0]],
-            at(astray["x"][0], astray["y"][0]),
-        )
+        name = tracks.people.name[tracks.person(astray)[0]]
+        where = at(astray["x"][0], astray["y"][0])
         trouble = (
             f"{tracks.path}: {len(astray):,} of {len(rows):,} positions lie outside the plan, "
             f"such as that of person {name} at {where}"

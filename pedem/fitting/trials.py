@@ -55,7 +55,7 @@ class Trials:
             raise RunError(f"{what} failed: {failure}")
         tracks = read_tracks(path := run_path(self._folder, job.run))
         with tracks.file:
-            self._done[job.run.name] = figures = measure(tracks, trial.experiment.gauge).figures
+            self._done[job.run.name] = figures = measure(tracks, trial.experiment.setup).figures
         with self._ledger.open("a", encoding="utf-8") as ledger:
             ledger.write("\n" + json.dumps({job.run.name: figures}))
         path.unlink()
@@ -68,6 +68,6 @@ def _job(trial: Trial) -> Job:
         case = load_case(experiment.tables | dict(trial.people))
     except InputError as error:
         raise InputError(f"{error} (in the replay of {experiment.name})") from None
-    identity = f"{__version__} {experiment.gauge.line} {trial.seed} {resolved_toml(case)}"
+    identity = f"{__version__} {experiment.setup.line} {trial.seed} {resolved_toml(case)}"
     name = hashlib.sha256(identity.encode()).hexdigest()[:20]
     return Job(Run(name, trial.seed, {}, ()), case, rules="")  # a command knows no registered ones

@@ -1,1 +1,1 @@
-"""Bodies, walls, neighbours and forces. It knows nothing of types, rules or files."""
+"""Physics only: bodies, walls, neighbours and forces. It knows nothing of types, rules or files."""

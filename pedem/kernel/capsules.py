@@ -8,9 +8,9 @@ So a disc is a capsule without a span. With a negative span the spine runs along
 import math
 from typing import NamedTuple
 
+from pedem.compiler.jit import inlined
+from pedem.compiler.simd import Vec, absolute, clip, minimum, where
 from pedem.kernel.geometry import direction
-from pedem.kernel.jit import inlined
-from pedem.kernel.lanes import Lanes, absolute, clip, minimum, where
 from pedem.kernel.state import Row
 from pedem.kernel.walls import toward
 
@@ -48,7 +48,7 @@ def capsule(radius: float, span: float, angle: float) -> Capsule:
 
 
 @inlined
-def extent(body: Capsule, nx: float, ny: float) -> Lanes:
+def extent(body: Capsule, nx: float, ny: float) -> Vec:
     """From the centre to the skin, as a wall with this normal would meet it."""
     return body.core + body.half * absolute(body.ux * nx + body.uy * ny)
 
@@ -61,7 +61,7 @@ def on_spine(body: Capsule, x: float, y: float) -> tuple[float, float]:
 
 
 @inlined
-def may_meet(me: Capsule, other: Capsule, dx: Lanes, dy: Lanes) -> Lanes:
+def may_meet(me: Capsule, other: Capsule, dx: Vec, dy: Vec) -> Vec:
     """A quick look at many pairs. `meet_capsule` finds nothing in those that it rules out."""
     nearest = minimum(_squared_from_ends(me, other, dx, dy), _squared_from_ends(other, me, dx, dy))
     reach = me.core + other.core + DOUBT
@@ -69,7 +69,7 @@ def may_meet(me: Capsule, other: Capsule, dx: Lanes, dy: Lanes) -> Lanes:
 
 
 @inlined
-def _squared_from_ends(me: Capsule, other: Capsule, dx: Lanes, dy: Lanes) -> Lanes:
+def _squared_from_ends(me: Capsule, other: Capsule, dx: Vec, dy: Vec) -> Vec:
     """The distance to my spine from the nearer end of the other's."""
     along, aside = dx * me.ux + dy * me.uy, dx * me.uy - dy * me.ux
     more_along = other.half * (other.ux * me.ux + other.uy * me.uy)
@@ -81,7 +81,7 @@ def _squared_from_ends(me: Capsule, other: Capsule, dx: Lanes, dy: Lanes) -> Lan
 
 
 @inlined
-def _squared_from(me: Capsule, along: Lanes, aside: Lanes) -> Lanes:
+def _squared_from(me: Capsule, along: Vec, aside: Vec) -> Vec:
     beyond = along - clip(along, -me.half, me.half)
     return beyond * beyond + aside * aside
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pedem.kernel.jit import inlined, phase
+from pedem.compiler.jit import inlined, noinline
 from pedem.kernel.state import Ints, Records, Row, Tags, record
 
 NO_CONTACT = -1
@@ -99,7 +99,7 @@ def _find(page: Records, row: int, agent: int, partner: int) -> int:
     return row
 
 
-@phase
+@noinline
 def hang_contacts(tags: Tags, contacts: Contacts, step: int, part: int, mine: range) -> None:
     """Chain a part's new rows to its bodies, now that the force pass will not be repeated."""
     page = step % 2
@@ -127,7 +127,7 @@ def log_is_full(contacts: Contacts, step: int) -> bool:
     return bool(contacts.ended_count[0] + may_end > len(contacts.ended))
 
 
-@phase
+@noinline
 def log_ended(contacts: Contacts, step: int) -> None:
     """Log the collisions of the step before that did not last to this one."""
     page = (step + 1) % 2

@@ -1,19 +1,18 @@
 """The kernel as Python sees it: it owns the arrays, and grows them when a step asks for room."""
 
-import numba
 import numpy as np
 
+from pedem.compiler.jit import bound
+from pedem.compiler.threads import share_out, start_kernel_threads, use_kernel_threads
 from pedem.errors import RunError
 from pedem.kernel.contacts import NO_CONTACT, Contacts, is_collision, most_rows
-from pedem.kernel.decks import Vistas
+from pedem.kernel.decks import PortalViews
 from pedem.kernel.geometry import Box
 from pedem.kernel.grid import Cells, Grid
 from pedem.kernel.integrate import NOBODY, find_runaway, set_intent
-from pedem.kernel.jit import bound
 from pedem.kernel.neighbours import Neighbours
 from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records, Tags, copied, joined
 from pedem.kernel.step import CLOCK, Halt, advance, advance_threaded
-from pedem.kernel.threads import share_out, start_kernel_threads
 from pedem.kernel.traits import (
     Traits,
     assigned,
@@ -33,9 +32,11 @@ AT_A_TIME = 2**14  # bodies that are set up, which bounds the memory for it
 class Kernel:
     """Bodies among walls. Add the first of them, then call `advance_to(0)` for their forces."""
 
-    def __init__(self, box: Box, walls: Records, vistas: Vistas, law: Law, threads: int) -> None:
+    def __init__(
+        self, box: Box, walls: Records, portal_views: PortalViews, law: Law, threads: int
+    ) -> None:
         self.box, self.walls, self.law, self.threads = box, walls, law, threads
-        self._both_walls = Walls(walls, walls, *vistas)
+        self._both_walls = Walls(walls, walls, *portal_views)
         if threads > 1:
             start_kernel_threads()
         self._advance = bound(advance if threads == 1 else advance_threaded)
@@ -90,11 +91,9 @@ class Kernel:
         self.tags.id[first:], self.tags.contact[first:] = ids, NO_CONTACT
 
         bodies = self.bodies
-        bodies.x[first:], bodies.y[first:], bodies.radius[first:] = (
-            discs["x"],
-            discs["y"],
-            discs["radius"],
-        )
+        bodies.x[first:] = discs["x"]
+        bodies.y[first:] = discs["y"]
+        bodies.radius[first:] = discs["radius"]
         for done in range(0, len(ids), AT_A_TIME):
             some = slice(done, done + AT_A_TIME)
             indices = np.arange(first + done, min(first + done + AT_A_TIME, self.count))
@@ -241,7 +240,7 @@ class Kernel:
 
     def _call(self, until: int) -> int:
         if self.threads > 1:
-            numba.set_num_threads(min(self.threads, numba.config.NUMBA_NUM_THREADS))
+            use_kernel_threads(self.threads)
         return self._advance(
             self.bodies,
             self.traits,

@@ -4,16 +4,16 @@ Each pair is worked out once, and acts on both of its bodies. Where it spans two
 it out, each for its own body.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
+from pedem.compiler.jit import inlined, lowest_bit, noinline, wide
+from pedem.compiler.simd import WIDTH, first_bits, load
 from pedem.kernel.capsules import meet_capsule, meet_wall
 from pedem.kernel.contacts import NO_CONTACT, Contacts, Pages, carry_over, part_capacity
 from pedem.kernel.geometry import Box, direction, in_box
-from pedem.kernel.jit import inlined, lowest_bit, phase
-from pedem.kernel.joints import from_joint
-from pedem.kernel.lanes import WIDTH, first_bits, load
-from pedem.kernel.neighbours import BATCH, Neighbours
-from pedem.kernel.sifting import (
+from pedem.kernel.narrow_phase import (
     Near,
     choose_who_may_touch,
     is_parted,
@@ -21,8 +21,10 @@ from pedem.kernel.sifting import (
     room_for_a_batch,
     sift,
 )
+from pedem.kernel.neighbours import BATCH, Neighbours
+from pedem.kernel.portals import from_portal
 from pedem.kernel.springs import add_pushes, stretch_springs
-from pedem.kernel.state import ONE, Bodies, Forces, Law, Records, Row, Tags, holds, part_of, wide
+from pedem.kernel.state import ONE, Bodies, Forces, Law, Records, Row, Tags, holds, part_of
 from pedem.kernel.touches import (
     NO_BODY,
     Line,
@@ -36,13 +38,26 @@ from pedem.kernel.touches import (
     touch_wall,
 )
 from pedem.kernel.traits import Traits, of
-from pedem.kernel.tree import next_leaf
+from pedem.kernel.wall_tree import next_leaf
 from pedem.kernel.walls import Walls, next_wall, toward
 
 WALL_LOOKOUT = 4.0  # m beyond the body; with no wall that near, the next look can wait
 
 
-@phase
+class Pass(NamedTuple):
+    """What one part's force pass works on."""
+
+    bodies: Bodies
+    traits: Traits
+    tags: Tags
+    forces: Forces
+    box: Box
+    law: Law
+    pages: Pages
+    mine: range
+
+
+@noinline
 def sum_forces(
     bodies: Bodies,
     traits: Traits,
@@ -61,9 +76,10 @@ def sum_forces(
     row = contacts.start[page, part] = int(np.int64(part) * part_capacity(contacts))
     end = row + part_capacity(contacts)
     pages = Pages(contacts.pages[1 - page], contacts.pages[page][:end], step)
+    this = Pass(bodies, traits, tags, forces, box, law, pages, mine)
     _prepare(bodies, forces, law, mine)
     if len(walls.now):
-        row = _meet_walls(bodies, traits, tags, forces, box, walls, law, pages, row, mine)
+        row = _meet_walls(this, walls, row)
 
     near, listed = room_for_a_batch(neighbours, part), neighbours.found[part]
     for first in range(0, listed, BATCH):
@@ -81,13 +97,9 @@ def sum_forces(
             elif len(walls.now) and is_parted(bodies, traits, box, walls, near, wide(k)):
                 continue
             if of(traits.span, near.i[k]) or of(traits.span, near.j[k]):
-                row = _press_capsules(
-                    bodies, traits, tags, forces, box, law, pages, row, mine, near, k
-                )
+                row = _press_capsules(this, row, near, k)
             else:
-                row = _press_discs(
-                    bodies, traits, tags, forces, box, law, pages, row, mine, near, k
-                )
+                row = _press_discs(this, row, near, k)
         if law.sighted:
             add_pushes(forces, near, mine, range(felt, np.uint64(found)))
     contacts.stop[page, part] = row
@@ -103,19 +115,9 @@ def _prepare(bodies: Bodies, forces: Forces, law: Law, mine: range) -> None:
 
 
 @inlined
-def _meet_walls(
-    bodies: Bodies,
-    traits: Traits,
-    tags: Tags,
-    forces: Forces,
-    box: Box,
-    all_walls: Walls,
-    law: Law,
-    pages: Pages,
-    row: int,
-    mine: range,
-) -> int:
+def _meet_walls(this: Pass, all_walls: Walls, row: int) -> int:
     """Add the walls' forces, and remember their contacts from `row` on. Gives the next free row."""
+    bodies, traits, tags, forces, box, law, pages, mine = this
     for first in range(wide(mine.start), wide(mine.stop), WIDTH):
         near = first_bits(load(bodies.wall_gap, first) < law.reach, wide(mine.stop) - first)
         while near:
@@ -134,9 +136,7 @@ def _meet_walls(
             while wall < len(walls):
                 line = Line(*toward(walls[wall], x, y))
                 if of(traits.span, i):
-                    row = _press_on_wall(
-                        bodies, traits, tags, forces, box, law, pages, row, i, walls, wall
-                    )
+                    row = _press_on_wall(this, row, i, walls, wall)
                 elif line.distance < radius:
                     chains = tags.contact[i], NO_CONTACT
                     contact = carry_over(pages, row, tags.id[i], -1 - wall, chains)
@@ -147,14 +147,14 @@ def _meet_walls(
     return row
 
 
-@phase
+@noinline
 def _gap_at(walls: Records, x: float, y: float, radius: float, reach: float) -> tuple[float, bool]:
-    """To the nearest wall or joint, or else `reach`; and whether a wall is within `radius`."""
+    """To the nearest wall or portal, or else `reach`; and whether a wall is within `radius`."""
     here, gap, is_near_a_wall = (x, y, 0.0, 0.0), reach, False
     node = next_leaf(walls, 0, here, gap)
     while node < len(walls):
         leaf = walls[node]
-        distance = toward(leaf, x, y)[2] if leaf.length > 0.0 else from_joint(leaf, x, y)
+        distance = toward(leaf, x, y)[2] if leaf.length > 0.0 else from_portal(leaf, x, y)
         gap = min(gap, distance)
         is_near_a_wall |= leaf.length > 0.0 and distance < radius
         node = next_leaf(walls, node + 1, here, max(gap, radius))
@@ -162,19 +162,8 @@ def _gap_at(walls: Records, x: float, y: float, radius: float, reach: float) -> 
 
 
 @inlined
-def _press_discs(
-    bodies: Bodies,
-    traits: Traits,
-    tags: Tags,
-    forces: Forces,
-    box: Box,
-    law: Law,
-    pages: Pages,
-    row: int,
-    mine: range,
-    near: Near,
-    k: int,
-) -> int:
+def _press_discs(this: Pass, row: int, near: Near, k: int) -> int:
+    bodies, traits, tags, forces, box, law, pages, mine = this
     i, j, line = wide(near.i[k]), wide(near.j[k]), Line(near.nx[k], near.ny[k], near.distance[k])
     contact = _contact_of(bodies, tags, pages, row, i, j, line)
     touch = touch_body(bodies, traits, i, j, line)
@@ -198,20 +187,9 @@ def _contact_of(
     return contact
 
 
-@phase
-def _press_capsules(
-    bodies: Bodies,
-    traits: Traits,
-    tags: Tags,
-    forces: Forces,
-    box: Box,
-    law: Law,
-    pages: Pages,
-    row: int,
-    mine: range,
-    near: Near,
-    k: int,
-) -> int:
+@noinline
+def _press_capsules(this: Pass, row: int, near: Near, k: int) -> int:
+    bodies, traits, tags, forces, box, law, pages, mine = this
     i, j = wide(near.i[k]), wide(near.j[k])
     line = Line(near.nx[k], near.ny[k], near.distance[k])
     me, other = capsule_of(bodies, traits, i), capsule_of(bodies, traits, j)
@@ -230,20 +208,9 @@ def _press_capsules(
     return row
 
 
-@phase
-def _press_on_wall(
-    bodies: Bodies,
-    traits: Traits,
-    tags: Tags,
-    forces: Forces,
-    box: Box,
-    law: Law,
-    pages: Pages,
-    row: int,
-    i: int,
-    walls: Records,
-    wall: int,
-) -> int:
+@noinline
+def _press_on_wall(this: Pass, row: int, i: int, walls: Records, wall: int) -> int:
+    bodies, traits, tags, forces, box, law, pages, _ = this
     x, y = in_box(box, bodies.x[i], bodies.y[i])
     meeting = meet_wall(capsule_of(bodies, traits, i), walls[wall], x, y)
     if meeting.weight:

@@ -2,8 +2,8 @@
 
 import math
 
+from pedem.compiler.jit import compiled
 from pedem.kernel.geometry import Box, wrap
-from pedem.kernel.jit import compiled
 from pedem.kernel.state import Bodies, Forces, Indices, Ints, Records, Tags
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from pedem.kernel.jit import inlined
-from pedem.kernel.lanes import rint, where
+from pedem.compiler.jit import inlined
+from pedem.compiler.simd import rint, where
 from pedem.kernel.state import Floats
 
 Real = TypeVar("Real", float, Floats)
@@ -39,7 +39,7 @@ class Box(NamedTuple):
 
 @inlined
 def nearest_image(box: Box, dx: Real, dy: Real) -> tuple[Real, Real]:
-    """The shortest displacement equivalent to (dx, dy). Forces meet seams and joints only here."""
+    """The shortest displacement equivalent to (dx, dy). Forces meet seams and portals only here."""
     dx = dx - box.width * rint(dx * box.laps_x)
     return dx, dy - box.period_y * rint(dy * box.periods_y)
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pedem.compiler.jit import inlined, noinline
 from pedem.kernel.geometry import Box
-from pedem.kernel.jit import inlined, phase
 from pedem.kernel.state import Bodies, Floats, Forces, Indices, Ints, Tags
 from pedem.kernel.traits import Traits, is_shared
 
@@ -92,7 +92,7 @@ def cell_around(grid: Grid, column: int, row: int, nth: int) -> int:
     return fold(row - 1 + up, grid.rows) * grid.columns + fold(column - 1 + across, grid.columns)
 
 
-@phase
+@noinline
 def order_by_cell(bodies: Bodies, grid: Grid, cells: Cells) -> None:
     """A stable counting sort: fills `cells.order` and `cells.start`."""
     start = cells.start
@@ -111,7 +111,7 @@ def order_by_cell(bodies: Bodies, grid: Grid, cells: Cells) -> None:
         start[entry] += 1
 
 
-@phase
+@noinline
 def reorder(
     bodies: Bodies,
     traits: Traits,
@@ -133,7 +133,7 @@ def reorder(
         _permute(tags[field], order, spare)
 
 
-@phase
+@noinline
 def _permute(field: Floats | Ints, order: Indices, spare: Floats) -> None:
     for i in range(len(order)):
         spare[i] = field[i]

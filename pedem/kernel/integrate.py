@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pedem.compiler.jit import compiled, inlined, noinline, streamed
+from pedem.compiler.simd import where
 from pedem.kernel import laws
 from pedem.kernel.geometry import Box, direction, in_box, wrap_angle
-from pedem.kernel.jit import compiled, inlined, phase, streamed
-from pedem.kernel.joints import shift_on_arrival
-from pedem.kernel.lanes import where
+from pedem.kernel.portals import shift_on_arrival
 from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records
 from pedem.kernel.traits import Traits, of, within
 from pedem.kernel.walls import Walls, is_clear, next_wall, toward
@@ -107,7 +107,7 @@ def _either(is_first: bool, a: Motion, b: Motion) -> Motion:
     )
 
 
-@phase
+@noinline
 def drift(bodies: Bodies, traits: Traits, box: Box, walls: Walls, law: Law, tile: range) -> None:
     clearance = 1.0 if law.kinematic else CRUSHED_CLEARANCE
     if len(walls.now) and _count_near_walls(bodies, clearance, tile):
@@ -117,7 +117,7 @@ def drift(bodies: Bodies, traits: Traits, box: Box, walls: Walls, law: Law, tile
                 _stop_at_walls(bodies, box, mine, law.step, i, clearance * bodies.radius[i])
     _move(bodies, law.step, tile)
     if box.pitch:
-        _cross_joints(bodies, walls.fixed, law.step, tile)
+        _cross_portals(bodies, walls.fixed, law.step, tile)
 
 
 @inlined
@@ -136,8 +136,8 @@ def _move(bodies: Bodies, step: float, tile: range) -> None:
         bodies.angle[i] = wrap_angle(bodies.angle[i] + step * bodies.spin[i])
 
 
-@phase
-def _cross_joints(bodies: Bodies, walls: Records, step: float, tile: range) -> None:
+@noinline
+def _cross_portals(bodies: Bodies, walls: Records, step: float, tile: range) -> None:
     for i in tile:
         if bodies.wall_gap[i] <= 0.0:
             dx, dy = step * bodies.vx[i], step * bodies.vy[i]
@@ -184,7 +184,7 @@ def note_loads(bodies: Bodies, forces: Forces, law: Law, tile: range) -> None:
         bodies.load_time[i] += law.step * (forces.load[i] > law.load_threshold)
 
 
-@phase
+@noinline
 def find_runaway(bodies: Bodies, law: Law) -> int:
     """The index of a body that jumps its own diameter in a step or is not finite, or NOBODY."""
     for i in range(len(bodies.x)):

@@ -4,8 +4,8 @@ Texting While Walking". They take numbers and give numbers; see docs/dem.md for 
 
 import math
 
+from pedem.compiler.jit import inlined
 from pedem.kernel.geometry import wrap_angle
-from pedem.kernel.jit import inlined
 from pedem.kernel.state import Law
 
 

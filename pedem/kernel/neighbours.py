@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pedem.kernel.decks import Vistas, deck_at, in_plan, next_vista
+from pedem.compiler.jit import inlined, noinline, wide
+from pedem.compiler.simd import WIDTH, ZEROS, append, first_bits, load, seal, store
+from pedem.kernel.decks import PortalViews, deck_at, in_plan, next_portal_view
 from pedem.kernel.geometry import Box, on_one_deck
 from pedem.kernel.grid import Cells, Grid, cell_around, cells_around, fold, locate
-from pedem.kernel.jit import inlined, phase
-from pedem.kernel.lanes import WIDTH, ZEROS, append, first_bits, load, seal, store
-from pedem.kernel.state import ONE, Bodies, Floats, Indices, Ints, Law, holds, part_of, wide
+from pedem.kernel.state import ONE, Bodies, Floats, Indices, Ints, Law, holds, part_of
 from pedem.kernel.walls import Walls
 
 BATCH = 256  # pairs sifted at a time; the survivors stay in the first-level cache
@@ -49,7 +49,7 @@ class Neighbours(NamedTuple):
         )
 
 
-@phase
+@noinline
 def list_pairs(
     bodies: Bodies, box: Box, law: Law, grid: Grid, cells: Cells, neighbours: Neighbours, part: int
 ) -> None:
@@ -76,8 +76,8 @@ def list_pairs(
     seal(pairs[1], min(found, _room(pairs[1])))
 
 
-@phase
-def list_pairs_across_joints(
+@noinline
+def list_pairs_across_portals(
     bodies: Bodies,
     box: Box,
     law: Law,
@@ -90,12 +90,12 @@ def list_pairs_across_joints(
     """Add a part's pairs whose bodies are on different decks."""
     mine, cutoff = part_of(len(bodies.x), part, len(neighbours.found)), law.reach + law.skin
     firsts, seconds, found = neighbours.i[part], neighbours.j[part], neighbours.found[part]
-    vistas = Vistas(walls.vistas, walls.first_vista)
+    portal_views = PortalViews(walls.portal_views, walls.first_portal_view)
     for i in range(mine.stop):
         x, y, deck = bodies.x[i], bodies.y[i], deck_at(box.pitch, bodies.y[i])
-        vista = next_vista(vistas, deck, -1, x, y, cutoff)
-        while vista >= 0:
-            there = y + vistas.rows[vista].shift
+        portal_view = next_portal_view(portal_views, deck, -1, x, y, cutoff)
+        while portal_view >= 0:
+            there = y + portal_views.rows[portal_view].shift
             column, row = locate(grid, x, there)
             for nearby in range(cells_around(grid)):
                 cell = cell_around(grid, column, row, nearby)
@@ -104,7 +104,7 @@ def list_pairs_across_joints(
                     if is_near and (holds(mine, i) or holds(mine, j)):
                         at, found = min(found, _room(firsts)), found + 1
                         firsts[at], seconds[at] = i, j
-            vista = next_vista(vistas, deck, vista, x, y, cutoff)
+            portal_view = next_portal_view(portal_views, deck, portal_view, x, y, cutoff)
     neighbours.found[part] = found
     seal(seconds, min(found, _room(seconds)))
 
@@ -147,7 +147,7 @@ def overflowed(neighbours: Neighbours) -> bool:
     return _largest(neighbours.found) >= _room(neighbours.i[0])
 
 
-@phase
+@noinline
 def count_strays(
     bodies: Bodies, box: Box, law: Law, neighbours: Neighbours, tile: range, part: int
 ) -> None:
@@ -156,7 +156,7 @@ def count_strays(
     for i in tile:
         dx, dy = bodies.x[i] - neighbours.built_x[i], bodies.y[i] - neighbours.built_y[i]
         strays += not dx * dx + dy * dy < farthest
-    if strays and box.pitch:  # to cross a joint is no move
+    if strays and box.pitch:  # to cross a portal is no move
         strays = 0
         for i in tile:
             dx, dy = bodies.x[i] - neighbours.built_x[i], bodies.y[i] - neighbours.built_y[i]

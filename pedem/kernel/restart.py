@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pedem.kernel.checkpointing import State, copy_into
 from pedem.kernel.contacts import NO_CONTACT, Contacts
 from pedem.kernel.engine import Kernel
-from pedem.kernel.keeping import State, copy_into
 from pedem.kernel.traits import Traits, assigned, blank_traits, is_shared
 
 BUNDLES = ("bodies", "tags", "forces")
 
 
-class KernelKeeper:
+class KernelCheckpoint:
     """It reaches into the kernel. Collisions that have ended must have been taken."""
 
     def __init__(self, kernel: Kernel) -> None:

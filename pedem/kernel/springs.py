@@ -1,9 +1,9 @@
 """The virtual spring: the push that a body feels from each other one in its view."""
 
+from pedem.compiler.jit import inlined, noinline
+from pedem.compiler.simd import WIDTH, Vec, gather, load, store, where
 from pedem.kernel import laws
-from pedem.kernel.jit import inlined, phase
-from pedem.kernel.lanes import WIDTH, Lanes, gather, load, store, where
-from pedem.kernel.sifting import Near
+from pedem.kernel.narrow_phase import Near
 from pedem.kernel.state import Forces, Indices, holds
 from pedem.kernel.traits import Traits, of_each
 
@@ -18,9 +18,7 @@ def stretch_springs(traits: Traits, forces: Forces, near: Near, found: int) -> N
 
 
 @inlined
-def _push(
-    traits: Traits, forces: Forces, who: Indices, nx: Lanes, ny: Lanes, apart: Lanes
-) -> Lanes:
+def _push(traits: Traits, forces: Forces, who: Indices, nx: Vec, ny: Vec, apart: Vec) -> Vec:
     bearing_cosine = nx * gather(forces.face_x, who) + ny * gather(forces.face_y, who)
     radius, view_cosine = of_each(traits.view_radius, who), of_each(traits.view_cosine, who)
     stiffness, length = of_each(traits.view_stiffness, who), of_each(traits.view_rest_length, who)
@@ -28,7 +26,7 @@ def _push(
     return where(is_seen, laws.virtual_spring(stiffness, length, apart), 0.0)
 
 
-@phase
+@noinline
 def add_pushes(forces: Forces, near: Near, mine: range, pairs: range) -> None:
     for k in pairs:
         i, j, nx, ny = near.i[k], near.j[k], near.nx[k], near.ny[k]

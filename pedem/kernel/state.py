@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pedem.kernel.jit import inlined
+from pedem.compiler.jit import inlined
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -66,7 +66,7 @@ class Bodies(NamedTuple):
     distance: Floats  # path length so far
     load_peak: Floats
     load_time: Floats  # spent above Law.load_threshold
-    wall_gap: Floats  # no wall or joint is nearer to the centre than this
+    wall_gap: Floats  # no wall or portal is nearer to the centre than this
     radius: Floats
     intent_vx: Floats
     intent_vy: Floats
@@ -104,12 +104,6 @@ class Law(NamedTuple):
     skin: float  # the neighbour list holds pairs out to reach + skin
     sighted: bool  # some body has a virtual spring
     kinematic: bool  # bodies follow their intent exactly, whatever the forces
-
-
-@inlined
-def wide(number: Any) -> int:
-    """As 64 bits with a sign, so that what takes it is compiled for one kind of number only."""
-    return int(np.int64(number))
 
 
 @inlined

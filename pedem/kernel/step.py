@@ -3,8 +3,8 @@
 from enum import IntEnum
 
 import numpy as np
-from numba import prange
 
+from pedem.compiler.jit import compiled, prange
 from pedem.kernel.contacts import (
     Contacts,
     hang_contacts,
@@ -17,13 +17,12 @@ from pedem.kernel.forces import sum_forces
 from pedem.kernel.geometry import Box
 from pedem.kernel.grid import Cells, Grid, order_by_cell, reorder
 from pedem.kernel.integrate import NOBODY, drift, find_runaway, kick, note_loads
-from pedem.kernel.jit import compiled
 from pedem.kernel.neighbours import (
     Neighbours,
     any_strays,
     count_strays,
     list_pairs,
-    list_pairs_across_joints,
+    list_pairs_across_portals,
     overflowed,
 )
 from pedem.kernel.state import TILE, Bodies, Forces, Law, Records, Tags, part_of, record
@@ -75,7 +74,9 @@ def _advance(
             for part in prange(parts):
                 list_pairs(bodies, box, law, grid, cells, neighbours, part)
                 if box.pitch:
-                    list_pairs_across_joints(bodies, box, law, grid, cells, walls, neighbours, part)
+                    list_pairs_across_portals(
+                        bodies, box, law, grid, cells, walls, neighbours, part
+                    )
             if overflowed(neighbours):
                 return Halt.PAIRS_FULL.value
             clock.list_is_stale = False

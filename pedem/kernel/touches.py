@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
+from pedem.compiler.jit import inlined
 from pedem.kernel import laws
 from pedem.kernel.capsules import Capsule, Meeting, capsule
 from pedem.kernel.geometry import Box, in_box
-from pedem.kernel.jit import inlined
 from pedem.kernel.state import Bodies, Law, Row, Tags
 from pedem.kernel.traits import Traits, inertia, of
 
@@ -60,11 +60,9 @@ def touch_body(bodies: Bodies, traits: Traits, i: int, j: int, line: Line) -> To
     nx, ny, distance = line
     if distance == 0.0:  # two on one spot: any line will part them
         nx = 1.0
-    radii, mass, other_mass = (
-        bodies.radius[i] + bodies.radius[j],
-        of(traits.mass, i),
-        of(traits.mass, j),
-    )
+    radii = bodies.radius[i] + bodies.radius[j]
+    mass = of(traits.mass, i)
+    other_mass = of(traits.mass, j)
     # The arms meet in one point. Whole radii would overlap, and create angular momentum.
     arm, other_arm = bodies.radius[i] * (distance / radii), bodies.radius[j] * (distance / radii)
     return Touch(

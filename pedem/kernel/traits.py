@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pedem.compiler.jit import inlined
+from pedem.compiler.simd import Vec, gather, load
 from pedem.kernel.geometry import direction
-from pedem.kernel.jit import inlined
-from pedem.kernel.lanes import Lanes, gather, load
 from pedem.kernel.state import TILE, Floats, Indices, Ints, Law, Records, record
 
 # What traits are worked out from, together with a body's mass and shape.
@@ -64,7 +64,7 @@ def of(trait: Floats, i: int) -> float:
 
 
 @inlined
-def of_each(trait: Floats, indices: Indices) -> Lanes:
+def of_each(trait: Floats, indices: Indices) -> Vec:
     """The same for the first WIDTH of some bodies."""
     return load(trait, 0) if is_shared(trait) else gather(trait, indices)
 

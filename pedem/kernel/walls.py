@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
+from pedem.compiler.jit import inlined, noinline
 from pedem.kernel.decks import deck_at, shift_in
-from pedem.kernel.jit import inlined, phase
-from pedem.kernel.joints import trace
+from pedem.kernel.portals import trace
 from pedem.kernel.state import Ints, Records, Row
-from pedem.kernel.tree import next_wall, next_wall_around
+from pedem.kernel.wall_tree import next_wall, next_wall_around
 
 __all__ = ["Walls", "crosses", "is_clear", "leads_to", "nearest_wall", "next_wall", "toward"]
 
@@ -15,8 +15,9 @@ __all__ = ["Walls", "crosses", "is_clear", "leads_to", "nearest_wall", "next_wal
 class Walls(NamedTuple):
     now: Records  # with what is shut
     fixed: Records  # without
-    vistas: Records  # these two: Vistas as far as the neighbour list reaches, which threads
-    first_vista: Ints  # cannot be handed as a bundle within a bundle
+    # PortalViews as far as the neighbour list reaches. Threads take no bundle within a bundle.
+    portal_views: Records
+    first_portal_view: Ints
 
 
 @inlined
@@ -24,7 +25,7 @@ def toward(wall: Row, x: float, y: float) -> tuple[float, float, float]:
     """The unit vector and distance from a point to a wall, if that wall is one it could touch.
 
     Else the distance is infinite: the point is behind the wall, or nearer to the wall before or
-    after it. So a corner or a joint between walls is one contact, never two.
+    after it. So a corner between walls is one contact, never two.
     """
     dx, dy = wall.x - x, wall.y - y
     along, front = -dx * wall.tx - dy * wall.ty, dx * wall.ty - dy * wall.tx
@@ -37,7 +38,7 @@ def toward(wall: Row, x: float, y: float) -> tuple[float, float, float]:
     return 0.0, 0.0, math.inf
 
 
-@phase
+@noinline
 def nearest_wall(walls: Records, x: float, y: float, reach: float) -> tuple[float, float, float]:
     """The unit vector and distance to the nearest wall, or `reach` if none is nearer."""
     nearest = 0.0, 0.0, reach
@@ -79,7 +80,7 @@ def leads_to(walls: Records, x: float, y: float, dx: float, dy: float, clearance
     return _is_open(walls, x, y, dx, dy, clearance, True)
 
 
-@phase
+@noinline
 def _is_open(
     walls: Records, x: float, y: float, dx: float, dy: float, clearance: float, to_a_point: bool
 ) -> bool:
@@ -89,15 +90,15 @@ def _is_open(
             return True  # within a convex deck
         shift = trace(walls, x, y, dx, dy - wanted, clearance, wanted)
         return bool(shift == wanted or not (to_a_point or wanted or math.isnan(shift)))
-    path, squared = (x, y, dx, dy), dx * dx + dy * dy
-    node = next_wall(walls, 0, path, clearance)
+    segment, squared = (x, y, dx, dy), dx * dx + dy * dy
+    node = next_wall(walls, 0, segment, clearance)
     while node < len(walls):
         wall = walls[node]
-        span = wall.length + 1e-9  # no path slips through a joint by rounding
+        span = wall.length + 1e-9  # no path slips between two walls by rounding
         if crosses(x, y, dx, dy, wall.x, wall.y, wall.tx * span, wall.ty * span):
             return False
         along, aside = (wall.x - x) * dx + (wall.y - y) * dy, (wall.x - x) * dy - (wall.y - y) * dx
         if 0.0 < along < squared and aside * aside < clearance * clearance * squared:
             return False
-        node = next_wall(walls, node + 1, path, clearance)
+        node = next_wall(walls, node + 1, segment, clearance)
     return True

@@ -18,7 +18,7 @@ from pedem.analysis.spans import Span
 from pedem.plots.figure import Picture, colour, plain, tidy
 from pedem.plots.labels import Name
 from pedem.plots.maps import draw_maps, from_white, title_maps
-from pedem.plots.panels import Sheet, names_of
+from pedem.plots.panels import Page, names_of
 from pedem.tracks.model import Floats
 
 MOST_JAMS = 8  # that are numbered
@@ -48,7 +48,7 @@ def map_congestion(
     found: Sequence[Congestion],
     ax: Axes | None = None,
     below: float = 0,
-) -> Sheet:
+) -> Page:
     top = max(each.seconds.max() for each in found)
     scale = ScalarMappable(Normalize(0, max(top, BRIEF)), from_white("YlOrRd"))
     marks: list[dict[int, list[Name]]] = [{} for _ in found]
@@ -74,10 +74,8 @@ def _draw_delays(
     axes: Axes, spans: Sequence[Span], found: Sequence[Congestion], delays: Sequence[Floats | None]
 ) -> None:
     """Where anyone's free speed is not known, the time that each spent in congestion stands in."""
-    known, label = (
-        [each for each in delays if each is not None],
-        "delay: seconds lost against walking freely",
-    )
+    known = [each for each in delays if each is not None]
+    label = "delay: seconds lost against walking freely"
     if len(known) < len(spans):
         known = [each.by_person for each in found]
         label = f"seconds spent above {found[0].above:g} persons/m²"

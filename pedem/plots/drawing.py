@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import AutoMinorLocator, MaxNLocator
 
-from pedem.case.remarks import CLOSED, DOUBTFUL, LEFT_OUT, Remark
-from pedem.case.shapes import Shape, parts_of, polygons
-from pedem.case.survey import Survey
 from pedem.errors import InputError
+from pedem.geometry.inventory import Inventory
+from pedem.geometry.remarks import CLOSED, DOUBTFUL, LEFT_OUT, Remark
+from pedem.geometry.shapes import Shape, parts_of, polygons
 from pedem.plots.figure import BESIDE, COLOURS, MORE_COLOURS, colour, plain
 from pedem.plots.floor import patch
 from pedem.plots.panels import floor_panels
@@ -25,7 +25,7 @@ MOST_LAYERS = 40  # in the legend
 SMALL = 0.01  # of the picture; a smaller shape gets a marker
 
 
-def plot_drawing(found: Survey, title: str, ax: Axes | None = None) -> Figure:
+def plot_drawing(found: Inventory, title: str, ax: Axes | None = None) -> Figure:
     """The layers with the most on them get the plainest lines, and are drawn last."""
     layers = sorted(
         (each for each in found.layers if each.shapes), key=lambda each: -len(each.shapes)

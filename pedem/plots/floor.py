@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 from matplotlib.ticker import MaxNLocator
 
-from pedem.case.shapes import Shape, area_of, lines_in, overlap, polygons
+from pedem.geometry.shapes import Shape, area_of, lines_in, overlap, polygons
 from pedem.plots.labels import Name
 from pedem.tracks.levels import Deck, Level, case_on
 

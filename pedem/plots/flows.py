@@ -11,8 +11,8 @@ from matplotlib.ticker import MaxNLocator
 from pedem.analysis import flows
 from pedem.analysis.flows import Rectangle
 from pedem.analysis.spans import Span
-from pedem.case.shapes import extent
 from pedem.errors import InputError
+from pedem.geometry.shapes import extent
 from pedem.plots.figure import BELOW, Picture, colour, dashes, figure_of, plain, tidy
 from pedem.plots.panels import names_of
 from pedem.results.reader import read_summary

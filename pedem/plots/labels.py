@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.transforms import IdentityTransform
 
-from pedem.case.shapes import Shape, polygons
+from pedem.geometry.shapes import Shape, polygons
 from pedem.plots.figure import plain
 from pedem.tracks.model import Floats
 

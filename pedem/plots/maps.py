@@ -19,7 +19,7 @@ from pedem.analysis.spans import Span
 from pedem.case.table import suggest
 from pedem.errors import InputError
 from pedem.plots.labels import Name, NameTags
-from pedem.plots.panels import Sheet, tracks_sheet
+from pedem.plots.panels import Page, tracks_sheet
 from pedem.plots.places import outline_places
 from pedem.tracks.levels import Level
 
@@ -90,7 +90,7 @@ def draw_maps(
     below: float = 0,
     *,
     is_worst_high: bool = True,
-) -> Sheet:
+) -> Page:
     """`marks` has, for each input and by deck, names that come before those of the places."""
     highest: dict[str, float] = {}
     for span, mesh, each in zip(spans, meshes, found, strict=True):
@@ -106,7 +106,7 @@ def draw_maps(
     return sheet
 
 
-def title_maps(sheet: Sheet, spans: Sequence[Span], meshes: Sequence[Mesh], more: str) -> None:
+def title_maps(sheet: Page, spans: Sequence[Span], meshes: Sequence[Mesh], more: str) -> None:
     times = [f"{round(span.start, 2):g} to {round(span.end, 2):g} s" for span in spans]
     is_shared, mesh = len(set(times)) == 1, max(meshes, key=lambda mesh: mesh.size)
     words = [times[0] * is_shared, more]

@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
-from pedem.case.shapes import Shape
 from pedem.errors import InputError
+from pedem.geometry.shapes import Shape
 from pedem.plots.figure import BELOW, BESIDE, Picture, figure_of, plain
 from pedem.plots.floor import draw_level, frame
 from pedem.tracks.levels import Level
@@ -31,7 +31,7 @@ class Panel(NamedTuple):
     level: Level
 
 
-class Sheet(NamedTuple):
+class Page(NamedTuple):
     figure: Figure
     panels: list[Panel]
     names: list[str]  # of the inputs
@@ -113,7 +113,7 @@ def level_sheet(
     width: float = 7.0,
     worth: Callable[[Level], float] | None = None,
     below: float = 0,
-) -> Sheet:
+) -> Page:
     """With the levels of each input. Of too many it shows those of most `worth`, or else some from
     top to bottom. Panels of the same ground share their limits.
     """
@@ -143,7 +143,7 @@ def level_sheet(
             each.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
             each.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
     panels = [Panel(each, *entry) for each, entry in zip(axes, order, strict=True)]
-    return Sheet(figure, panels, list(names), note, spare)
+    return Page(figure, panels, list(names), note, spare)
 
 
 def tracks_sheet(
@@ -151,7 +151,7 @@ def tracks_sheet(
     ax: Axes | None = None,
     worth: Callable[[Level], float] | None = None,
     below: float = 0,
-) -> Sheet:
+) -> Page:
     """With the floors drawn."""
     names = names_of([tracks.path for tracks in inputs])
     sheet = level_sheet([tracks.levels for tracks in inputs], names, ax, worth=worth, below=below)

@@ -15,7 +15,7 @@ from matplotlib.patches import Patch
 from pedem.case.table import suggest
 from pedem.errors import InputError
 from pedem.plots.figure import colour, counted, keys_of
-from pedem.plots.panels import Panel, Sheet, tracks_sheet
+from pedem.plots.panels import Page, Panel, tracks_sheet
 from pedem.plots.places import SHUT, Closed
 from pedem.plots.trajectories import MOST_POINTS
 from pedem.tracks.events import Labels, touching
@@ -50,7 +50,7 @@ class Colouring:
             return np.asarray(self._scale.to_rgba(np.nan_to_num(values)))
         return self._colours[number][self._labels[number].of(rows, time)]
 
-    def explain(self, sheet: Sheet, more: Sequence[Any] = ()) -> None:
+    def explain(self, sheet: Page, more: Sequence[Any] = ()) -> None:
         if self._by in SCALES:
             sheet.add_scale(self._scale, label=SCALES[self._by][0], extend="max")
         else:

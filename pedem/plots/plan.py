@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from pedem.case.remarks import Remark
-from pedem.case.shapes import area_of, overlap
+from pedem.geometry.remarks import Remark
+from pedem.geometry.shapes import area_of, overlap
 from pedem.plots.drawing import mark_remarks
 from pedem.plots.figure import colour, plain
 from pedem.plots.floor import draw_level, draw_lines, frame, names_on, patch, places_on

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from pedem.analysis.spans import Span
 from pedem.plots.figure import colour, keys_of
 from pedem.plots.floor import draw_level
-from pedem.plots.panels import Sheet, level_sheet, names_of, tracks_sheet
+from pedem.plots.panels import Page, level_sheet, names_of, tracks_sheet
 from pedem.tracks.events import Labels
 from pedem.tracks.levels import Deck, Level
 from pedem.tracks.model import Rows, Tracks
@@ -48,7 +48,7 @@ def plot_trajectories(
     return sheet.figure
 
 
-def _common_sheet(inputs: Sequence[Tracks], ax: Axes | None) -> Sheet:
+def _common_sheet(inputs: Sequence[Tracks], ax: Axes | None) -> Page:
     whole = Deck(0, "", shapely.box(*shapely.total_bounds([tracks.floor for tracks in inputs])))
     sheet = level_sheet([[Level("", (whole,))]], [f"{len(inputs)} inputs"], ax)
     if walled := next((tracks for tracks in inputs if tracks.plan), None):
@@ -56,7 +56,7 @@ def _common_sheet(inputs: Sequence[Tracks], ax: Axes | None) -> Sheet:
     return sheet
 
 
-def _inks(sheet: Sheet, tracks: Tracks, pieces: list[Rows]) -> Any:
+def _inks(sheet: Page, tracks: Tracks, pieces: list[Rows]) -> Any:
     starts = np.concatenate([piece[:1] for piece in pieces])
     kinds, kind = np.unique(tracks.people.type[tracks.person(starts)], return_inverse=True)
     if len(kinds) > 1:

@@ -7,9 +7,9 @@ import numpy as np
 
 from pedem.case.ground import Floor, ground_in
 from pedem.case.table import as_list
-from pedem.case.toml import inline
 from pedem.report.page import Finding, Table
 from pedem.report.words import listing, quoted, seconds, sentence
+from pedem.text import inline
 
 Tables = Mapping[str, Any]
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from pedem.case.spread import KINDS
-from pedem.case.toml import inline
+from pedem.case.distributions import KINDS
 from pedem.report.page import Table
 from pedem.report.words import NONE
+from pedem.text import inline
 
 LONGEST = 160  # letters of a value
 

@@ -10,7 +10,7 @@ import shapely
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from pedem.case.shapes import Shape, lines_in, polygons
+from pedem.geometry.shapes import Shape, lines_in, polygons
 from pedem.plots.figure import colour
 from pedem.plots.floor import names_on, places_on, treads_of, walls_of
 from pedem.plots.people import SCALES, top_of

@@ -107,9 +107,7 @@ def _enough(spreads: Sequence[Spread]) -> Finding:
     if all(spread.is_settled for spread in spreads):
         return Finding(topic, f"Yes. {sure}.")
     return Finding(
-        topic,
-        f"Not quite. {sure}. More runs bring that within {100 * CLOSE:g} %.",
-        True,
+        topic, f"Not quite. {sure}. More runs bring that within {100 * CLOSE:g} %.", True
     )
 
 

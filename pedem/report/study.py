@@ -13,7 +13,7 @@ from pedem.analysis.delays import compute_delays
 from pedem.analysis.maps import mesh_over
 from pedem.analysis.mesh import Mesh
 from pedem.analysis.spans import Span
-from pedem.case.remarks import stored_in
+from pedem.geometry.remarks import stored_in
 from pedem.report.words import people, sentence
 from pedem.results.reader import read_summary
 from pedem.results.wording import verdict_on_run

@@ -14,8 +14,8 @@ from pedem.analysis.collisions import CollisionStudy, load_collision_studies
 from pedem.analysis.outcome import PRESSED, has_loads
 from pedem.analysis.spread import compute_spreads, is_evacuation
 from pedem.analysis.sweeps import summarise
-from pedem.case.remarks import stored_in
 from pedem.errors import InputError
+from pedem.geometry.remarks import stored_in
 from pedem.plots.collisions import plot_collision_sweeps
 from pedem.plots.figure import counted
 from pedem.plots.panels import names_of

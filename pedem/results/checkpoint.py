@@ -27,7 +27,7 @@ from pedem.results.publish import NotRenamed, publishing
 from pedem.results.reader import Unreachable, open_file
 from pedem.version import __version__
 
-FORMAT = 3
+FORMAT = 4
 STATE_FILE = "state.h5"
 
 Piece = tuple[str, NDArray[Any]]  # a dataset's path in the result, and some rows for it
@@ -70,9 +70,9 @@ class Checkpoint:
         with self._open() as file:
             return file.attrs["case"], float(file.attrs["time"])
 
-    def is_of_other_rules(self) -> bool:
+    def rules(self) -> str:
         with self._open() as file:
-            return bool(file.attrs.get("registered_rules", self._rules) != self._rules)
+            return str(file.attrs.get("registered_rules", ""))
 
     def load(self) -> tuple[dict[str, NDArray[Any]], Iterator[Piece]]:
         state: dict[str, NDArray[Any]] = {}
@@ -83,6 +83,8 @@ class Checkpoint:
                 state = _from_format_1(state)
             if file.attrs["pedem_checkpoint"] <= 2:
                 state = _from_format_2(state)
+            if file.attrs["pedem_checkpoint"] <= 3:
+                state = _from_format_3(state)
             older = json.loads(file.attrs.get("versions", "[]"))
             self.versions = sorted({*older, file.attrs["pedem_version"], __version__})
             self._journals = json.loads(file.attrs["journals"])
@@ -171,6 +173,26 @@ def _from_format_2(state: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
     if "last_moving" in ((agents := state["crowd/agents"]).dtype.names or ()):
         state["decisions/memory.walking.last_moving"] = agents["last_moving"].copy()
     return state
+
+
+def _from_format_3(state: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+    """It has other names for some of the agents' fields, and counts three of them from 1. Paths
+    and queues are part of the crowd.
+    """
+    agents = state["crowd/agents"]
+    renamed = {"chart": "tree", "turn": "waypoint", "shunned": "penalised", "shun_cost": "penalty"}
+    fields = {
+        renamed.get(name, name).replace("fair_", "los_").replace("sought_", "searched_"): agents[
+            name
+        ]
+        for name in agents.dtype.names or ()
+    }
+    for name in ("penalised", "door", "spot"):
+        fields[name] = fields.get(name, np.zeros(len(agents), np.int32)) - 1
+    dtype = [(name, values.dtype) for name, values in fields.items()]
+    state = state | {"crowd/agents": np.rec.fromarrays(list(fields.values()), dtype)}
+    moved = {"crowd/ways.service": "facilities/service"}
+    return {moved.get(k, k.replace("crowd/ways.", "router/")): array for k, array in state.items()}
 
 
 def _crc(path: Path, start: int, stop: int, crc: int) -> int:

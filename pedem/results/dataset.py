@@ -225,10 +225,8 @@ class _Field(_ByTimeAndAgent):
         for n, frame in enumerate(frames.flat):
             start, stop = self.first_row[frame], self.end_row[frame]
             if start < block_start or stop > block_start + len(block):
-                block_start, block = (
-                    start,
-                    self.trajectory[start : max(stop, start + ROWS_PER_READ)],
-                )
+                block_start = start
+                block = self.trajectory[start : max(stop, start + ROWS_PER_READ)]
             rows = block[start - block_start : stop - block_start]
             by_id = np.full(self.shape[1], np.nan)
             by_id[np.searchsorted(self.ids, rows["id"])] = rows[self.field]

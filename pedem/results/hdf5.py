@@ -1,8 +1,8 @@
 """HDF5 datasets that xarray reads as labelled variables."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import h5py
@@ -20,8 +20,6 @@ ROWS_WAITING = 128
 CHUNK_BYTES = 2**20
 TEXT = h5py.string_dtype()
 STAMP = {"pedem_format": FORMAT, "pedem_version": __version__}
-
-Opener = Callable[[], h5py.Group]  # of a group, whose file may not be needed after all
 
 
 def stamp(file: h5py.File) -> None:
@@ -81,16 +79,12 @@ class Appender:
     one is written while the run goes on, so rows that were appended must not be changed.
     """
 
-    def __init__(self, group: h5py.Group | Opener, name: str, dtype: np.dtype[Any]) -> None:
-        self._group, self.name, self.dtype, self.rows = group, name, dtype, 0
+    def __init__(self, group: h5py.Group, name: str, dtype: np.dtype[Any]) -> None:
+        self.group, self.name, self.dtype, self.rows = group, name, dtype, 0
         self._pieces: list[bytes] = []
         self._written = 0
         self._background: ThreadPoolExecutor | None = None
         self._writing: Future[None] | None = None
-
-    @cached_property
-    def group(self) -> h5py.Group:
-        return self._group() if callable(self._group) else self._group
 
     def append(self, rows: NDArray[Any]) -> None:
         self.rows += len(rows)
@@ -112,16 +106,10 @@ class Appender:
             yield np.frombuffer(b"".join(self._pieces), self.dtype)[start - self._written :]
 
     def close(self) -> None:
-        if (rows := self.end()) is not None:
-            write_variable(self.group, self.name, rows)
-
-    def end(self) -> NDArray[Any] | None:
-        """Give all the rows, if none is in the file yet. Or else write the rest."""
         if not self._written:
-            return self._take()
+            return write_variable(self.group, self.name, self._take())
         self._write(self._take())
-        self._wait()
-        return None
+        return self._wait()
 
     def _take(self) -> NDArray[Any]:
         pieces, self._pieces = self._pieces, []
@@ -153,7 +141,7 @@ class Appender:
 class TableAppender:
     """A group of equally long Appenders, filled from records. The first column is the dimension."""
 
-    def __init__(self, group: Opener, numbered_as: str | None = None) -> None:
+    def __init__(self, group: h5py.Group, numbered_as: str | None = None) -> None:
         """`numbered_as` names a first column that counts the rows."""
         self._group, self._numbered_as = group, numbered_as
         self._columns: dict[str, Appender] = {}
@@ -173,6 +161,11 @@ class TableAppender:
     def columns(self) -> dict[str, Appender]:
         self._append_waiting()
         return self._columns
+
+    def close(self) -> None:
+        for column in self.columns().values():
+            column.close()
+        label(self._group, next(iter(self._columns)))
 
     def _append_waiting(self) -> None:
         pieces, self._waiting = self._waiting, []

@@ -1,8 +1,6 @@
 """Streaming one run into a result file."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, suppress
-from pathlib import Path
 from typing import Any
 
 import h5py
@@ -11,10 +9,8 @@ import shapely
 from numpy.typing import NDArray
 
 from pedem.case.building import Deck
-from pedem.results.blanks import write_from_blank
-from pedem.results.drafts import Draft, creating
-from pedem.results.hdf5 import STAMP, Appender, TableAppender
-from pedem.results.image import Unfamiliar
+from pedem.results.drafts import Draft
+from pedem.results.hdf5 import STAMP, Appender, TableAppender, label, write_variable
 from pedem.results.layout import (
     CHANGE,
     COLLISION,
@@ -24,29 +20,25 @@ from pedem.results.layout import (
     TRAJECTORY_IN_A_BUILDING,
     unit_of,
 )
-from pedem.results.tables import ROOT, Table, Variable, group_of, write_tables
 from pedem.results.versions import version_in
-
-FEW_AGENTS = 10_000  # whose columns may all be in memory at once
 
 
 class ResultWriter:
-    """HDF5 gets the file only once rows outgrow their buffer. Until then a blank will do."""
-
-    def __init__(self, path: Path, files: ExitStack, decks: Sequence[Deck] = ()) -> None:
-        """It is for `files` to close the file."""
-        path.touch()  # so that a folder that cannot take it is known before the run
-        self._path, self._files = path, files
-        self._file: Draft | None = None
+    def __init__(self, file: Draft, decks: Sequence[Deck] = ()) -> None:
+        self._file = file
         self._attributes: dict[str, Any] = dict(STAMP)
         self._layout = TRAJECTORY_IN_A_BUILDING if decks else TRAJECTORY
-        self._trajectory = Appender(self._open, "trajectory", self._layout)
+        self._trajectory = Appender(file, "trajectory", self._layout)
         self._tables = {
             "frames": self._table("frames"),
             "collisions": self._table("collisions", "collision"),
             "series": self._table("series"),
         }
-        self._whole_tables = [_floors(decks)] if decks else []
+        if decks:
+            names = "name", "kind", "z", "z_top", "below", "above"
+            columns = {name: [getattr(deck, name) for deck in decks] for name in names}
+            columns["wkt"] = shapely.to_wkt([deck.shape for deck in decks], -1)
+            self._write("floors", columns.items())
         self._names: Mapping[str, list[str]] = {}
         self._handed_out: dict[str, int] = {}
         self._sample: np.dtype[Any] | None = None
@@ -77,7 +69,7 @@ class ResultWriter:
         """What a program did to the run, and when."""
         times, texts = zip(*orders, strict=True)
         columns = {"order": np.arange(len(orders)), "text": texts, "time": times}
-        self._whole_tables.append(Table("orders", _variables(columns.items()), "order"))
+        label(self._write("orders", columns.items()), "order")
 
     def expect_changes(self, names: Mapping[str, list[str]]) -> None:
         """`names` gives the words that the numbers in some columns stand for."""
@@ -91,7 +83,7 @@ class ResultWriter:
         self._tables["frames"].append(
             np.array([(time, first, self._trajectory.rows - first)], FRAME)
         )
-        self._check()
+        self._file.check()
 
     def add_collisions(self, rows: NDArray[Any]) -> None:
         self._tables["collisions"].append(rows)
@@ -103,14 +95,14 @@ class ResultWriter:
         if self._sample is None:
             self._sample = np.dtype([(name, np.asarray(v).dtype) for name, v in sample.items()])
         self._tables["series"].append(np.array([tuple(sample.values())], self._sample))
-        self._check()
+        self._file.check()
 
     def take_new_rows(self) -> Iterator[tuple[str, NDArray[Any]]]:
         """For a checkpoint: the rows since the last call, by their dataset's path."""
         for path, column in self._columns().items():
             yield from ((path, rows) for rows in column.read(self._handed_out.get(path, 0)))
             self._handed_out[path] = column.rows
-        self._check()  # or some of those were not read back as they were written
+        self._file.check()  # or some of those were not read back as they were written
 
     def replay(self, pieces: Iterable[tuple[str, NDArray[Any]]]) -> None:
         """Take all the rows that a checkpoint has, before any others are added."""
@@ -130,57 +122,29 @@ class ResultWriter:
         summary: Mapping[str, float],
         special_units: Mapping[str, str],
     ) -> None:
-        tables = [
-            *self._end_streams(),
-            *self._whole_tables,
-            Table("agents", _variables(agents, special_units), "id"),
-            Table("summary", _variables(summary.items(), special_units)),
-        ]
-        if self._file is None and summary["agents"] <= FEW_AGENTS:
-            tables = [table._replace(variables=list(table.variables)) for table in tables]
-            with suppress(Unfamiliar):
-                return write_from_blank(self._path, self._attributes, tables)
-        self._open().attrs.update(self._attributes)
-        return write_tables(self._open(), tables)
-
-    def _end_streams(self) -> Iterator[Table]:
+        self._trajectory.close()
         units = ", ".join(f"{name}: {unit_of(name)}" for name in self._layout.names or ())
-        about = ("fps", self._fps), ("units", units)
-        yield Table(ROOT, [Variable("trajectory", self._trajectory.end(), attributes=about)])
-        words = {("changes", name): (("names", tuple(of)),) for name, of in self._names.items()}
-        for table, stream in self._tables.items():
-            variables = [
-                Variable(name, column.end(), attributes=words.get((table, name), ()))
-                for name, column in stream.columns().items()
-            ]
-            yield Table(table, variables, variables[0].name)
+        self._file["trajectory"].attrs.update(fps=self._fps, units=units)
+        for table in self._tables.values():
+            table.close()
+        for name, words in self._names.items():
+            self._file["changes"][name].attrs["names"] = words
+        label(self._write("agents", agents, special_units), "id")
+        self._write("summary", summary.items(), special_units)
+        self._file.attrs.update(self._attributes)
 
-    def _open(self) -> h5py.File:
-        if self._file is None:
-            self._file = self._files.enter_context(creating(self._path))
-        return self._file
-
-    def _check(self) -> None:
-        if self._file is not None:
-            self._file.check()
+    def _write(
+        self, table: str, columns: Iterable[tuple[str, Any]], units: Mapping[str, str] | None = None
+    ) -> h5py.Group:
+        group = self._file.create_group(table, track_order=True)
+        for name, values in columns:
+            write_variable(group, name, values, (units or {}).get(name))
+        return group
 
     def _table(self, name: str, numbered_as: str | None = None) -> TableAppender:
-        return TableAppender(lambda: group_of(self._open(), name), numbered_as)
+        return TableAppender(self._file.create_group(name, track_order=True), numbered_as)
 
     def _columns(self) -> dict[str, Appender]:
         tables = ((name, table.columns()) for name, table in self._tables.items())
         found = {f"{name}/{column}": each for name, own in tables for column, each in own.items()}
         return {"trajectory": self._trajectory} | found
-
-
-def _floors(decks: Sequence[Deck]) -> Table:
-    names = "name", "kind", "z", "z_top", "below", "above"
-    columns = {name: [getattr(deck, name) for deck in decks] for name in names}
-    columns["wkt"] = shapely.to_wkt([deck.shape for deck in decks], -1)
-    return Table("floors", _variables(columns.items()))
-
-
-def _variables(
-    columns: Iterable[tuple[str, Any]], units: Mapping[str, str] | None = None
-) -> Iterator[Variable]:
-    return (Variable(name, values, (units or {}).get(name)) for name, values in columns)

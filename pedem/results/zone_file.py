@@ -8,10 +8,11 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pedem.case.table import Fault, Range, Table
-from pedem.case.toml import inline, read_toml
+from pedem.case.table import Range, Table
+from pedem.case.toml import read_toml
 from pedem.case.values import Points
-from pedem.errors import InputError
+from pedem.errors import Fault, InputError
+from pedem.text import inline
 
 FORMAT = 1
 GRADES = ("precursor", "avoidance")

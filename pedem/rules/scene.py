@@ -10,18 +10,18 @@ from numpy.typing import ArrayLike, NDArray
 from pedem.case.rule_table import RuleTable
 from pedem.case.schema import Case
 from pedem.case.table import as_list, suggest
-from pedem.crowd.agents import NOWHERE
+from pedem.compiler.threads import share_out
 from pedem.crowd.collisions import NEVER, CollisionLog
 from pedem.crowd.crowd import Crowd
-from pedem.kernel.chance import key_of, uniform
+from pedem.kernel.checkpointing import copy_into
 from pedem.kernel.engine import Kernel
-from pedem.kernel.keeping import copy_into
+from pedem.kernel.random import key_of, uniform
 from pedem.kernel.state import Bodies, Floats, Ints, with_room
-from pedem.kernel.threads import share_out
+from pedem.routing.state import NOWHERE
+from pedem.routing.table import RoutingTable
 from pedem.rules.arrays import Misuse, flags, vectors
 from pedem.rules.sight import Sight, View, altered, list_in_sight
 from pedem.rules.walls import are_clear, list_walls
-from pedem.space.atlas import Atlas
 
 Flags = NDArray[np.bool_]
 
@@ -37,7 +37,7 @@ class World(NamedTuple):
 
 
 class Ways(NamedTuple):
-    atlas: Atlas
+    table: RoutingTable
     leg: Ints  # by row: the leg that each is on, and the place that each is bound for; or -1
     goal: Ints
 
@@ -50,7 +50,7 @@ class Signpost(NamedTuple):
     size: float  # no part of it is further from that point
     place: int
     leg: int  # that those are on who were sent there
-    chart: int
+    tree: int
 
 
 class Scene:
@@ -225,7 +225,7 @@ class Scene:
 
     @property
     def key(self) -> np.uint64:
-        """For `chance.uniform`, at this instant."""
+        """For `random.uniform`, at this instant."""
         return key_of(self.case.seed, self._world.kernel.step)
 
     @property
@@ -236,16 +236,16 @@ class Scene:
     @property
     def ways(self) -> Ways:
         leg, goal = (self._field(name).astype(np.int64) for name in ("leg", "goal"))
-        return Ways(self._world.crowd.navigator.layout.atlas, leg, goal)
+        return Ways(self._world.crowd.router.layout.table, leg, goal)
 
     def signpost(self, place: str, *, leaves: bool) -> Signpost:
         crowd, number = self._world.crowd, self._place_number(place)
         kind = crowd.agents["type"][self._world.kernel.tags.id[self.mine[0]]]
-        if (leg := crowd.routes.errands[kind, number, int(leaves)]) == NOWHERE:
+        if (leg := crowd.routes.override_legs[kind, number, int(leaves)]) == NOWHERE:
             raise Misuse(f'"{place}" must be among the `places` of the rule\'s Declaration')
-        legs = crowd.navigator.map.legs
-        chart = legs.charts[legs.rows["first_choice"][leg]]
-        return Signpost(*crowd.routes.spots[place], number, leg, chart)
+        legs = crowd.router.map.legs
+        tree = legs.trees[legs.rows["first_choice"][leg]]
+        return Signpost(*crowd.routes.spots[place], number, leg, tree)
 
     def view(
         self, radius: float, *, wish: ArrayLike | None = None, ignoring: ArrayLike | None = None

@@ -7,33 +7,24 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pedem.crowd.agents import QUEUING
+from pedem.compiler.jit import bound, compiled, fetch_ahead, inlined, noinline, wide
+from pedem.compiler.simd import WIDTH, Vec, append, first_bits, gather, load, rint, seal, single
+from pedem.compiler.threads import share_out
+from pedem.crowd.waiting.state import QUEUING
 from pedem.kernel.capsules import capsule
-from pedem.kernel.decks import Vistas, deck_at, next_vista
+from pedem.kernel.decks import PortalViews, deck_at, next_portal_view
 from pedem.kernel.engine import Kernel
 from pedem.kernel.geometry import Box, in_box, nearest_image, on_one_deck
 from pedem.kernel.grid import Cells, Grid, fold, locate, order_by_cell
-from pedem.kernel.jit import bound, compiled, fetch_ahead, inlined, phase
-from pedem.kernel.lanes import (
-    WIDTH,
-    Lanes,
-    append,
-    first_bits,
-    gather,
-    load,
-    rint,
-    seal,
-    single,
-)
-from pedem.kernel.state import Bodies, Floats, Indices, Ints, Records, Row, record, wide
-from pedem.kernel.threads import share_out
+from pedem.kernel.state import Bodies, Floats, Indices, Ints, Records, Row, record
 from pedem.kernel.walls import nearest_wall
 from pedem.rules.sightlines import get_through
 
 ALL_AROUND = math.inf
-JAMMED, BACKWARD = 10.0, 0.05  # s without progress; m/s against one's wish
+FLOWING, JAMMED, BACKING = range(3)  # the last is jammed, and means to step back
+STALLED, BACKWARD = 10.0, 0.05  # s without progress; m/s against one's wish
 
-PERSON = record(
+SIGHTING = record(
     x=float,
     y=float,
     vx=float,
@@ -51,8 +42,7 @@ PERSON = record(
     is_queuing=np.bool_,
     is_carried=np.bool_,  # stands on an escalator
     is_broad=np.bool_,  # wider than deep
-    is_jammed=np.bool_,  # has made no progress on its way for a while
-    is_backing=np.bool_,  # and means to step back
+    jam_state=np.int8,
     rank=float,  # the lower has the right of way
 )
 
@@ -62,7 +52,7 @@ class View(NamedTuple):
 
     box: Box
     walls: Records
-    vistas: Vistas
+    portal_views: PortalViews
     time: float
     reach: float
     grid: Grid
@@ -78,8 +68,8 @@ class View(NamedTuple):
 class Sight:
     """Makes views. It keeps the room of the last two, for more of that reach and size."""
 
-    def __init__(self, kernel: Kernel, vistas: Vistas) -> None:
-        self._kernel, self._vistas = kernel, vistas
+    def __init__(self, kernel: Kernel, portal_views: PortalViews) -> None:
+        self._kernel, self._portal_views = kernel, portal_views
         self._rooms: dict[tuple[int, float], tuple[Cells, tuple[Any, ...]]] = {}
 
     def view(self, agents: Records, time: float, reach: float) -> View:
@@ -89,7 +79,7 @@ class Sight:
             self._rooms = rooms = {each: rooms[each] for each in kept}
             rooms[key] = self._make_room(*key)
         cells, room = rooms[key]
-        view = View(kernel.box, kernel.walls, self._vistas, float(time), reach, *room)
+        view = View(kernel.box, kernel.walls, self._portal_views, float(time), reach, *room)
         _order_by_cell(kernel.bodies, view.grid, cells)
         share_out(
             partial(_fill, view, kernel.bodies, kernel.tags.id, agents), key[0], kernel.threads
@@ -98,7 +88,7 @@ class Sight:
 
     def _make_room(self, count: int, reach: float) -> tuple[Cells, tuple[Any, ...]]:
         cells = Cells.allocate(grid := Grid.covering(self._kernel.box, reach, count), count)
-        people, place_of = np.empty(count, PERSON), np.empty(count, np.int64)
+        people, place_of = np.empty(count, SIGHTING), np.empty(count, np.int64)
         x, y = np.zeros(count + WIDTH), np.zeros(count + WIDTH)
         seen = np.empty(count + WIDTH, np.uint32)
         return cells, (grid, cells.start, people, x, y, place_of, cells.order, seen)
@@ -108,7 +98,7 @@ def altered(
     view: View, mine: Ints, wishes: tuple[Floats, Floats] | None, hidden: NDArray[np.bool_]
 ) -> View:
     """A copy in which some have other wishes, and others cannot be seen."""
-    people, rows = view.people.view(np.uint8).copy().view(PERSON), view.place_of[mine]  # quicker
+    people, rows = view.people.view(np.uint8).copy().view(SIGHTING), view.place_of[mine]  # quicker
     x = view.x.copy()
     x[view.place_of[hidden]] = np.nan
     if wishes:
@@ -146,9 +136,9 @@ def _fill(view: View, bodies: Bodies, ids: Ints, agents: Records, first: int, en
         person.is_queuing, person.is_broad = agent.mode == QUEUING, agent.span > 0.0
         person.is_carried = agent.is_carried
         is_on_its_way = agent.goal >= 0 and not agent.precedence
-        person.is_jammed = is_on_its_way and view.time - agent.progress_at > JAMMED
+        is_jammed = is_on_its_way and view.time - agent.progress_at > STALLED
         onward = bodies.intent_vx[i] * person.wish_x + bodies.intent_vy[i] * person.wish_y
-        person.is_backing = person.is_jammed and onward < -BACKWARD
+        person.jam_state = (BACKING if onward < -BACKWARD else JAMMED) if is_jammed else FLOWING
         if agent.precedence:
             person.rank += agent.precedence + 1e-9 * ids[i]
         person.wall_gap = bodies.wall_gap[i]
@@ -157,26 +147,28 @@ def _fill(view: View, bodies: Bodies, ids: Ints, agents: Records, first: int, en
             person.wall_gap = nearest_wall(view.walls, x, y, view.reach)[2]
 
 
-@phase
+@noinline
 def look(view: View, row: int, behind: float) -> int:
     """Fill `view.seen` with those in sight of one person, and no further `behind` it than that."""
-    me, pitch, shift, vista, count = view.people[row], view.box.pitch, 0.0, -1, 0
-    is_near_a_joint = False
+    me, pitch, shift, portal_view, count = view.people[row], view.box.pitch, 0.0, -1, 0
+    is_near_a_portal = False
     while True:
         count = _scan_around(view, row, shift, behind, count)
         if pitch:
-            vista = next_vista(view.vistas, deck_at(pitch, me.y), vista, me.x, me.y, view.reach)
-        if vista < 0:
+            portal_view = next_portal_view(
+                view.portal_views, deck_at(pitch, me.y), portal_view, me.x, me.y, view.reach
+            )
+        if portal_view < 0:
             break
-        shift, is_near_a_joint = view.vistas.rows[vista].shift, True
+        shift, is_near_a_portal = view.portal_views.rows[portal_view].shift, True
     seal(view.seen, count)
-    if me.wall_gap >= view.reach and not is_near_a_joint:
+    if me.wall_gap >= view.reach and not is_near_a_portal:
         return count
     return _drop_the_hidden(view, me, count)
 
 
 @inlined
-def offsets(view: View, me: Row, rows: Indices) -> tuple[Lanes, Lanes]:
+def offsets(view: View, me: Row, rows: Indices) -> tuple[Vec, Vec]:
     """From a person to the first WIDTH of some others."""
     dx, dy = gather(view.x, rows) - me.x, gather(view.y, rows) - me.y
     if view.box.laps_x or view.box.periods_y:

@@ -1,14 +1,14 @@
-"""Which of sixteen lines of sight get past the walls, also across joints.
+"""Which of sixteen lines of sight get past the walls, also across portals.
 
 It is `walls.leads_to` for lanes, in single precision. A line that grazes a corner is stopped.
 """
 
 import math
 
-from pedem.kernel.jit import inlined, lowest_bit
-from pedem.kernel.lanes import Lanes, bits, lane, maximum, minimum, single, where
+from pedem.compiler.jit import inlined, lowest_bit
+from pedem.compiler.simd import Vec, bits, lane, maximum, minimum, single, where
 from pedem.kernel.state import Records, Row
-from pedem.kernel.tree import next_leaf
+from pedem.kernel.wall_tree import next_leaf
 
 DOUBT = 1e-5  # m; more than single precision can be off within sight
 
@@ -17,7 +17,7 @@ Point = tuple[float, float]
 
 @inlined
 def get_through(
-    walls: Records, start: Point, reach: float, dx: Lanes, dy: Lanes, decks: Lanes, lines: int
+    walls: Records, start: Point, reach: float, dx: Vec, dy: Vec, decks: Vec, lines: int
 ) -> int:
     """Of some `lines`, a bit each, those that end in the open and so many `decks` further on."""
     pitch, arrived = walls[0].shift if len(walls) else 0.0, 0
@@ -25,7 +25,7 @@ def get_through(
     while lines:
         deck = lane(on, lowest_bit(lines))
         here, is_here = (start[0], start[1] + deck * pitch, 0.0, 0.0), on == deck
-        # A line that ends on a joint takes the side that it is bound for.
+        # A line that ends on a portal takes the side that it is bound for.
         beyond = where(on == decks, DOUBT, -DOUBT)
         blocked, leaves, step = single(math.inf), single(2.0), single(0.0)
         node = next_leaf(walls, 0, here, reach)
@@ -52,7 +52,7 @@ def get_through(
 
 
 @inlined
-def _is_on(leaf: Row, x: float, y: float, dx: Lanes, dy: Lanes) -> Lanes:
-    """Whether points in line with a wall or a joint lie between its ends."""
+def _is_on(leaf: Row, x: float, y: float, dx: Vec, dy: Vec) -> Vec:
+    """Whether points in line with a wall or a portal lie between its ends."""
     start, along = (leaf.x - x) * leaf.tx + (leaf.y - y) * leaf.ty, dx * leaf.tx + dy * leaf.ty
     return (along >= start - DOUBT) & (along <= start + abs(leaf.length) + DOUBT)

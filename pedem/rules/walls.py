@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from pedem.compiler.jit import compiled
 from pedem.kernel.engine import Kernel
 from pedem.kernel.geometry import Box, in_box
-from pedem.kernel.jit import compiled
 from pedem.kernel.state import Bodies, Floats, Ints, Records
 from pedem.kernel.walls import is_clear, next_wall, toward
 

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from pedem.case.phases import PLAIN_WALKING
 from pedem.case.rule_table import Declaration, RuleTable
-from pedem.crowd.agents import NOWHERE
+from pedem.compiler.jit import compiled
 from pedem.crowd.crowd import Crowd
-from pedem.crowd.errands import redirect, release
-from pedem.kernel.jit import compiled
+from pedem.crowd.overrides import redirect, release
 from pedem.kernel.state import Floats, Ints, Records
+from pedem.routing.state import NOWHERE
 from pedem.rules.arrays import Misuse, choices, flags, numbers, vectors, whole_numbers
 from pedem.rules.base import Aim, Intent
 from pedem.rules.scene import Scene
@@ -40,7 +40,7 @@ def follow_aim(crowd: Crowd, turn: Turn, aim: Any) -> None:
     x, y = vectors("direction", direction, count, finite=False)
     if np.isinf(x).any() or np.isinf(y).any():
         raise Misuse("direction is infinite; give a finite vector, or NaN for none")
-    redirect(crowd.agents, ids, _errands(crowd, turn, aim), x, y)
+    redirect(crowd.agents, ids, _override_legs(crowd, turn, aim), x, y)
     if aim.state is not None:
         _set_states(crowd, turn, aim.state)
 
@@ -126,14 +126,14 @@ def _set_states(crowd: Crowd, turn: Turn, given: ArrayLike) -> None:
     crowd.set_states(crowd.kernel.tags.id[turn.mine], in_crowd[states], turn.scene.time)
 
 
-def _errands(crowd: Crowd, turn: Turn, aim: Aim) -> Ints:
+def _override_legs(crowd: Crowd, turn: Turn, aim: Aim) -> Ints:
     """The leg that leads each to their place, or NOWHERE."""
     count, names = len(turn.mine), crowd.places.names
     known = {"": NOWHERE} | {name: names.index(name) for name in turn.declared.places}
     places = choices("place", NOWHERE if aim.place is None else aim.place, count, known)
     if not set(np.unique(places).tolist()) <= set(known.values()):
         raise Misuse("place has the number of a place that the rule's Declaration lacks")
-    legs = np.vstack([crowd.routes.errands[turn.type], [NOWHERE, NOWHERE]])
+    legs = np.vstack([crowd.routes.override_legs[turn.type], [NOWHERE, NOWHERE]])
     return np.asarray(legs[places, flags("leaves", aim.leaves, count).astype(int)])
 
 

@@ -13,9 +13,9 @@ from pedem.case.python_values import plain
 from pedem.case.schema import Case
 from pedem.case.schema.arrivals import Stops
 from pedem.case.storeys import copies_of
-from pedem.case.table import Fault, as_list, suggest
+from pedem.case.table import as_list, suggest
 from pedem.case.values import check_route
-from pedem.errors import InputError, brief
+from pedem.errors import Fault, InputError, brief
 from pedem.kernel.state import Floats, Ints
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from pedem.case.differences import run_differences
 from pedem.errors import InputError
-from pedem.kernel.keeping import State
-from pedem.kernel.restart import KernelKeeper
+from pedem.kernel.checkpointing import State
+from pedem.kernel.restart import KernelCheckpoint
 from pedem.results.checkpoint import Checkpoint
 from pedem.results.writer import ResultWriter
 from pedem.run.loop import Task
@@ -22,7 +22,7 @@ WALL_SECONDS = 120.0  # between checkpoints, unless the case says otherwise
 log = logging.getLogger("pedem")
 
 
-class Keeper(Protocol):
+class Part(Protocol):
     def state(self) -> State: ...
     def restore(self, state: State) -> None: ...
 
@@ -32,10 +32,12 @@ class Checkpoints:
         """`case` is the resolved text, and `rules` the digest of its registered rules."""
         self.stored, self._case, self._loop = Checkpoint(result, rules), case, observer.loop
         loop, crowd = observer.loop, observer.crowd
-        self._keepers: dict[str, Keeper] = {
-            "kernel": KernelKeeper(loop.kernel),  # first, as others ask it for the step
+        self._parts: dict[str, Part] = {
+            "kernel": KernelCheckpoint(loop.kernel),  # first, as others ask it for the step
             "loop": loop,
             "crowd": crowd,
+            "router": crowd.router,
+            "facilities": crowd.facilities,
             "gates": crowd.gates,
             "switches": crowd.switches,
             **{f"source{n}": source for n, source in enumerate(crowd.sources)},
@@ -47,7 +49,7 @@ class Checkpoints:
             "stalls": observer.stalls,
         }
         if observer.traffic:
-            self._keepers |= {"traffic": observer.traffic, "lifts": crowd.lifts}
+            self._parts |= {"traffic": observer.traffic, "lifts": crowd.lifts}
         interval, self._every = loop.case.output.checkpoint, 0
         self._next = time.monotonic() + WALL_SECONDS if interval is None else math.inf
         if interval:
@@ -60,7 +62,7 @@ class Checkpoints:
 
     def save(self, writer: ResultWriter) -> None:
         """The writer must have been given all the rows so far."""
-        states = ((part, keeper.state()) for part, keeper in self._keepers.items())
+        states = ((part, owner.state()) for part, owner in self._parts.items())
         state = {f"{part}/{name}": array for part, own in states for name, array in own.items()}
         self.stored.save(self._case, self._loop.time, state, writer.take_new_rows())
         self._next = max(self._next, time.monotonic() + WALL_SECONDS)
@@ -75,9 +77,9 @@ class Checkpoints:
     def restore(self, writer: ResultWriter) -> None:
         state, rows = self.stored.load()
         with np.errstate(all="ignore"):
-            for part, keeper in self._keepers.items():
+            for part, owner in self._parts.items():
                 prefix = f"{part}/"
-                keeper.restore(
+                owner.restore(
                     {k[len(prefix) :]: v for k, v in state.items() if k.startswith(prefix)}
                 )
         if changes := self._loop.crowd.changes:

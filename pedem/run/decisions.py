@@ -12,7 +12,7 @@ from pedem.case.rule_table import Declaration, RuleTable
 from pedem.crowd.collisions import CollisionLog
 from pedem.crowd.crowd import Crowd
 from pedem.crowd.slopes import carry
-from pedem.kernel.keeping import State
+from pedem.kernel.checkpointing import State
 from pedem.rules.arrays import Misuse
 from pedem.rules.scene import Scene, World
 from pedem.rules.sight import Sight
@@ -31,7 +31,7 @@ class Asking(NamedTuple):
 class Decisions:
     def __init__(self, crowd: Crowd, collisions: CollisionLog) -> None:
         self._crowd, self._kernel, self._schedule = crowd, crowd.kernel, crowd.schedule
-        sight = Sight(crowd.kernel, crowd.plan.lines_of_sight)
+        sight = Sight(crowd.kernel, crowd.plan.portal_views)
         self._world = World(crowd.kernel, crowd, collisions, sight, {})
         declared = [entry for stage in crowd.stages for entry in enumerate(stage.declared)]
         self._anyone_aims = any(each.aim for _, each in declared)
@@ -87,7 +87,7 @@ class Decisions:
             misuse.args = (f"{where}: {misuse}",)
             raise
         if self._has_belts:
-            carry(self._kernel.bodies, self._kernel.tags.id, self._crowd.navigator.map)
+            carry(self._kernel.bodies, self._kernel.tags.id, self._crowd.router.map)
 
     def _aim(self, turns: list[Turn]) -> None:
         aims = [t.declared.aim and t.declared.aim(t.scene) for t in self._each(turns, "aim")]

@@ -4,8 +4,8 @@ import numpy as np
 
 from pedem.case.building import decks_of
 from pedem.crowd.crowd import Crowd
+from pedem.kernel.checkpointing import copy_into
 from pedem.kernel.decks import decks_at
-from pedem.kernel.keeping import copy_into
 from pedem.kernel.state import Floats, Ints, Records
 from pedem.results.layout import TRAJECTORY_IN_A_BUILDING
 

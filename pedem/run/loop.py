@@ -4,24 +4,24 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+from pedem.case.distributions import highest
 from pedem.case.ground import ground_of
 from pedem.case.groups import group_size
 from pedem.case.load import faults_in
 from pedem.case.phases import stages
 from pedem.case.schema import Case
-from pedem.case.spread import highest
 from pedem.case.timing import schedule
-from pedem.crowd.arena import FloorArena
 from pedem.crowd.collisions import CollisionLog
 from pedem.crowd.crowd import Crowd
-from pedem.crowd.routes import Routes
+from pedem.crowd.population.arena import FloorArena
 from pedem.errors import InputError, RunError
+from pedem.kernel.checkpointing import Checkpointable, State
 from pedem.kernel.engine import Kernel
-from pedem.kernel.keeping import Kept, State
 from pedem.kernel.state import Law
+from pedem.routing.routes import Routes
 from pedem.run.cores import usable_cores
 from pedem.run.decisions import Decisions
-from pedem.run.patience import Patience
+from pedem.run.progress import SetupProgress
 from pedem.space.building import plan_of
 from pedem.space.plan import Plan
 
@@ -41,8 +41,8 @@ class Task(NamedTuple):
     run: Callable[[], None]
 
 
-class Loop(Kept):
-    KEPT = ("stepping_seconds",)
+class Loop(Checkpointable):
+    CHECKPOINTED = ("stepping_seconds",)
 
     def __init__(
         self,
@@ -52,40 +52,32 @@ class Loop(Kept):
         keep_collisions: bool = False,
         lay_out: LayOut = plan_of,
     ) -> None:
-        with Patience(case.source) as patience:
-            self._set_up(case, threads, keep_collisions, lay_out, patience)
-
-    def _set_up(
-        self,
-        case: Case,
-        threads: int | None,
-        keep_collisions: bool,
-        lay_out: LayOut,
-        patience: Patience,
-    ) -> None:
-        patience.doing = f"walls and {len(case.places):,} places"
-        self.case, self.schedule, timeline = case, schedule(case), stages(case)
-        law = _law(case, self.schedule.step)
-        declared = [each for stage in timeline for each in stage.declared]
-        sight = max(law.reach, *(each.sight for each in declared))
-        self.plan = plan = lay_out(case, WALL_HORIZON + sight)
-        vistas = plan.vistas(law.reach + law.skin)
-        self.kernel = Kernel(plan.box, plan.walls, vistas, law, choose_threads(threads, case))
-        with faults_in(case.source):
-            arena = (ground_of(case).arena() or FloorArena)(
-                case, plan, Routes(case, plan, timeline)
+        with SetupProgress(case.source) as progress:
+            progress.doing = f"walls and {len(case.places):,} places"
+            self.case, self.schedule, timeline = case, schedule(case), stages(case)
+            law = _law(case, self.schedule.step)
+            declared = [each for stage in timeline for each in stage.declared]
+            sight = max(law.reach, *(each.sight for each in declared))
+            self.plan = plan = lay_out(case, WALL_HORIZON + sight)
+            portal_views = plan.portal_views_within(law.reach + law.skin)
+            self.kernel = Kernel(
+                plan.box, plan.walls, portal_views, law, choose_threads(threads, case)
             )
-            patience.doing = f"ways to places, and the people of {len(case.groups):,} groups"
-            self.crowd = Crowd(arena, timeline, self.schedule, self.kernel)
-        minded = any(each.collisions for each in declared)
-        self.collisions = CollisionLog(self.crowd, keep_latest=minded, keep_all=keep_collisions)
-        self.decisions = Decisions(self.crowd, self.collisions)
-        self.tasks: list[Task] = []
-        self.outputs: list[Task] = []  # these wait for what a program does between steps
-        self.stepping_seconds, self._written_at = 0.0, -1
-        patience.doing = "the first forces and decisions"
-        self._advance_kernel(0)
-        self.decisions.decide(0.0)
+            with faults_in(case.source):
+                arena = (ground_of(case).arena() or FloorArena)(
+                    case, plan, Routes(case, plan, timeline)
+                )
+                progress.doing = f"ways to places, and the people of {len(case.groups):,} groups"
+                self.crowd = Crowd(arena, timeline, self.schedule, self.kernel)
+            minded = any(each.collisions for each in declared)
+            self.collisions = CollisionLog(self.crowd, keep_latest=minded, keep_all=keep_collisions)
+            self.decisions = Decisions(self.crowd, self.collisions)
+            self.tasks: list[Task] = []
+            self.outputs: list[Task] = []  # these wait for what a program does between steps
+            self.stepping_seconds, self._written_at = 0.0, -1
+            progress.doing = "the first forces and decisions"
+            self._advance_kernel(0)
+            self.decisions.decide(0.0)
 
     @property
     def time(self) -> float:

@@ -8,16 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pedem.case.groups import collisions_name
-from pedem.crowd.agents import NOWHERE, REMOVED
+from pedem.compiler.jit import bound
+from pedem.crowd.agents import REMOVED
+from pedem.kernel.checkpointing import Checkpointable
 from pedem.kernel.frames import fill_frame, order_by_id
 from pedem.kernel.geometry import wrapped
-from pedem.kernel.jit import bound
-from pedem.kernel.keeping import Kept
 from pedem.kernel.state import Records, joined
 from pedem.results.layout import TRAJECTORY
-from pedem.run.foresight import notes_on_latecomers
+from pedem.routing.state import NOWHERE
 from pedem.run.heights import Heights
 from pedem.run.loop import Loop, Task
+from pedem.run.preflight import notes_on_latecomers
 from pedem.run.probes import AreaProbe, LineProbe, Moves
 from pedem.run.stalls import Stalls
 from pedem.run.summary import (
@@ -34,8 +35,8 @@ POSITIONS_NAMED = 5
 ROWS_AT_A_TIME = 2**17  # so that no copy of a large crowd is ever whole in memory
 
 
-class Observer(Kept):
-    KEPT = ("_backlog_max",)
+class Observer(Checkpointable):
+    CHECKPOINTED = ("_backlog_max",)
 
     def __init__(self, loop: Loop) -> None:
         self.loop, self.kernel, self.case, self.crowd = loop, loop.kernel, loop.case, loop.crowd
@@ -173,7 +174,7 @@ class Observer(Kept):
         for (a, name_a), (b, name_b) in combinations_with_replacement(enumerate(case.types), 2):
             summary[collisions_name(name_a, name_b)] = int(counts[a, b])
         summary |= summarise_people(case, agents, self.loop.decisions, time)
-        summary |= summarise_service(case, self.crowd.navigator.service)
+        summary |= summarise_service(case, self.crowd.facilities.service)
         summary |= self.traffic.summary() if self.traffic else {}
         for probe in self.probes:
             summary |= probe.summary()
@@ -192,7 +193,7 @@ class Observer(Kept):
 
     def _end_warmup(self) -> None:
         if self.kernel.step == self.loop.schedule.warmup:
-            self.crowd.agents["warmup_distance"] = self._records()["distance"]
+            self.crowd.end_warmup()
 
     def _watch(self) -> None:
         self._backlog_max = max(self._backlog_max, self._backlog())

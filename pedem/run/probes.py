@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from pedem.case.schema.space import Probe
+from pedem.compiler.jit import bound, compiled
+from pedem.kernel.checkpointing import Checkpointable
 from pedem.kernel.decks import shift_in
 from pedem.kernel.geometry import Box, in_box, nearest_image
-from pedem.kernel.jit import bound, compiled
-from pedem.kernel.keeping import Kept
 from pedem.kernel.state import Bodies, Floats, Ints, Records, record, with_room
 from pedem.run.loop import Loop
 from pedem.space.regions import Regions, meets
@@ -16,15 +16,15 @@ from pedem.space.regions import Regions, meets
 FEW = 8  # probes, for which sorting the crowd does not pay
 
 PASSER = record(net=np.int32, most=np.int32)
-# Since the last tick. The shift is that of any joints that were crossed.
+# Since the last tick. The shift is that of any portals that were crossed.
 MOVE = record(id=np.int64, x=float, y=float, dx=float, dy=float, shift=float, speed=float)
 SEEN = record(x=float, y=float, is_known=np.bool_)
 
 
-class Moves(Kept):
+class Moves(Checkpointable):
     """Everyone's last move, by rising x, so that a probe looks only at those near it."""
 
-    KEPT = ("_seen",)
+    CHECKPOINTED = ("_seen",)
 
     def __init__(self, loop: Loop) -> None:
         self._loop, self._seen = loop, np.zeros(0, SEEN)
@@ -33,10 +33,8 @@ class Moves(Kept):
         """At a tick, those who have just left are among them, with a speed of NaN."""
         kernel, crowd = self._loop.kernel, self._loop.crowd
         gone = crowd.just_left if is_tick else crowd.just_left[:0]
-        self._seen, rows = (
-            with_room(self._seen, crowd.capacity),
-            np.empty(kernel.count + len(gone), MOVE),
-        )
+        self._seen = with_room(self._seen, crowd.capacity)
+        rows = np.empty(kernel.count + len(gone), MOVE)
         state = (
             kernel.bodies,
             kernel.tags.id,
@@ -68,10 +66,10 @@ def compute_flow(times: Floats) -> float:
     return float((len(middle) - 1) / (middle[-1] - middle[0]))
 
 
-class LineProbe(Kept):
+class LineProbe(Checkpointable):
     """Counts crossings in both directions. Stepping back and crossing again counts once."""
 
-    KEPT = ("_passers", "_times", "_crossed", "_watched_at", "_sampled_at", "_sampled")
+    CHECKPOINTED = ("_passers", "_times", "_crossed", "_watched_at", "_sampled_at", "_sampled")
 
     def __init__(self, name: str, probe: Probe, loop: Loop) -> None:
         self.name, self.loop = name, loop
@@ -84,10 +82,8 @@ class LineProbe(Kept):
     def watch(self, moves: Moves) -> None:
         (x, _, dx, _), time = self._line, self.loop.time
         near = moves.between(min(x, x + dx), max(x, x + dx))
-        shares, self._passers = (
-            np.empty(len(near)),
-            with_room(self._passers, self.loop.crowd.capacity),
-        )
+        shares = np.empty(len(near))
+        self._passers = with_room(self._passers, self.loop.crowd.capacity)
         count = _find_crossings(self.loop.kernel.box, self._line, near, self._passers, shares)
         first, self._crossed = self._crossed, self._crossed + count
         if self._crossed > len(self._times):
@@ -108,10 +104,10 @@ class LineProbe(Kept):
         return {f"crossed_{self.name}": self._crossed, f"flow_{self.name}": flow}
 
 
-class AreaProbe(Kept):
+class AreaProbe(Checkpointable):
     """A head count over the floor within the area, and the mean speed of those counted."""
 
-    KEPT = ("_totals", "_ticks")
+    CHECKPOINTED = ("_totals", "_ticks")
 
     def __init__(self, name: str, probe: Probe, loop: Loop) -> None:
         self.name, self.kernel, floor = name, loop.kernel, loop.plan.part(probe.area, probe.floor)

@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Any, Self
 
 from pedem.case.building import decks_of
+from pedem.results.drafts import creating
 from pedem.results.publish import publishing
 from pedem.results.writer import ResultWriter
-from pedem.run.foresight import foresee, notes_on_the_start
 from pedem.run.loop import Task
 from pedem.run.observer import Observer
+from pedem.run.preflight import foresee, notes_on_the_start
 
 AGENT_STEPS_PER_HANDOVER = 200_000  # of events, since a few rows cost about as much as many
 
@@ -28,9 +29,8 @@ class Recording:
     def __enter__(self) -> Self:
         with ExitStack() as stack:
             draft = stack.enter_context(publishing(self.path))
-            self.writer = ResultWriter(
-                draft, stack.enter_context(ExitStack()), decks_of(self._loop.case)
-            )
+            file = stack.enter_context(creating(draft))
+            self.writer = ResultWriter(file, decks_of(self._loop.case))
             self._begin()
             self._files = stack.pop_all()
         return self

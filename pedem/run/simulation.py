@@ -14,14 +14,14 @@ from numpy.typing import ArrayLike, NDArray
 from pedem.case.display import MOST_DISCS, panel, plan_svg
 from pedem.case.load import CaseLike, load_case
 from pedem.case.schema import Case
-from pedem.case.toml import inline
 from pedem.crowd.orders import add_people, remove_people, send_people, set_open
 from pedem.errors import InputError, as_path, brief
 from pedem.run.arguments import argument, as_floor, as_ids, as_name, as_places, as_points, as_stops
-from pedem.run.foresight import warn_of_what_is_foreseen
 from pedem.run.logbook import Logbook, check_output
 from pedem.run.loop import Loop
 from pedem.run.observer import Observer
+from pedem.run.preflight import warn_of_what_is_foreseen
+from pedem.text import inline
 
 
 class Simulation:

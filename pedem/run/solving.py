@@ -14,12 +14,12 @@ from pedem.errors import Interrupted, as_path
 from pedem.results.checkpoint import Checkpoint
 from pedem.results.publish import check_destination, default_output, remove_drafts
 from pedem.run.checkpoints import Checkpoints
-from pedem.run.foresight import warn_of_what_is_foreseen
 from pedem.run.interrupts import Interrupts
 from pedem.run.loop import Loop, Task
 from pedem.run.observer import Observer
+from pedem.run.preflight import warn_of_what_is_foreseen
 from pedem.run.recording import Recording
-from pedem.run.registered import rules_digest
+from pedem.run.registered import is_of_other_rules, rules_digest
 
 Progress = Callable[[float, float], None]
 
@@ -69,7 +69,7 @@ def record(
     checkpoints = Checkpoints(path, text, rules, observer)
     if resume := resume and checkpoints.stored.exists():
         checkpoints.refuse_another_case()
-        if checkpoints.stored.is_of_other_rules():
+        if is_of_other_rules(checkpoints.stored.rules(), rules):
             message = "Starting afresh, as a registered rule has changed. The checkpoint is now %s."
             log.warning(message, checkpoints.stored.set_aside())
             resume = False

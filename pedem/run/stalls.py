@@ -5,9 +5,10 @@ import logging
 import numpy as np
 import shapely
 
-from pedem.crowd.agents import NOWHERE, STAYING
-from pedem.kernel.keeping import State
+from pedem.crowd.waiting.state import STAYING
+from pedem.kernel.checkpointing import State
 from pedem.kernel.state import Records
+from pedem.routing.state import NOWHERE
 from pedem.run.loop import Loop, Task
 
 LONG = 45.0  # s
@@ -26,7 +27,7 @@ class Stalls:
         if crowd.is_steady or time < LONG:
             return
         agents, ids, places = crowd.agents, crowd.kernel.tags.id, crowd.places.rows
-        ids = ids[(agents["chart"][ids] != NOWHERE) & (agents["start_time"][ids] <= time)]
+        ids = ids[(agents["tree"][ids] != NOWHERE) & (agents["start_time"][ids] <= time)]
         if not len(ids) or time - (last := agents["progress_at"][ids].max()) < LONG:
             return
         last, them = max(last, np.nan_to_num(agents["exit_time"]).max()), agents[np.sort(ids)]

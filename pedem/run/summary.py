@@ -12,8 +12,9 @@ from pedem.case.phases import alarm_start, alarm_time
 from pedem.case.schema import Case
 from pedem.crowd.agents import REMOVED
 from pedem.crowd.crowd import Crowd
-from pedem.crowd.routes import OUT
+from pedem.crowd.waiting.state import NO_RIDE
 from pedem.kernel.state import Floats, Ints, Records
+from pedem.routing.routes import OUT
 from pedem.run.decisions import Decisions
 
 
@@ -75,13 +76,15 @@ def summarise_evacuation(crowd: Crowd, agents: Records) -> dict[str, float]:
 
 def is_bound_out(crowd: Crowd, ids: Ints) -> NDArray[np.bool_]:
     """Who of those inside has a route to an end, or is led by a rule."""
-    agents, legs = crowd.agents, crowd.navigator.map.legs.rows
+    agents, legs = crowd.agents, crowd.router.map.legs.rows
     if crowd.is_passive:
         return np.zeros(len(ids), bool)
     ends = np.append(legs["next"] == OUT, False)
     for leg in np.flatnonzero(legs["next"] > np.arange(len(legs)))[::-1]:
         ends[leg] = ends[legs["next"][leg]]
-    return np.asarray(ends[agents["leg"][ids]] | agents["is_led"][ids] | (agents["ride"][ids] > 0))
+    return np.asarray(
+        ends[agents["leg"][ids]] | agents["is_led"][ids] | (agents["ride"][ids] != NO_RIDE)
+    )
 
 
 def summarise_service(case: Case, service: Records) -> dict[str, float]:

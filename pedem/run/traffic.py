@@ -6,8 +6,8 @@ import numpy as np
 
 from pedem.case.building import decks_of
 from pedem.case.phases import alarm_start
+from pedem.kernel.checkpointing import Checkpointable
 from pedem.kernel.decks import decks_at
-from pedem.kernel.keeping import Kept
 from pedem.kernel.state import record, with_room
 from pedem.run.loop import Loop, Task
 from pedem.run.probes import compute_flow
@@ -17,8 +17,8 @@ WHEREABOUTS = record(deck=np.int32, came_from=np.int32, first=np.int32)
 PASSAGE = record(flight=np.int32, time=float)
 
 
-class Traffic(Kept):
-    KEPT = ("_people", "_passages", "_count", "_last_left", "_own_left")
+class Traffic(Checkpointable):
+    CHECKPOINTED = ("_people", "_passages", "_count", "_last_left", "_own_left")
 
     def __init__(self, loop: Loop) -> None:
         self._loop, self._decks = loop, decks_of(loop.case)

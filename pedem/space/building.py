@@ -9,19 +9,19 @@ from numpy.typing import ArrayLike, NDArray
 
 from pedem.case.building import Deck, decks_of
 from pedem.case.schema import Case
-from pedem.case.shapes import Area, Shape, at, overlap, polygons, shape_of
-from pedem.kernel.decks import Vistas, decks_at
+from pedem.geometry.shapes import Area, Shape, at, overlap, polygons, shape_of
+from pedem.kernel.decks import PortalViews, decks_at
 from pedem.kernel.geometry import Box
 from pedem.kernel.state import Floats, Records
-from pedem.space.decks import DECK, JOINT, Decks
-from pedem.space.joining import Joint, build_tree, open_joints, with_aprons
+from pedem.space.decks import DECK, PORTAL, Decks
 from pedem.space.plan import Floors, Plan, segments_of
-from pedem.space.vistas import find_vistas
+from pedem.space.portal_views import find_portal_views
+from pedem.space.portals import Portal, build_tree, open_portals, with_aprons
 
 CAR_MARGIN = 0.6  # m round a car's deck, so that nobody who has got in overlaps its walls
 LEAST_GAP = 40.0  # m between decks; no search for walls goes that far
 LANDING = 25.0  # m2; a larger floor is none
-SLIVER = 0.05  # m of a shut place that are copied across a joint
+SLIVER = 0.05  # m of a shut place that are copied across a portal
 
 
 class BuildingPlan(Plan):
@@ -34,32 +34,30 @@ class BuildingPlan(Plan):
         self.box = Box.of_decks(x1 - x0 + 2, pitch, len(self._drawn))
         self._numbers = {name: number for number, name in enumerate(self.names)}
         self._shapes = [self._moved(_room_of(deck), deck.name) for deck in self._drawn]
-        self._all_joints = [
-            self._joint(floor, number, line)
+        self._all_portals = [
+            self._portal(floor, number, line)
             for number, deck in enumerate(self._drawn)
             if deck.lines is not None
             for floor, line in zip((deck.below, deck.above), deck.lines, strict=True)
         ]
         self._lay(shapely.MultiPolygon([part for s in self._shapes for part in polygons(s)]))
-        self.lines_of_sight = find_vistas(self.joints, len(self.names))
+        self.portal_views = find_portal_views(self.portals, len(self.names))
 
     def _lay(self, floor: Shape) -> None:
         pitch = self.box.pitch
-        walls, self.joints = open_joints(segments_of(floor), self._all_joints, pitch)
-        self._segments = with_aprons(walls, self.joints, self._shapes)
-        self.floor, self.walls = (
-            floor,
-            build_tree(self._segments, self.joints, pitch, len(self.names)),
-        )
+        walls, self.portals = open_portals(segments_of(floor), self._all_portals, pitch)
+        self._segments = with_aprons(walls, self.portals, self._shapes)
+        self.floor = floor
+        self.walls = build_tree(self._segments, self.portals, pitch, len(self.names))
         parts = np.array(polygons(floor), object)
         on = decks_at(pitch, shapely.bounds(parts)[:, 1])
         is_convex = shapely.area(shapely.convex_hull(parts)) < shapely.area(parts) + 1e-6
         self.walls["shift"][1 + on] = is_convex & (np.bincount(on)[on] == 1)
-        self.decks = Decks(pitch, self._deck_rows(), _joint_rows(self.joints))
-        self._parts, self._free, self._clear_of_joints = {}, {}, dict[float, Shape]()
+        self.decks = Decks(pitch, self._deck_rows(), _portal_rows(self.portals))
+        self._parts, self._free, self._clear_of_portals = {}, {}, dict[float, Shape]()
 
-    def vistas(self, reach: float) -> Vistas:
-        return find_vistas(self.joints, len(self.names), reach)
+    def portal_views_within(self, reach: float) -> PortalViews:
+        return find_portal_views(self.portals, len(self.names), reach)
 
     def local(self, area: Area, floor: str | None) -> Shape:
         return self._moved(shape_of(area), floor)
@@ -84,38 +82,40 @@ class BuildingPlan(Plan):
         return self._shapes[self._numbers[floor or ""]]
 
     def to_start_in(self, radius: float) -> Shape:
-        if radius not in self._clear_of_joints:
-            self._clear_of_joints[radius] = self.floor.buffer(-radius)
-        return self._clear_of_joints[radius]
+        if radius not in self._clear_of_portals:
+            self._clear_of_portals[radius] = self.floor.buffer(-radius)
+        return self._clear_of_portals[radius]
 
     def with_landings(self, shut: Shape, places: Sequence[Shape]) -> Shape:
         shapely.prepare(shut)
         taken, landings = shapely.STRtree(places), []
         for number, deck in enumerate(self._drawn):
-            joints = [joint for joint in self.joints if joint.deck == number]
+            portals = [portal for portal in self.portals if portal.deck == number]
             for part in polygons(self._shapes[number]) if deck.kind == "floor" else ():
-                own = [j for j in joints if part.contains(shapely.Point(j.at(j.length / 2, -1e-3)))]
-                ends = [joint.back.at(joint.length / 2, -1e-3) for joint in own]
+                own = [
+                    j for j in portals if part.contains(shapely.Point(j.at(j.length / 2, -1e-3)))
+                ]
+                ends = [portal.back.at(portal.length / 2, -1e-3) for portal in own]
                 is_between = len(own) > 1 and shapely.contains_xy(shut, ends).all()
                 if is_between and part.area < LANDING and not len(taken.query(part, "intersects")):
                     landings.append(part.buffer(SLIVER, join_style="mitre"))
         return shapely.union_all([shut, *landings])
 
-    def across_joints(self, shut: Shape) -> Shape:
+    def across_portals(self, shut: Shape) -> Shape:
         shapely.prepare(shut)
         copies = []
-        for joint in self.joints:
-            if shut.intersects(strip := joint.strip(-SLIVER, 0.0)):
-                copies.append(shapely.transform(overlap(shut, strip), _mover(joint.shift)))
+        for portal in self.portals:
+            if shut.intersects(strip := portal.strip(-SLIVER, 0.0)):
+                copies.append(shapely.transform(overlap(shut, strip), _mover(portal.shift)))
         return shapely.union_all([shut, *copies])
 
     def _find_free(self, radius: float) -> Shape:
-        """A joint is no wall, so there is room up to it."""
+        """A portal is no wall, so there is room up to it."""
         lines = shapely.linestrings(self._segments[:, 2:].reshape(-1, 2, 2))
         tree, parts = shapely.STRtree(lines), np.array(polygons(self.floor), object)
         floors, patches = shapely.STRtree(parts), []
-        for joint in self.joints:
-            near = joint.strip(-1.5 * radius, 1.5 * radius, 1.5 * radius)
+        for portal in self.portals:
+            near = portal.strip(-1.5 * radius, 1.5 * radius, 1.5 * radius)
             walls = shapely.multilinestrings(lines[tree.query(near, "dwithin", radius)])
             patch = overlap(near, shapely.MultiPolygon(list(parts[floors.query(near)])))
             patches.append(patch.difference(walls.buffer(radius)))
@@ -125,14 +125,14 @@ class BuildingPlan(Plan):
     def _moved(self, shape: Shape, floor: str | None) -> Shape:
         return shapely.transform(shape, lambda points: self.points(points, floor))
 
-    def _joint(self, floor: int, flight: int, line: Floats) -> Joint:
+    def _portal(self, floor: int, flight: int, line: Floats) -> Portal:
         start, end = self.points(line, self.names[floor])
-        return Joint(floor, flight, (flight - floor) * self.box.pitch, start, end)
+        return Portal(floor, flight, (flight - floor) * self.box.pitch, start, end)
 
     def _deck_rows(self) -> Records:
-        rows, decks = np.zeros(len(self.names), DECK), [joint.deck for joint in self.joints]
+        rows, decks = np.zeros(len(self.names), DECK), [portal.deck for portal in self.portals]
         ends = np.searchsorted(decks, np.arange(len(rows) + 1))
-        rows["first_joint"], rows["end_joint"] = ends[:-1], ends[1:]
+        rows["first_portal"], rows["end_portal"] = ends[:-1], ends[1:]
         for row, deck in zip(rows, self._drawn, strict=True):
             row.has_steps, row.is_car = deck.kind in ("stair", "escalator"), deck.kind == "lift"
             if stair := self._case.stairs.get(deck.name):
@@ -150,9 +150,9 @@ def _room_of(deck: Deck) -> Shape:
     return deck.shape.buffer(CAR_MARGIN, join_style="bevel") if deck.kind == "lift" else deck.shape
 
 
-def _joint_rows(joints: list[Joint]) -> Records:
-    rows = [(*j.start, *(j.end - j.start) / j.length, j.length, j.shift) for j in joints]
-    return np.array(rows, JOINT)
+def _portal_rows(portals: list[Portal]) -> Records:
+    rows = [(*j.start, *(j.end - j.start) / j.length, j.length, j.shift) for j in portals]
+    return np.array(rows, PORTAL)
 
 
 def _mover(shift: float) -> Callable[[Floats], Floats]:

@@ -1,4 +1,4 @@
-"""What compiled code knows of each deck: its joints, and how it is walked. See kernel/decks.py."""
+"""What compiled code knows of each deck: its portals, and how it is walked. See kernel/decks.py."""
 
 import math
 from typing import NamedTuple
@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pedem.case.building import USUAL_SLOPE
-from pedem.kernel.decks import ON_THE_JOINT, deck_at
-from pedem.kernel.jit import inlined, phase
-from pedem.kernel.joints import end_of, leaves_by
+from pedem.compiler.jit import inlined, noinline
+from pedem.kernel.decks import ON_THE_PORTAL, deck_at
+from pedem.kernel.portals import end_of, leaves_by
 from pedem.kernel.state import Records, Row, record
 
 DECK = record(
-    first_joint=np.int64,
-    end_joint=np.int64,
+    first_portal=np.int64,
+    end_portal=np.int64,
     up_x=float,  # unit vector up a flight
     up_y=float,
     slope=float,
@@ -22,17 +22,17 @@ DECK = record(
     has_steps=np.bool_,
     is_car=np.bool_,
 )
-JOINT = record(x=float, y=float, tx=float, ty=float, length=float, shift=float)
+PORTAL = record(x=float, y=float, tx=float, ty=float, length=float, shift=float)
 
 
 class Decks(NamedTuple):
     pitch: float
     rows: Records
-    joints: Records  # deck after deck; each has its deck on the left
+    portals: Records  # deck after deck; each has its deck on the left
 
     @classmethod
     def none(cls) -> "Decks":
-        return cls(0.0, np.zeros(1, DECK), np.zeros(0, JOINT))
+        return cls(0.0, np.zeros(1, DECK), np.zeros(0, PORTAL))
 
 
 @inlined
@@ -48,19 +48,19 @@ def level_length(deck: Row, dx: float, dy: float, down: float, up: float) -> flo
     return math.sqrt(dx * dx + dy * dy + (rise * (up if rise > 0.0 else down)) ** 2)
 
 
-@phase
+@noinline
 def stretch(
     decks: Decks, x: float, y: float, dx: float, dy: float, done: float, has_arrived: bool
 ) -> tuple[float, float]:
     """The share at which a path leaves the deck of y, from the share `done` on; and the shift of
-    that joint. If it stays there, 1 and 0.
+    that portal. If it stays there, 1 and 0.
     """
     deck = decks.rows[deck_at(decks.pitch, y)]
     leaves, shift = math.inf, 0.0
-    for k in range(deck.first_joint, deck.end_joint):
-        joint = decks.joints[k]
-        if joint.tx * (y + dy - joint.y) - joint.ty * (x + dx - joint.x) < 2.0 * ON_THE_JOINT:
-            share = leaves_by(joint, x, y, dx, dy, done)
+    for k in range(deck.first_portal, deck.end_portal):
+        portal = decks.portals[k]
+        if portal.tx * (y + dy - portal.y) - portal.ty * (x + dx - portal.x) < 2.0 * ON_THE_PORTAL:
+            share = leaves_by(portal, x, y, dx, dy, done)
             if share < leaves:
-                leaves, shift = share, joint.shift
+                leaves, shift = share, portal.shift
     return (leaves, shift) if shift and leaves < end_of(dx, dy, has_arrived) else (1.0, 0.0)

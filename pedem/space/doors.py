@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from pedem.case.shapes import Shape, overlap, polygons
+from pedem.geometry.shapes import Shape, overlap, polygons
 from pedem.kernel.state import Floats
 from pedem.space.plan import Plan
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pedem.compiler.jit import compiled, inlined, noinline
 from pedem.kernel.geometry import Box, on_one_deck
 from pedem.kernel.grid import Grid, cell_around, cells_around, locate
-from pedem.kernel.jit import compiled, inlined, phase
 from pedem.kernel.state import Floats, Ints, Records
 from pedem.kernel.walls import nearest_wall
 
@@ -36,7 +36,7 @@ class Occupancy(NamedTuple):
         return cls(box, walls, grid, x, y, radius, spacing, newest, older)
 
 
-@phase
+@noinline
 def _is_free(crowd: Occupancy, x: float, y: float, radius: float, spacing: float) -> bool:
     grid = crowd.grid
     column, row = locate(grid, x, y)

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from pedem.case.shapes import Shape, overlap, polygons
+from pedem.geometry.shapes import Shape, overlap, polygons
 from pedem.kernel.geometry import Box
 from pedem.kernel.state import Floats, Ints
 from pedem.space.occupancy import TRIES, Occupancy, mark_free, scatter, stand

@@ -10,13 +10,13 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from pedem.case.schema import Space
-from pedem.case.shapes import Area, Shape, at, overlap, polygons, shape_of
-from pedem.kernel.decks import Vistas
+from pedem.geometry.shapes import Area, Shape, at, overlap, polygons, shape_of
+from pedem.kernel.decks import PortalViews
 from pedem.kernel.geometry import Box
 from pedem.kernel.state import Floats
-from pedem.kernel.tree import build_walls
+from pedem.kernel.wall_tree import build_walls
 from pedem.space.decks import Decks
-from pedem.space.joining import Joint
+from pedem.space.portals import Portal
 
 STRAIGHT = 1e-7  # m; a corner that is this close to the line between its neighbours is none
 
@@ -31,8 +31,8 @@ class Plan:
         """`reach` is how far beyond a periodic seam walls must still be known."""
         self.origin = space.bounds[:2]  # map coordinates would cost the forces their last digits
         self.box = Box.of(*space.size, "x" in space.periodic, "y" in space.periodic)
-        self.reach, self.decks, self.lines_of_sight = reach, Decks.none(), Vistas.none()
-        self.joints: list[Joint] = []
+        self.reach, self.decks, self.portal_views = reach, Decks.none(), PortalViews.none()
+        self.portals: list[Portal] = []
         self._lay(self.local(space.area, None))
 
     def without(self, shut: Shape) -> "Plan":
@@ -47,9 +47,9 @@ class Plan:
         self._parts: dict[tuple[Area, str | None], Shape] = {}
         self._free: dict[float, Shape] = {}
 
-    def vistas(self, reach: float) -> Vistas:
+    def portal_views_within(self, reach: float) -> PortalViews:
         """The decks that are within a walk of that length from each."""
-        return Vistas.none()
+        return PortalViews.none()
 
     def local(self, area: Area, floor: str | None) -> Shape:
         return shapely.transform(shape_of(area), lambda points: points - self.origin)
@@ -92,8 +92,8 @@ class Plan:
         """And any landing that lies between shut flights and has no place on it."""
         return shut
 
-    def across_joints(self, shut: Shape) -> Shape:
-        """With its edge also on the far side of any joint that it lies at."""
+    def across_portals(self, shut: Shape) -> Shape:
+        """With its edge also on the far side of any portal that it lies at."""
         return shut
 
     def describe(self, x: float, y: float) -> str:

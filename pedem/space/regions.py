@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from pedem.case.shapes import Shape, polygons
-from pedem.kernel.jit import inlined, phase
+from pedem.compiler.jit import inlined, noinline
+from pedem.geometry.shapes import Shape, polygons
 from pedem.kernel.state import Records, Row, record
 from pedem.kernel.walls import crosses
 
@@ -33,7 +33,7 @@ class Regions(NamedTuple):
         return cls(spans, np.array(edges, EDGE))
 
 
-@phase
+@noinline
 def meets(regions: Regions, number: int, x: float, y: float, dx: float, dy: float) -> bool:
     """Whether a point is in a region, or passed through it in coming by (dx, dy)."""
     span, wide, tall = regions.spans[number], abs(dx), abs(dy)
@@ -56,7 +56,7 @@ def closest_point(edge: Row, x: float, y: float) -> tuple[float, float]:
     return edge.x + along * edge.dx, edge.y + along * edge.dy
 
 
-@phase
+@noinline
 def touches(regions: Regions, x: float, y: float, radius: float) -> bool:
     """Whether a disc overlaps any of the regions."""
     for number in range(len(regions.spans)):
@@ -71,7 +71,7 @@ def touches(regions: Regions, x: float, y: float, radius: float) -> bool:
     return False
 
 
-@phase
+@noinline
 def meets_any(regions: Regions, x: float, y: float, dx: float, dy: float) -> bool:
     """Whether the path from a point by (dx, dy) meets any of the regions."""
     for number in range(len(regions.spans)):

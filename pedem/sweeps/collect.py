@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from pedem.analysis.statistics import compute_statistics
 from pedem.case.table import is_number
-from pedem.case.toml import inline
 from pedem.case.units import unit_of_key
 from pedem.errors import InputError
 from pedem.results.csv import write_csv
@@ -25,11 +24,12 @@ from pedem.results.wording import verdict_on_sweep
 from pedem.sweeps.folder import DONE, STATUSES, read_grid, run_path, why_not_done
 from pedem.sweeps.fresh import Fresh
 from pedem.sweeps.grid import Grid
+from pedem.text import inline
 
 Figures = Mapping[str, NDArray[Any]]
 
 
-class Survey(NamedTuple):
+class Stock(NamedTuple):
     grid: Grid
     figures: Figures  # NaN for a run that is not done
     units: dict[str, str]
@@ -48,10 +48,10 @@ class Survey(NamedTuple):
         return lines[:most] + [f"and {len(lines) - most:,} more"] * (len(lines) > most)
 
 
-def survey(
+def take_stock(
     folder: Path, grid: Grid, fresh: Mapping[str, Fresh] | None = None, *, with_figures: bool = True
-) -> Survey:
-    found = Survey(grid, defaultdict(lambda: np.full(grid.shape, np.nan)), {}, {}, {})
+) -> Stock:
+    found = Stock(grid, defaultdict(lambda: np.full(grid.shape, np.nan)), {}, {}, {})
     for run in grid.runs():
         known = fresh.get(run.name) if fresh else None
         if known and (summary := known.summary).keys() <= found.units.keys():
@@ -71,10 +71,10 @@ def survey(
     return found
 
 
-def collect(folder: Path, fresh: Mapping[str, Fresh] | None = None) -> Survey:
+def collect(folder: Path, fresh: Mapping[str, Fresh] | None = None) -> Stock:
     """Write summary.h5, summary.csv and means.csv. `fresh` has some of the runs, by name."""
     grid, tables = read_grid(folder)
-    found = survey(folder, grid, fresh)
+    found = take_stock(folder, grid, fresh)
     if mixed := mixture(found.versions.values()):
         logging.getLogger("pedem").warning("%s: %s", folder, warning_on(mixed))
     cut_off = found.figures.get("cut_off", np.zeros(grid.shape)) > 0

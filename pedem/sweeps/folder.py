@@ -16,6 +16,7 @@ from pedem.results.checkpoint import Checkpoint
 from pedem.results.publish import publishing
 from pedem.results.reader import Unreachable, open_file
 from pedem.results.versions import version_of
+from pedem.run.registered import KIND, is_of_other_rules
 from pedem.sweeps.grid import Grid, Job, Run
 
 CASE_FILE = "sweep.toml"
@@ -41,12 +42,12 @@ def done_by(folder: Path, job: Job) -> str | None:
     try:
         with open_file(run_path(folder, job.run)) as file:
             stored, version = file.attrs["case"], version_of(file)
-            rules = file.attrs.get("registered_rules", job.rules)
+            rules = file.attrs.get("registered_rules", "")
     except (NewerFormat, Unreachable):
         raise
     except InputError:
         return None
-    if rules != job.rules:
+    if is_of_other_rules(rules, job.rules):
         return None
     # The folder's case is the same, but a file that the sweep varies may have been edited.
     names_files = any(isinstance(value, str | dict | list) for value in job.run.point.values())
@@ -54,9 +55,9 @@ def done_by(folder: Path, job: Job) -> str | None:
 
 
 def tells_its_rules(folder: Path, job: Job) -> bool:
-    """Of a run that is done. Those of earlier versions have no digest of their registered rules."""
+    """Of a run that is done. Those of earlier versions have no digest that can be compared."""
     with open_file(run_path(folder, job.run)) as file:
-        return "registered_rules" in file.attrs
+        return str(file.attrs.get("registered_rules", "")).startswith(KIND)
 
 
 def why_not_done(folder: Path, run: Run, error: InputError) -> tuple[str, str]:

@@ -17,14 +17,7 @@ def note_that_this_is_the_command() -> None:
 
 def may_fork() -> bool:
     """Only on Linux: macOS's own libraries do not survive it."""
-    is_alone = threading.active_count() == 1 and not _has_kernel_threads()
+    from pedem.compiler.threads import has_kernel_threads
+
+    is_alone = threading.active_count() == 1 and not has_kernel_threads()
     return _is_command and sys.platform == "linux" and is_alone
-
-
-def _has_kernel_threads() -> bool:
-    import numba
-
-    try:
-        return bool(numba.threading_layer())
-    except ValueError:
-        return False

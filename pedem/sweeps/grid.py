@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 from pedem.case import limits
 from pedem.case.load import faults_in, load_case
 from pedem.case.schema import Case
-from pedem.case.table import Fault, is_number
-from pedem.case.toml import inline
-from pedem.errors import InputError
+from pedem.case.table import is_number
+from pedem.errors import Fault, InputError
 from pedem.run.registered import rules_digest
+from pedem.text import inline
 
 
 class Run(NamedTuple):

@@ -15,8 +15,8 @@ from pedem.results.publish import check_destination, default_output, remove_draf
 from pedem.results.reader import SUMMARY_FILE
 from pedem.results.versions import MIXED
 from pedem.run.cores import allocated_cores, usable_cores
-from pedem.run.foresight import warn_of_what_is_foreseen
 from pedem.run.loop import Loop, choose_threads
+from pedem.run.preflight import warn_of_what_is_foreseen
 from pedem.run.solving import Progress
 from pedem.sweeps.collect import collect
 from pedem.sweeps.folder import (

@@ -8,8 +8,8 @@ import h5py
 import numpy as np
 import shapely
 
-from pedem.case.remarks import listed
 from pedem.errors import InputError
+from pedem.geometry.remarks import listed
 from pedem.tracks.levels import Deck, as_decks, case_on, deck_called
 from pedem.tracks.model import Ints, People, Rows, Tracks
 

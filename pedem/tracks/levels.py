@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 
 from pedem.case.building import decks_of
 from pedem.case.schema import Case
-from pedem.case.shapes import Shape, polygons
 from pedem.case.storeys import stop_name
 from pedem.case.table import suggest
 from pedem.errors import InputError
+from pedem.geometry.shapes import Shape, polygons
 
 LANDING, LANDING_SHARE = 40.0, 0.25  # m2, and of the largest floor; a landing is smaller than both
 OVERLAP = 0.01  # m2; less is rounding

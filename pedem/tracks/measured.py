@@ -177,10 +177,8 @@ def _add_velocities(rows: Rows, fps: float, step: int) -> None:
     """By the difference over a window that ends at gaps; NaN for a row that stands alone."""
     starts = np.r_[True, (np.diff(rows["id"]) != 0) | (np.diff(rows["frame"]) > GAP * step)]
     piece, here = np.cumsum(starts) - 1, np.arange(len(rows))
-    bounds, reach = (
-        np.r_[np.flatnonzero(starts), len(rows)],
-        max(round(SPEED_WINDOW * fps / step), 1),
-    )
+    bounds = np.r_[np.flatnonzero(starts), len(rows)]
+    reach = max(round(SPEED_WINDOW * fps / step), 1)
     before = np.maximum(here - reach, bounds[piece])
     after = np.minimum(here + reach, bounds[piece + 1] - 1)
     seconds = np.where(after > before, rows["frame"][after] - rows["frame"][before], np.nan) / fps

@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from pedem.case.shapes import Shape, polygons
 from pedem.errors import InputError
+from pedem.geometry.shapes import Shape, polygons
 from pedem.tracks.levels import Deck, Level, level_called, levels_of
 
 Floats = NDArray[np.float64]

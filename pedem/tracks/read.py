@@ -16,10 +16,9 @@ import shapely
 
 from pedem.case.ground import ground_in
 from pedem.case.plan_files import read_plan_files
-from pedem.case.shapes import Shape
 from pedem.case.sheet import Sheet, is_packed, read_unpacked
-from pedem.case.table import Fault, Faults
-from pedem.errors import InputError
+from pedem.errors import Fault, Faults, InputError
+from pedem.geometry.shapes import Shape
 from pedem.results.disk import open_hdf5, open_sqlite
 from pedem.results.reader import is_sweep, open_file
 from pedem.tracks.floors import choose_floor, read_decks
@@ -39,10 +38,10 @@ def read_all_tracks(
     unit: str | None,
     fps: float | None,
     plan: Path | Shape | None,
-    *,
-    needs_frames: bool,
     columns: str | None = None,
     encoding: str | None = None,
+    *,
+    needs_frames: bool = True,
     floor: str | None = None,
     takes_buildings: bool = False,
 ) -> list[Tracks]:

@@ -7,16 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pedem.case.headers import (
-    LENGTHS,
-    SECONDS,
-    data_rows,
-    length_unit,
-    lengths_in,
-    misaligned,
-    notes_of,
-    word_of,
-)
+from pedem.case import headers
 from pedem.case.sheet import Sheet
 from pedem.errors import InputError
 from pedem.tracks.hints import Hints
@@ -36,18 +27,18 @@ RATES = (  # the surest first
 def read_table(sheet: Sheet, hints: Hints) -> Columns:
     layout = find_layout(sheet, hints)
     roles = layout.roles
-    rows, remarks = data_rows(sheet, layout.below, totals=roles.get("type", (1,))[0] > 0)
-    remarks += filter(None, [layout.remark, misaligned(sheet, rows, layout.names)])
+    rows, remarks = headers.data_rows(sheet, layout.below, totals=roles.get("type", (1,))[0] > 0)
+    remarks += filter(None, [layout.remark, headers.misaligned(sheet, rows, layout.names)])
     numbers = {
         role: sheet.numbers(rows, column, whole=role == "frame")
         for role, (column, _) in roles.items()
         if role not in ("id", "type")
     }
     for role in numbers.keys() & {"time", "end_time"}:
-        if (unit := roles[role][1] or roles["time"][1]) not in SECONDS:
+        if (unit := roles[role][1] or roles["time"][1]) not in headers.SECONDS:
             raise InputError(f'{sheet.path}: times are in "{unit}"; give them in s, ms or min')
-        numbers[role] *= SECONDS[unit]
-    notes = notes_of(sheet, layout.below)
+        numbers[role] *= headers.SECONDS[unit]
+    notes = headers.notes_of(sheet, layout.below)
     columns = Columns(
         id=_ids(sheet, rows, roles["id"][0], np.isfinite(numbers["x"])),
         x=numbers["x"],
@@ -82,12 +73,13 @@ def _rate(sheet: Sheet, notes: str, hints: Hints) -> float | None:
 
 def _unit(sheet: Sheet, layout: Layout, notes: str) -> str | None:
     words = {unit for role, (_, unit) in layout.roles.items() if role[-1] in "xy"} - {""}
-    words = words or lengths_in(notes)
-    units = {length_unit(word) for word in words}
+    words = words or headers.lengths_in(notes)
+    units = {headers.length_unit(word) for word in words}
     if None in units or len(units) > 1:
         named = " and ".join(sorted(words))
         raise InputError(
-            f"{sheet.path}: positions are in {named}; give them in one of {', '.join(LENGTHS)}"
+            f"{sheet.path}: positions are in {named}; give them in one of "
+            + ", ".join(headers.LENGTHS)
         )
     return units.pop() if units else None
 
@@ -117,6 +109,6 @@ def _note_the_rest(sheet: Sheet, layout: Layout, rows: list[int], columns: Colum
         if n in used or not (name or sheet.rows[rows[0]][n]):
             continue
         columns.left_out.append(name or f"column {n + 1}")
-        if re.fullmatch(r"(?:pos|position)?_?z(?:_\w+)?", word_of(name)):
+        if re.fullmatch(r"(?:pos|position)?_?z(?:_\w+)?", headers.word_of(name)):
             with suppress(InputError):
                 columns.z_travel = travel(columns.id, sheet.numbers(rows, n))

@@ -7,7 +7,8 @@ import pytest
 import shapely
 
 import pedem
-from tests.helpers import ROOT, invoke, write_tracks
+from pedem.case.shipped import shipped_cases
+from tests.helpers import invoke, write_tracks
 
 CORRIDOR = shapely.box(0, 0, 20, 3)
 
@@ -58,7 +59,7 @@ def test_the_figures_of_two_even_files_are_those_worked_out_by_hand(compared):
 
 
 def test_the_line_is_found_at_a_door_and_flow_and_density_are_pedpys(compared):
-    path = pedem.solve(pedem.load_case(ROOT / "cases" / "door.toml", {"groups.crowd.count": 50}))
+    path = pedem.solve(pedem.load_case(shipped_cases()["door"], {"groups.crowd.count": 50}))
     found = compared(path, path, "--area", "-2", "-1", "0", "1")
     x0, y0, x1, y1 = found["line"]
     assert 0 <= x0 <= 1 and np.hypot(x1 - x0, y1 - y0) == pytest.approx(1, abs=0.02)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from pedem.case.arrival_files import read_arrivals
-from pedem.case.table import Fault
+from pedem.errors import Fault
 
 
 def read(content):

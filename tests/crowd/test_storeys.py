@@ -8,7 +8,7 @@ import pytest
 
 import pedem
 from pedem.case.schema.building import Lift
-from pedem.crowd.rides import trip_time
+from pedem.crowd.waiting.rides import trip_time
 from studies.towers import outcome
 from tests.helpers import assert_same_data, run, shipped, slow_except, watch
 from tests.storeyed import flight, loaded, two_floors, with_lift

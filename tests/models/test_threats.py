@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from pedem.kernel.lanes import WIDTH
-from pedem.models.walking.band import APPEAL, BAND, band_for
+from pedem.compiler.simd import WIDTH
+from pedem.models.walking.batch import APPEAL, BATCH, batch_for
 from pedem.models.walking.fan import COS, SIN
 from pedem.models.walking.manner import Manner
 from pedem.models.walking.threats import choose_directions
@@ -24,17 +24,17 @@ def worst_threats(x, y, vx, vy, berth):
 def test_the_direction_is_the_best_of_all_against_everyone(people):
     random, turned = np.random.default_rng(people), 0
     for _ in range(8):
-        band, scores = band_for(people), []
-        band.sightings[:] = 0
-        appeals = band.fans[APPEAL].reshape(BAND, WIDTH)
-        appeals[:] = 0.3 * COS + random.normal(0, 0.02, (BAND, WIDTH))
-        for k, member in enumerate(band.members):
+        batch, scores = batch_for(people), []
+        batch.sightings[:] = 0
+        appeals = batch.fans[APPEAL].reshape(BATCH, WIDTH)
+        appeals[:] = 0.3 * COS + random.normal(0, 0.02, (BATCH, WIDTH))
+        for k, member in enumerate(batch.members):
             x, y, vx, vy = random.uniform((0, -3, -1, -1), (3, 3, 1.5, 1), (people, 4)).T
             member.first, member.end, member.hoped_for = 96 * k, 96 * k + people, SPEED
-            band.sightings[:, member.first : member.end] = x, y, vx, vy, np.full(people, 0.45**-2)
+            batch.sightings[:, member.first : member.end] = x, y, vx, vy, np.full(people, 0.45**-2)
             scores.append(appeals[k] - MANNER.caution * worst_threats(x, y, vx, vy, 0.45))
-        choose_directions(band, 2**BAND - 1, MANNER)
-        for score, appeal, best in zip(scores, appeals, band.members["best"], strict=True):
+        choose_directions(batch, 2**BATCH - 1, MANNER)
+        for score, appeal, best in zip(scores, appeals, batch.members["best"], strict=True):
             assert score[best] == pytest.approx(score.max(), abs=1e-5)
             turned += best != appeal.argmax()
     assert turned

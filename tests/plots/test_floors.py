@@ -46,7 +46,7 @@ def test_a_snapshot_has_each_person_once_and_shows_those_on_the_flight(run):
     assert list(bodies(pedem.plot("snapshot", pedem.Simulation(stacked())))) == list(shown)
 
 
-def test_a_map_keeps_the_floors_apart_and_runs_on_across_a_joint(run):
+def test_a_map_keeps_the_floors_apart_and_runs_on_across_a_portal(run):
     tracks = whole(run)
     mesh, (span,) = maps.mesh_over(tracks), shared_spans([tracks], (0, 0))
     heads = maps.compute_density(span, mesh).values * mesh.area

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import pedem
-from tests.case.drawn import box, case_on, hall, on
+from tests.geometry.drawn import box, case_on, hall, on
 from tests.helpers import invoke, shared
 
 

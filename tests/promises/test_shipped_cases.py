@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import pedem
+from pedem.case.shipped import shipped_cases
 from tests.helpers import RELEASED, ROOT, invoke, shipped
 
 CASES = {path.stem: path.read_text() for path in sorted((RELEASED / "cases").glob("*.toml"))}
@@ -73,3 +74,22 @@ def test_only_a_kinematic_step_that_forces_cannot_take_gives_way():
     ):
         with pytest.raises(pedem.InputError, match="is unstable"):
             pedem.load_case(case, overrides)
+
+
+def test_a_case_is_found_where_a_release_had_it():
+    for name, path in shipped_cases().items():
+        assert (
+            pedem.load_case(ROOT / "cases" / path.name).model_dump() == shipped(name).model_dump()
+        )
+    mine = {"base": "office.toml", "folder": ROOT / "cases"}
+    assert pedem.load_case(mine).space == shipped("office").space
+    with pytest.raises(pedem.InputError, match="no such file"):
+        pedem.load_case("office.toml")
+
+
+def test_the_list_of_cases_is_in_groups(capsys):
+    invoke("cases")
+    lines = capsys.readouterr().out.splitlines()
+    assert [line.split()[0] for line in lines if line[0] == " "] == list(shipped_cases())
+    assert len(shipped_cases()) == len(list((ROOT / "cases").rglob("*.toml")))
+    assert lines[lines.index("Examples:") + 1].split()[0] == "metro"

@@ -67,3 +67,16 @@ def test_a_checkpoint_goes_on_as_in_the_version_that_stored_it(folder):
         )
         # Another machine rounds otherwise, and a crowd soon makes much of that.
         assert abs(resumed.x.sel(soon) - whole.x.sel(soon)).median() < 0.05
+
+
+def test_a_checkpoint_of_format_3_goes_on_with_its_lift_and_its_queues():
+    shutil.copytree(RELEASED.with_name("checkpoint3"), ".", dirs_exist_ok=True)
+    seen = []
+    path = pedem.solve("case.toml", "run.h5", resume=True, progress=lambda t, _: seen.append(t))
+    with pedem.open_result(path) as resumed, pedem.open_result("whole.h5") as whole:
+        assert seen[0] == 26.05
+        np.testing.assert_array_equal(resumed.x[:27], whole.x[:27])
+        assert abs(resumed.x[27] - whole.x[27]).median() < 0.15
+        for figure in "remaining", "carried_lift", "served_desk":
+            assert resumed.attrs[figure] == whole.attrs[figure]
+        assert resumed.attrs["evacuation_time"] == pytest.approx(69.3, rel=0.15)

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import pedem
+from pedem.case.distributions import KINDS
 from pedem.case.load import resolved_toml
 from pedem.case.shipped import shipped_cases
-from pedem.case.spread import KINDS
 from pedem.report.assumptions import amount, settings_of
 from pedem.report.findings import answer, findings
 from pedem.report.study import Study

@@ -42,5 +42,5 @@ def test_people_see_whom_an_exact_line_leads_to(plan, seed, monkeypatch):
         with monkeypatch.context() as patch:
             patch.setattr(pedem.Walking, "decide", decide)
             simulation.step(seconds=0.1)
-    seen, hidden, across_joints = counts
-    assert seen and hidden and (across_joints or plan is building)
+    seen, hidden, across_portals = counts
+    assert seen and hidden and (across_portals or plan is building)

@@ -123,7 +123,7 @@ def test_a_probe_inside_an_exit_is_warned_of(x, warns, caplog):
 
 
 def test_a_slow_set_up_says_what_it_is_doing(monkeypatch, caplog):
-    monkeypatch.setattr("pedem.run.patience.FIRST_AFTER", 0)
+    monkeypatch.setattr("pedem.run.progress.FIRST_AFTER", 0)
     with caplog.at_level("INFO", "pedem"):
         pedem.Simulation(room())
     assert "Setting up case" in caplog.text

@@ -40,7 +40,7 @@ def test_lines_and_walls_are_as_on_one_floor():
     assert 0.3 < np.mean(seen) < 0.9
 
 
-def test_bodies_press_across_a_joint_as_on_one_floor():
+def test_bodies_press_across_a_portal_as_on_one_floor():
     points = [[-0.9, 1.0], [-0.4, 1.1], [0.3, 0.9], [0.9, 1.2]]
     groups = {
         str(n): {"floor": floor_at(x), "positions": [[x, y]], "heading": 180 * (x > 0)}
@@ -79,7 +79,7 @@ def test_nobody_is_felt_or_seen_through_a_ceiling():
     assert paths[0][0] > 5
 
 
-def test_a_probe_counts_its_own_floor_even_on_a_joint():
+def test_a_probe_counts_its_own_floor_even_on_a_portal():
     lines = {"top": ("upper", 0), "again": ("stair", 0), "under": ("lower", -2)}
     probes = {name: {"floor": f, "line": [x, -3, x, 5]} for name, (f, x) in lines.items()}
     hall = shapely.box(-8, -3, 13, 5).difference(shapely.box(0, 0, 5, 2))

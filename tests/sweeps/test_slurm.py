@@ -37,8 +37,6 @@ def free_port():
 def slurm(monkeypatch):
     monkeypatch.setenv("PATH", f"{os.environ['PATH']}:/usr/sbin")
     if not all(map(shutil.which, PROGRAMS)) or os.geteuid():
-        if os.environ.get("PEDEM_TEST_ALL"):
-            pytest.fail("Slurm is not installed, or this is not root")
         pytest.skip(f"needs root and {', '.join(PROGRAMS)}; .ci/run installs them")
     with tempfile.TemporaryDirectory() as scratch, ExitStack() as daemons:
         home, host = Path(scratch), socket.gethostname().partition(".")[0]

@@ -53,7 +53,7 @@ WAITS = {
 def office(replicates):
     Path(ODD).mkdir(exist_ok=True)
     for name in ("office.toml", "office.wkt"):
-        shutil.copy(ROOT / "cases" / name, ODD)
+        shutil.copy(ROOT / "cases" / "examples" / name, ODD)
     return pedem.load_case(
         Path(ODD, "office.toml"), {"time.duration": 1, "sweep.replicates": replicates}
     )

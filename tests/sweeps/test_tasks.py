@@ -54,7 +54,7 @@ def test_eight_processes_fill_a_cold_cache_together(tmp_path):
     `make bench-long` starts eight whole tasks on a cold cache; that takes minutes.
     """
     script = (
-        "import sys, numpy as np; from pedem.kernel.jit import compiled\n"
+        "import sys, numpy as np; from pedem.compiler.jit import compiled\n"
         "from pedem.kernel.grid import fold\n"
         "f, values = compiled(fold), [(7, 4), (7.5, 4.0), (7.5, 4), (np.int32(7), np.int32(4))]\n"
         "n = int(sys.argv[1]) % 4\n"

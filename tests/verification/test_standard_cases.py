@@ -6,8 +6,9 @@ import shapely
 from scipy import stats
 
 import pedem
+from pedem.case.shipped import shipped_cases
 from pedem.sweeps.grid import Grid, jobs_of
-from tests.helpers import ROOT, run, shipped, watch
+from tests.helpers import run, shipped, watch
 
 
 def emptied(case):
@@ -27,9 +28,7 @@ def last_out(simulation, group):
     return agents["exit_time"][agents["group"] == group].max()
 
 
-@pytest.mark.parametrize(
-    "path", sorted((ROOT / "cases").glob("*.toml")), ids=lambda path: path.stem
-)
+@pytest.mark.parametrize("path", shipped_cases().values(), ids=lambda path: path.stem)
 def test_every_shipped_case_runs(path):
     with pedem.open_result(pedem.solve(pedem.load_case(path, {"time.duration": 2}))) as result:
         assert result.attrs["agent_steps"] > 0

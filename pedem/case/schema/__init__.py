@@ -7,28 +7,19 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import (
-    ConfigDict,
-    Field,
-    PrivateAttr,
-    StrictBool,
-    model_validator,
-)
+from pydantic import ConfigDict, Field, PrivateAttr, StrictBool, model_validator
 
 from pedem.case import limits
 from pedem.case.bodies import with_default_bodies
 from pedem.case.catalogue import other_grounds
 from pedem.case.display import case_html, case_text
-from pedem.case.remarks import Remark
 from pedem.case.schema.building import Floor, Lift, Stair
 from pedem.case.schema.people import AMOUNTS, AgentType, Contact, Group, VirtualSpring
 from pedem.case.schema.space import Place, Probe, Space
-from pedem.case.table import Fault, Names, Range, Table, under
-from pedem.case.values import (
-    SECONDS,
-    Grid,
-    Name,
-)
+from pedem.case.table import Names, Range, Table, under
+from pedem.case.values import SECONDS, Grid, Name
+from pedem.errors import Fault
+from pedem.geometry.remarks import Remark
 
 __all__ = ["AMOUNTS", "AgentType", "Case", "Space", "VirtualSpring"]
 

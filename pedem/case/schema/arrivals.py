@@ -8,8 +8,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from pedem.case import limits
-from pedem.case.table import Fault, Table, is_number
+from pedem.case.table import Table, is_number
+from pedem.errors import Fault
+from pedem.geometry.shapes import FURTHEST
 
 Stops = tuple[tuple[str, ...], ...]  # a route: the places to choose among on each leg
 FASTEST = 20.0  # m/s
@@ -45,7 +46,7 @@ class Arrivals(Table):
         if (self.vx is None) != (self.vy is None):
             raise Fault("needs both vx and vy, or neither")
         ranges = {"time": (0.0, 1e9), "speed": (0.0, FASTEST)}
-        ranges |= dict.fromkeys("xy", (-limits.COORDINATE, limits.COORDINATE))
+        ranges |= dict.fromkeys("xy", (-FURTHEST, FURTHEST))
         for name, (low, high) in (
             ranges | dict.fromkeys(("vx", "vy"), (-FASTEST, FASTEST))
         ).items():

@@ -5,8 +5,9 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, StrictBool, WithJsonSchema, model_validator
 
 from pedem.case.schema.space import FloorPlan
-from pedem.case.table import Fault, Names, Range, Table
+from pedem.case.table import Names, Range, Table
 from pedem.case.values import AnyArea, Line
+from pedem.errors import Fault
 
 STOREY = Range(-100, 500, whole=True)
 HEIGHT = Range(-10_000, 10_000, "m")

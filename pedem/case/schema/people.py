@@ -14,25 +14,15 @@ from pydantic import (
     model_validator,
 )
 
+from pedem.case import values
 from pedem.case.bodies import DIAMETER, SHOULDERS
 from pedem.case.catalogue import built_in_rules, default_rule
+from pedem.case.distributions import PerAgent, SpreadRange, highest, lowest
 from pedem.case.registry import find_rule
 from pedem.case.rule_table import RuleTable
 from pedem.case.schema.arrivals import Arrivals
-from pedem.case.spread import PerAgent, SpreadRange, highest, lowest
-from pedem.case.table import Fault, Names, Range, Table, as_list, under
-from pedem.case.values import (
-    PEOPLE,
-    SECONDS,
-    AnyArea,
-    Heading,
-    Loops,
-    Name,
-    Party,
-    Points,
-    Route,
-    Timetable,
-)
+from pedem.case.table import Names, Range, Table, as_list, under
+from pedem.errors import Fault
 
 AMOUNTS = ("rate", "timetable", "arrivals", "count", "density", "positions")
 SLIMMEST = 3  # width over depth, or depth over width
@@ -201,14 +191,14 @@ class AgentType(Table):
 
 
 class Group(Table):
-    area: AnyArea | None = None
+    area: values.AnyArea | None = None
     """The area in which the centres of the group's people start. By default it is all of the floor.
     """
     floor: Names | None = None
     """In a building, the floor or flight that the group starts on. On a repeated floor, or with a
     list, each floor gets the whole `count` or all the `positions`.
     """
-    count: Annotated[int, PEOPLE] | None = None
+    count: Annotated[int, values.PEOPLE] | None = None
     """How many people stand in the area at the start. Together with a `rate`, it is how many arrive
     in all.
     """
@@ -216,11 +206,11 @@ class Group(Table):
     """How many people stand on each m² of the area's floor, in place of a `count`. On a lattice, it
     is the share of cells that are taken.
     """
-    positions: Points | None = None
+    positions: values.Points | None = None
     """Where each person stands at the start, as `[[x, y], ...]`, in place of a `count`."""
     rate: Annotated[float, Range(0, 1e6, "1/s")] | None = None
     """How many people arrive in a second."""
-    timetable: Timetable | None = None
+    timetable: values.Timetable | None = None
     """When batches of people arrive, and how many, as `[[time, count], ...]`."""
     arrivals: Annotated[Arrivals, WithJsonSchema({"type": ["string", "object"]})] | None = None
     """A CSV file with a row for each person: `time`, `x` and `y`, and perhaps `vx`, `vy`, `speed`,
@@ -236,7 +226,7 @@ class Group(Table):
     """When each person sets off, which is their pre-movement time. For people who arrive, it is
     when the arrivals begin.
     """
-    stop: Annotated[float, SECONDS] | None = None
+    stop: Annotated[float, values.SECONDS] | None = None
     """The time after which no more people arrive."""
     spacing: Annotated[float, Range(0, 1000, "m")] = 0.0
     """The least distance between people's centres at the start."""
@@ -244,19 +234,19 @@ class Group(Table):
     """The types of the group's people; by default all. If each listed type has a `share`, the
     shares are scaled to add up to 1.
     """
-    party: Party | None = None
+    party: values.Party | None = None
     """People who keep together: the size of every party, or a list of the shares of parties that
     have 1, 2, ... members.
     """
-    route: Route | None = None
+    route: values.Route | None = None
     """The places that the group goes to, in order. An inner list is a choice among places. People
     start at rest, and leave at the last place.
     """
-    heading: Heading = None
+    heading: values.Heading = None
     """The direction in which people walk if they have no `route`, in degrees. A list is dealt out
     evenly among them, and the default is `"random"`. They start at their desired speed.
     """
-    route_name: Name | None = None
+    route_name: values.Name | None = None
     """A name under which the summary gives figures for this group, together with any other group of
     the same `route_name`.
     """
@@ -266,7 +256,7 @@ class Group(Table):
     """How much people know of queues that are over 15 m away. With 1 they know every queue, and
     with 0 they learn of one only on coming near.
     """
-    loop: Loops | None = None
+    loop: values.Loops | None = None
     """How many times people walk the route before they leave. With `true`, they walk it for ever.
     """
 

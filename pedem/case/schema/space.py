@@ -4,21 +4,14 @@ import math
 from typing import Annotated, Literal, Self, cast
 
 import shapely
-from pydantic import (
-    BeforeValidator,
-    StrictBool,
-    model_validator,
-)
+from pydantic import BeforeValidator, StrictBool, model_validator
 
 from pedem.case import limits
-from pedem.case.shapes import shape_of
-from pedem.case.spread import PerAgent, SpreadRange
-from pedem.case.table import Fault, Range, Table, as_list, one_or_more
-from pedem.case.values import (
-    AnyArea,
-    Line,
-    Walls,
-)
+from pedem.case.distributions import PerAgent, SpreadRange
+from pedem.case.table import Range, Table, as_list, one_or_more
+from pedem.case.values import AnyArea, Line, Walls
+from pedem.errors import Fault
+from pedem.geometry.shapes import shape_of
 
 
 class FloorPlan(Table):

@@ -10,20 +10,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pedem.case.spread import PerAgent, value_at
-from pedem.crowd.agents import NOWHERE
-from pedem.kernel.chance import uniform
+from pedem.case.distributions import PerAgent, value_at
+from pedem.compiler.jit import compiled, inlined, noinline
 from pedem.kernel.decks import in_plan, shift_in
 from pedem.kernel.geometry import direction, in_box, nearest_image
-from pedem.kernel.jit import compiled, inlined, phase
+from pedem.kernel.random import uniform
 from pedem.kernel.state import Floats, Ints, Records, Row, record
 from pedem.kernel.walls import is_clear, leads_to
 from pedem.models.evacuation.following import NOBODY, Chains, choose_leader, trace_chains
+from pedem.routing.paths import LOST, NO_HINT, find_path, sight_goal
+from pedem.routing.state import NOWHERE
+from pedem.routing.table import RoutingTable, paths_of
 from pedem.rules.base import Aim
 from pedem.rules.scene import Scene, Signpost
 from pedem.rules.sight import ALL_AROUND, View, look
-from pedem.space.atlas import Atlas, way_of
-from pedem.space.ways import LOST, find_way, sight_goal
 
 WANDERING, FOLLOWING, LEAVING, GUIDED = range(4)
 REACHED = 2.0  # m from a marker
@@ -99,7 +99,7 @@ def find_ways(
     notice = value_at(notice_radius, uniform(habits.lasting_key, ids[scene.mine], 1))
     state, sign, direction = np.zeros(count, int), np.full(count, NOWHERE), np.zeros((2, count))
     searchers = Searchers(scene.mine, notice, state, sign, *direction)
-    _find_ways(view, ways.atlas, signs, habits, chains, ids, ways.leg, minds, searchers)
+    _find_ways(view, ways.table, signs, habits, chains, ids, ways.leg, minds, searchers)
     place, leaves = np.append(signs["place"], NOWHERE), np.append(signs["is_exit"], False)
     return Aim(place=place[sign], leaves=leaves[sign], direction=direction.T, state=state)
 
@@ -107,7 +107,7 @@ def find_ways(
 @compiled
 def _find_ways(
     view: View,
-    atlas: Atlas,
+    table: RoutingTable,
     signs: Records,
     habits: Habits,
     chains: Chains,
@@ -118,7 +118,7 @@ def _find_ways(
 ) -> None:
     for k in range(len(signs)):
         if not signs[k].is_exit:
-            signs[k].way_out = _way_out(atlas, signs, signs[k].x, signs[k].y)
+            signs[k].way_out = _way_out(table, signs, signs[k].x, signs[k].y)
     for n in range(len(searchers.rows)):
         i, notice = searchers.rows[n], searchers.notice_radius[n]
         id, row = ids[i], view.place_of[i]
@@ -127,13 +127,13 @@ def _find_ways(
         is_new = view.time > mind.due + 1e-9 or mind.signs == 0
         if is_new or mind.signs != habits.signs:
             mind.signs, mind.pull, mind.until = habits.signs, 0.0, 0.0
-            mind.way_out = _way_out(atlas, signs, x, y) if habits.knows_plan else math.inf
+            mind.way_out = _way_out(table, signs, x, y) if habits.knows_plan else math.inf
         mind.due = view.time + habits.period
 
-        sign = _exit_in_sight(view, atlas, signs, leg, x, y, notice, habits.is_guided)
+        sign = _exit_in_sight(view, table, signs, leg, x, y, notice, habits.is_guided)
         searchers.state[n] = LEAVING
         if sign == NOWHERE and habits.is_guided:
-            sign = _strongest_pull(view, atlas, signs, habits, leg, mind, id, x, y)
+            sign = _strongest_pull(view, table, signs, habits, leg, mind, id, x, y)
             searchers.state[n] = GUIDED
         if sign != NOWHERE:
             searchers.sign[n] = sign
@@ -151,19 +151,21 @@ def _find_ways(
             searchers.x[n], searchers.y[n] = _wander(view, habits, mind, id, me)
 
 
-@phase
-def _way_out(atlas: Atlas, signs: Records, x: float, y: float) -> float:
+@noinline
+def _way_out(table: RoutingTable, signs: Records, x: float, y: float) -> float:
     shortest = math.inf
     for k in range(len(signs)):
         if signs[k].is_exit:
-            shortest = min(shortest, find_way(way_of(atlas, signs[k].chart), x, y, 0.0, -1)[1])
+            shortest = min(
+                shortest, find_path(paths_of(table, signs[k].tree), x, y, 0.0, NO_HINT)[1]
+            )
     return shortest
 
 
 @inlined
 def _exit_in_sight(
     view: View,
-    atlas: Atlas,
+    table: RoutingTable,
     signs: Records,
     leg: int,
     x: float,
@@ -178,9 +180,12 @@ def _exit_in_sight(
         if sign.is_exit and sign.leg == leg and not is_guided:
             return k
         if sign.is_exit and _distance(view, sign, x, y) < nearest + sign.size:
-            way = way_of(atlas, sign.chart)
-            distance = sight_goal(way, x, y, 0.0)[2]
-            if distance < nearest and find_way(way, x, y, 0.5 * way.radius, -1)[0] != LOST:
+            paths = paths_of(table, sign.tree)
+            distance = sight_goal(paths, x, y, 0.0)[2]
+            if (
+                distance < nearest
+                and find_path(paths, x, y, 0.5 * paths.radius, NO_HINT)[0] != LOST
+            ):
                 best, nearest = k, distance
     return best
 
@@ -188,7 +193,7 @@ def _exit_in_sight(
 @inlined
 def _strongest_pull(
     view: View,
-    atlas: Atlas,
+    table: RoutingTable,
     signs: Records,
     habits: Habits,
     leg: int,
@@ -224,10 +229,10 @@ def _strongest_pull(
         weight = to_exits * sign.is_exit + to_markers * sign.is_marked
         pull = weight / (_distance(view, sign, x, y) ** 2 + 1e-9)
         if pull > strongest and (sign.is_exit or sign.way_out < onward):
-            way = way_of(atlas, sign.chart)
+            paths = paths_of(table, sign.tree)
             if k == best or (
                 (habits.knows_plan or _is_in_sight(view, sign, x, y))
-                and find_way(way, x, y, 0.5 * way.radius, -1)[0] != LOST
+                and find_path(paths, x, y, 0.5 * paths.radius, NO_HINT)[0] != LOST
             ):
                 best, strongest = k, pull
     mind.pull, mind.way_out = strongest, mind.way_out if best == present else onward

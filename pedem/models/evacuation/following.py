@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pedem.crowd.agents import NOWHERE
-from pedem.kernel.chance import uniform
+from pedem.compiler.jit import compiled, inlined, noinline
 from pedem.kernel.geometry import nearest_image
-from pedem.kernel.jit import compiled, inlined, phase
+from pedem.kernel.random import uniform
 from pedem.kernel.state import Indices, Ints
+from pedem.routing.state import NOWHERE
 from pedem.rules.sight import View
 
 NOBODY = -1
@@ -50,7 +50,7 @@ def trace_chains(chains: Chains, ids: Ints, goals: Ints, leader_ids: Ints) -> No
         chains.destination[i] = places + ids[head] if goals[head] == NOWHERE else goals[head]
 
 
-@phase
+@noinline
 def choose_leader(
     view: View, chains: Chains, ids: Ints, row: int, seen: Indices, radius: float, key: np.uint64
 ) -> int:

@@ -4,11 +4,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from pydantic import StrictBool
 
+from pedem.case.distributions import PerAgent, SpreadRange, highest
 from pedem.case.phases import exits_of_routes, known_places
 from pedem.case.rule_table import Declaration, Period
 from pedem.case.schema import Case
-from pedem.case.spread import PerAgent, SpreadRange, highest
-from pedem.case.table import Fault, Names, Range, under
+from pedem.case.table import Names, Range, under
+from pedem.errors import Fault
 from pedem.models.walking.parameters import Walking
 from pedem.rules.base import Aim
 

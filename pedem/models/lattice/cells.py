@@ -3,16 +3,16 @@
 import numpy as np
 
 from pedem.case.schema import Case
-from pedem.case.shapes import at
-from pedem.case.table import Fault
-from pedem.crowd.agents import NOWHERE, stream
-from pedem.crowd.arena import Arena
-from pedem.crowd.sources import Source
-from pedem.crowd.starts import crowded
-from pedem.kernel.chance import key_of, uniform
+from pedem.crowd.population.arena import Arena
+from pedem.crowd.population.sources import Source
+from pedem.crowd.population.starts import crowded
+from pedem.errors import Fault
+from pedem.geometry.shapes import at
 from pedem.kernel.engine import Kernel
+from pedem.kernel.random import key_of, stream, uniform
 from pedem.kernel.state import Bodies, Ints, Records
 from pedem.models.lattice.parameters import Lattice, lattice_of
+from pedem.routing.state import NOWHERE
 
 DRAW = 2**33  # apart from the draws of rules
 

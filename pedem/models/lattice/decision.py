@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pedem.kernel.chance import uniform
-from pedem.kernel.jit import bound, compiled, inlined
+from pedem.compiler.jit import bound, compiled, inlined
+from pedem.kernel.random import uniform
 from pedem.kernel.state import Bodies, Floats, Ints, Records, Row, record
 from pedem.rules.base import Intent
 from pedem.rules.scene import Scene

@@ -4,11 +4,12 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from pedem.case.distributions import highest, lowest
 from pedem.case.ground import Ground, Limit
 from pedem.case.schema import AgentType, Case
-from pedem.case.shapes import at
-from pedem.case.spread import highest, lowest
-from pedem.case.table import Fault, under
+from pedem.case.table import under
+from pedem.errors import Fault
+from pedem.geometry.shapes import at
 from pedem.models.lattice.parameters import ADVANCE, Destination, Lattice, lattice_of
 
 

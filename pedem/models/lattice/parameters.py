@@ -11,8 +11,9 @@ from pydantic import PlainSerializer, PlainValidator, StrictBool, WithJsonSchema
 from pedem.case import limits
 from pedem.case.rule_table import Declaration, Period
 from pedem.case.schema import Case
-from pedem.case.shapes import Area, shape_of
-from pedem.case.table import Fault, Range, Table
+from pedem.case.table import Range, Table
+from pedem.errors import Fault
+from pedem.geometry.shapes import Area, shape_of
 from pedem.rules.base import Intent, Rule
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pedem.compiler.jit import bound, compiled, inlined
 from pedem.kernel.geometry import direction, in_box, nearest_image
-from pedem.kernel.jit import bound, compiled, inlined
 from pedem.kernel.state import Floats, Ints, Row
 from pedem.kernel.walls import is_clear
 from pedem.rules.scene import Scene

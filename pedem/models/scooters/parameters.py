@@ -9,7 +9,8 @@ from pydantic import Field, StrictBool, WithJsonSchema, model_validator
 
 from pedem.case.rule_table import Declaration
 from pedem.case.schema import Case
-from pedem.case.table import Fault, Range
+from pedem.case.table import Range
+from pedem.errors import Fault
 from pedem.models.walking.parameters import Walking
 from pedem.results.zone_file import FURTHEST, Zone, assumed_zones
 from pedem.rules.base import Intent, Rule

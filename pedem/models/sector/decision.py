@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pedem.kernel.chance import uniform
+from pedem.compiler.jit import bound, compiled, inlined
 from pedem.kernel.geometry import direction, in_box, nearest_image, wrap_angle
-from pedem.kernel.jit import bound, compiled, inlined
+from pedem.kernel.random import uniform
 from pedem.kernel.state import Bodies, Floats, Ints, Records, Row, record
 from pedem.kernel.walls import is_clear
 from pedem.rules.base import Intent
@@ -93,7 +93,7 @@ def _choose(
 
         forward = math.atan2(me.wish_y, me.wish_x)
         forward = wrap_angle(forward + traits.meander * (2.0 * uniform(key, id, 0) - 1.0))
-        seen = room[: _survey(view, people, i, forward, room)]
+        seen = room[: _list_neighbours(view, people, i, forward, room)]
         turn = _avoid(seen, traits, LEFT if uniform(key, id, 1) < 0.5 else RIGHT)
         turn = _spare_the_walls(view, me, forward, turn, speed * traits.period)
         slowed = _speed_toward(seen, traits, turn, speed)
@@ -104,7 +104,7 @@ def _choose(
 
 
 @inlined
-def _survey(view: View, people: People, i: int, forward: float, room: Records) -> int:
+def _list_neighbours(view: View, people: People, i: int, forward: float, room: Records) -> int:
     """Fill `room` with everyone within the view's radius, in any direction, and count them."""
     row, (cos, sin) = view.place_of[i], direction(forward)
     me, count = view.people[row], look(view, row, ALL_AROUND)

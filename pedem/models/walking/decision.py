@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pedem.compiler.jit import bound, compiled, fetch, inlined
+from pedem.compiler.simd import WIDTH
 from pedem.kernel.geometry import angle_of
-from pedem.kernel.jit import bound, compiled, fetch, inlined
-from pedem.kernel.lanes import WIDTH
 from pedem.kernel.state import Bodies, Floats, Ints, Records, Row
-from pedem.models.walking.band import BAND, SHARE, SIGHTINGS, Band, band_for
+from pedem.models.walking.batch import BATCH, SHARE, SIGHTINGS, Batch, batch_for
 from pedem.models.walking.fan import COS, SIN
 from pedem.models.walking.manner import Manner
 from pedem.models.walking.room import (
@@ -63,7 +63,7 @@ def steer(scene: Scene, manner: Manner, view: View) -> Intent:
     def work(first: int, end: int) -> None:
         own = view._replace(seen=np.empty_like(view.seen)) if first else view
         walkers = Walkers(mine, speed, heading, facing, first, end)
-        _steer(own, *given, band_for(count), walkers)
+        _steer(own, *given, batch_for(count), walkers)
 
     scene.share_out(work)
     return Intent(speed=speed, heading=heading, facing=facing)
@@ -85,23 +85,23 @@ def _steer(
     ids: Ints,
     memory: Memory,
     manner: Manner,
-    band: Band,
+    batch: Batch,
     walkers: Walkers,
 ) -> None:
     first = walkers.first
     while first < walkers.end:
-        rows = walkers.rows[first : min(first + BAND, walkers.end)]
+        rows = walkers.rows[first : min(first + BATCH, walkers.end)]
         for k in range(len(rows)):
-            _set_course(view, manner, band.members[k], view.place_of[rows[k]])
-            _fetch(view, memory, ids, walkers.rows[min(first + BAND + k, walkers.end - 1)])
-        size, walking = _survey_all(view, looks, manner, band, len(rows))
-        choose_directions(band, walking, manner)
+            _set_course(view, manner, batch.members[k], view.place_of[rows[k]])
+            _fetch(view, memory, ids, walkers.rows[min(first + BATCH + k, walkers.end - 1)])
+        size, walking = _survey_all(view, looks, manner, batch, len(rows))
+        choose_directions(batch, walking, manner)
         for k in range(size):
             i, n = rows[k], first + k
             if walking >> k & 1:
-                answer = _walk(view, bodies, i, ids[i], memory, manner, band, k)
+                answer = _walk(view, bodies, i, ids[i], memory, manner, batch, k)
             else:
-                answer = _stand(view.people[band.members[k].row], bodies, i, ids[i], memory)
+                answer = _stand(view.people[batch.members[k].row], bodies, i, ids[i], memory)
             walkers.speed[n], walkers.heading[n], walkers.facing[n] = answer
         first += size
 
@@ -123,14 +123,16 @@ def _set_course(view: View, manner: Manner, member: Row, row: int) -> None:
 
 
 @inlined
-def _survey_all(view: View, looks: Looks, manner: Manner, band: Band, most: int) -> tuple[int, int]:
+def _survey_all(
+    view: View, looks: Looks, manner: Manner, batch: Batch, most: int
+) -> tuple[int, int]:
     """Gives how many members there was room for, and a bit for each of them who walks."""
     size = walking = used = 0
     while size < most and used <= SIGHTINGS:
-        member = band.members[size]
+        member = batch.members[size]
         if view.people[member.row].wish_speed > 0.0:
             member.first = used
-            survey(view, looks, manner, band, size)
+            survey(view, looks, manner, batch, size)
             walking, used = walking | 1 << size, (member.end + WIDTH - 1) // WIDTH * WIDTH
         size += 1
     return size, walking
@@ -138,13 +140,20 @@ def _survey_all(view: View, looks: Looks, manner: Manner, band: Band, most: int)
 
 @inlined
 def _walk(
-    view: View, bodies: Bodies, i: int, id: int, memory: Memory, manner: Manner, band: Band, k: int
+    view: View,
+    bodies: Bodies,
+    i: int,
+    id: int,
+    memory: Memory,
+    manner: Manner,
+    batch: Batch,
+    k: int,
 ) -> tuple[float, float, float]:
     """The speed, heading and facing of a member who has chosen a direction."""
-    member, facing = band.members[k], bodies.angle[i]
+    member, facing = batch.members[k], bodies.angle[i]
     me, best = view.people[member.row], member.best
     note_spot(memory, bodies, i, id)
-    speed = min(me.wish_speed * band.fans[SHARE, k * WIDTH + best], member.pace)
+    speed = min(me.wish_speed * batch.fans[SHARE, k * WIDTH + best], member.pace)
     vx, vy = speed * COS[best] + member.back_x, speed * SIN[best] + member.back_y
     if me.half:  # one steps aside or back without turning round
         turn = turn_to_fit(view, me, Room(member.left, member.right)) if me.is_broad else 0.0

@@ -1,7 +1,7 @@
 """What the people in sight ask of an agent."""
 
-from pedem.kernel.jit import inlined, lowest_bit
-from pedem.kernel.lanes import Lanes, bits, lane, maximum, minimum, where
+from pedem.compiler.jit import inlined, lowest_bit
+from pedem.compiler.simd import Vec, bits, lane, maximum, minimum, where
 from pedem.kernel.state import Row
 from pedem.models.walking.fan import LOOK_AHEAD, Fan, block_by_disc, limit_closing, toward_each
 from pedem.models.walking.manner import Manner
@@ -11,7 +11,7 @@ ASLANT = 0.07  # what is left of a limit toward someone whom one passes at right
 
 
 @inlined
-def gap_soon(manner: Manner, others: Others) -> Lanes:
+def gap_soon(manner: Manner, others: Others) -> Vec:
     """What will be left of it by the time that one has reacted."""
     return others.gap - others.margin - manner.reaction * maximum(others.closing, 0.0)
 
@@ -57,7 +57,7 @@ def step_round(fan: Fan, manner: Manner, me: Row, others: Others) -> Fan:
 
 
 @inlined
-def step_back(manner: Manner, others: Others) -> Lanes:
+def step_back(manner: Manner, others: Others) -> Vec:
     """The speed at which one makes room for someone with the right of way."""
     room = where(others.comes, manner.courtesy, others.margin)
     speed = manner.retreat * (1.0 - manner.urgency) * maximum(room - others.gap, 0.0)

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from pedem.kernel.jit import inlined
-from pedem.kernel.lanes import Lanes, clip, largest, least, maximum, single, total, where
+from pedem.compiler.jit import inlined
+from pedem.compiler.simd import Vec, clip, largest, least, maximum, single, total, where
 from pedem.models.walking.manner import Manner
 from pedem.models.walking.room import TWO_ABREAST, Room
 from pedem.models.walking.seeing import Others
@@ -15,11 +15,11 @@ STRIDING = 0.7  # m/s from which one follows a stream and hangs back in full
 class Ahead(NamedTuple):
     """What the people in sight add up to, lane by lane."""
 
-    throng: Lanes  # their weights
-    foremost: Lanes  # the greatest of them
-    stream: Lanes  # the weights of those who go one's own way
-    stream_vx: Lanes  # and their speeds along the course, times those weights
-    nearness: Lanes  # of whoever is most in one's headway, from 0 to 1
+    throng: Vec  # their weights
+    foremost: Vec  # the greatest of them
+    stream: Vec  # the weights of those who go one's own way
+    stream_vx: Vec  # and their speeds along the course, times those weights
+    nearness: Vec  # of whoever is most in one's headway, from 0 to 1
     in_file: float  # the pace that a single file allows
 
 
@@ -58,14 +58,14 @@ def pace_of(ahead: Ahead, manner: Manner, speed: float, my_vx: float, walls: Roo
 
 
 @inlined
-def centrality(manner: Manner, others: Others) -> Lanes:
+def centrality(manner: Manner, others: Others) -> Vec:
     """1 in the middle of the agent's lane, down to 0 at its edges."""
     aside = others.distance * others.ny * (1.0 / manner.lane_half_width)
     return maximum(1.0 - aside * aside, 0.0)
 
 
 @inlined
-def weight_in_throng(manner: Manner, others: Others, my_vx: float) -> Lanes:
+def weight_in_throng(manner: Manner, others: Others, my_vx: float) -> Vec:
     """From 0 to 1. Someone who is drawing away counts from where they soon will be.
 
     Those who wait for the agent do not count, or at a narrow door all would wait for each other.
@@ -80,14 +80,14 @@ def weight_in_throng(manner: Manner, others: Others, my_vx: float) -> Lanes:
 
 
 @inlined
-def nearness(manner: Manner, others: Others, my_vx: float) -> Lanes:
+def nearness(manner: Manner, others: Others, my_vx: float) -> Vec:
     near = maximum(1.0 - maximum(others.gap, 0.0) * (1.0 / max(manner.headway * my_vx, 1e-3)), 0.0)
     counts = others.takes_strides & ~others.stands
     return where(counts, near * near * (others.nx * others.nx * others.nx), 0.0)
 
 
 @inlined
-def pace_in_file(manner: Manner, others: Others, my_vx: float, tightness: float) -> Lanes:
+def pace_in_file(manner: Manner, others: Others, my_vx: float, tightness: float) -> Vec:
     """Where nobody can step beside the one ahead, each leaves room for a whole stride."""
     is_followed = (others.oncoming == 0.0) & others.leads & (others.nx >= 0.7)
     counts = is_followed & others.takes_strides & (others.wall_gap < 0.5 * TWO_ABREAST)

@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
+from pedem.compiler.jit import inlined, noinline
+from pedem.compiler.simd import absolute, least, where
 from pedem.kernel.capsules import extent
 from pedem.kernel.geometry import in_box, wrap_angle
-from pedem.kernel.jit import inlined, phase
-from pedem.kernel.lanes import absolute, least, where
 from pedem.kernel.state import Row
 from pedem.kernel.walls import next_wall, toward
 from pedem.models.walking.fan import LOOK_AHEAD, Fan, block_by_line, limit_closing, toward_each
@@ -31,7 +31,7 @@ class Room(NamedTuple):
     right: float
 
 
-@phase
+@noinline
 def room_between_walls(view: View, me: Row, ahead: float, reach: float) -> Room:
     """Some way ahead along its wish."""
     left = right = ROOMY

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pedem.kernel.chance import uniform
-from pedem.kernel.jit import inlined
+from pedem.compiler.jit import inlined
+from pedem.kernel.random import uniform
 from pedem.kernel.state import Bodies, Floats
 
 STOPPING = 0.2  # s that one carries on, on coming to a stand

@@ -1,8 +1,8 @@
 """What the people and walls in sight add up to, for each direction that an agent weighs."""
 
-from pedem.kernel.jit import inlined
-from pedem.kernel.lanes import WIDTH, Lanes, bits, lane, maximum, minimum, store, total, where
-from pedem.models.walking.band import APPEAL, SHARE, Band
+from pedem.compiler.jit import inlined
+from pedem.compiler.simd import WIDTH, Vec, bits, lane, maximum, minimum, store, total, where
+from pedem.models.walking.batch import APPEAL, SHARE, Batch
 from pedem.models.walking.fan import LOOK_AHEAD, Fan, open_fan, toward_each
 from pedem.models.walking.manner import Manner
 from pedem.models.walking.others import keep_the_gap, step_back, step_round
@@ -19,9 +19,9 @@ IN_THE_WAY = 2.0  # off the score of a direction in which someone stands right b
 
 
 @inlined
-def survey(view: View, looks: Looks, manner: Manner, band: Band, k: int) -> None:
+def survey(view: View, looks: Looks, manner: Manner, batch: Batch, k: int) -> None:
     """Go through those whom a member sees, and narrow its fan by them and by the walls."""
-    member = band.members[k]
+    member = batch.members[k]
     me, course = view.people[member.row], (member.course_x, member.course_y)
     walls, fan = Room(member.left, member.right), open_fan(me.wish_speed)
     seen = view.seen[: look(view, member.row, me.radius + GLANCE)]
@@ -30,7 +30,7 @@ def survey(view: View, looks: Looks, manner: Manner, band: Band, k: int) -> None
     ahead, room, is_touching = nobody_ahead(), walls, me.wall_gap < me.core + me.half
     for first in range(0, len(seen), WIDTH):
         others = regard(view, looks, manner, me, course, seen[first:])
-        note_sightings(band, member.first + first, manner, others)
+        note_sightings(batch, member.first + first, manner, others)
         ahead = count_in(ahead, manner, others, my_vx, tightness)
         is_touching |= bits(others.gap < 0.001) != 0
         if me.is_broad:
@@ -50,8 +50,8 @@ def survey(view: View, looks: Looks, manner: Manner, band: Band, k: int) -> None
     member.pace, member.hoped_for = pace, pace + manner.eagerness * (me.wish_speed - pace)
     member.left, member.right, member.back_x, member.back_y = room.left, room.right, back_x, back_y
     rightward = _rightward(manner, oncoming, to_left, walls)
-    store(band.fans[SHARE], k * WIDTH, fan.share)
-    store(band.fans[APPEAL], k * WIDTH, _appeal(fan, manner, pace, rightward))
+    store(batch.fans[SHARE], k * WIDTH, fan.share)
+    store(batch.fans[APPEAL], k * WIDTH, _appeal(fan, manner, pace, rightward))
 
 
 @inlined
@@ -63,7 +63,7 @@ def _rightward(manner: Manner, oncoming: float, to_left: float, walls: Room) -> 
 
 
 @inlined
-def _appeal(fan: Fan, manner: Manner, pace: float, rightward: float) -> Lanes:
+def _appeal(fan: Fan, manner: Manner, pace: float, rightward: float) -> Vec:
     return (
         minimum(fan.share, pace * fan.per_speed) * toward_each(1.0, -rightward)
         + manner.directness * toward_each(1.0, 0.0)

@@ -1,0 +1,115 @@
+"""This checkout beside another commit, for developers. They take turns, on the same case files."""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+
+import tomli_w
+
+from benchmarks import crowds
+from benchmarks.crowds import Tables
+
+HERE = Path(__file__).parents[1]
+
+Timer = Callable[[], float]
+
+
+def in_turns(timers: Sequence[Timer], rounds: int, unit: str = "s") -> list[str]:
+    """Medians of the other's time, of ours, and of their ratio. A first round warms both up."""
+    rows = [[timer() for timer in timers] for _ in range(rounds + 1)][1:]
+    times = (
+        statistics.median(each) * {"s": 1, "ms": 1e3}[unit] for each in zip(*rows, strict=True)
+    )
+    gain = statistics.median(old / new for old, new in rows)
+    return [*(f"{float(f'{each:.3g}'):,g} {unit}" for each in times), f"{gain:.2f}"]
+
+
+class Both:
+    def __init__(self, folder: str, commit: str) -> None:
+        self._folder, other = Path(folder), Path(folder, "other")
+        other.mkdir()
+        archive = subprocess.run(["git", "archive", commit], cwd=HERE, stdout=subprocess.PIPE)
+        if archive.returncode:
+            sys.exit(f"AGAINST={commit}: give a commit, a branch or a tag")
+        subprocess.run(["tar", "-x"], cwd=other, input=archive.stdout, check=True)
+        self.cases = other / "cases"
+        self._envs = [os.environ | {"PYTHONPATH": str(source)} for source in (other, HERE)]
+
+    def case_file(self, tables: Tables) -> Path:
+        (path := self._folder / "case.toml").write_text(tomli_w.dumps(tables))
+        return path
+
+    def running(
+        self, case: Path, keys: Tables, rounds: int, *, seconds: float = 0, threads: int = 1
+    ) -> list[str]:
+        """A simulated second: of one run that goes on by so many each round, or of a solve."""
+        command = [sys.executable, str(HERE / "benchmarks/stopwatch.py")]
+        start = partial(subprocess.Popen, command, cwd=self._folder, text=True)
+        job = json.dumps([str(case), keys, threads, seconds])
+
+        def ask(watch: "subprocess.Popen[str]") -> float:
+            assert watch.stdin and watch.stdout
+            print(job, file=watch.stdin, flush=True)
+            return float(watch.stdout.readline())
+
+        with ExitStack() as stack:
+            pipes = subprocess.PIPE
+            watches = [
+                stack.enter_context(start(env=env, stdin=pipes, stdout=pipes)) for env in self._envs
+            ]
+            for watch in watches if threads == 1 else ():  # a virtual machine's cores differ
+                os.sched_setaffinity(watch.pid, {min(os.sched_getaffinity(0))})
+            return in_turns([partial(ask, watch) for watch in watches], rounds, "ms")
+
+    def at_the_shell(self, *arguments: str, rounds: int, cold: bool = False) -> list[str]:
+        def run(env: dict[str, str]) -> float:
+            with tempfile.TemporaryDirectory() as folder:
+                env, began = (
+                    env | ({"NUMBA_CACHE_DIR": folder} if cold else {}),
+                    time.perf_counter(),
+                )
+                command = [sys.executable, "-m", "pedem", *arguments]
+                subprocess.run(command, cwd=folder, env=env, capture_output=True, check=True)
+                return time.perf_counter() - began
+
+        return in_turns([partial(run, env) for env in self._envs], rounds)
+
+
+def comparisons(both: Both) -> Iterator[tuple[str, list[str]]]:
+    square50, rush = (next(both.cases.rglob(f"{name}.toml")) for name in ("square50", "phone_rush"))
+    room, large, huge = crowds.room(), *map(crowds.full_model_keys, (10**4, 10**6))
+    yield "100 default walkers leave a room", both.running(both.case_file(room), {}, 15)
+    yield "full DEM model, 10,000", both.running(square50, large, 15, seconds=1)
+    yield (
+        "the same, a million on two threads",
+        both.running(square50, huge, 7, seconds=0.4, threads=2),
+    )
+    if crowds.FORECOURT.exists():
+        sparse = both.running(both.case_file(crowds.forecourt()), {}, 15, seconds=2)
+        yield "2,000 default walkers on the 676 m plan", sparse
+    yield "solve: the 30-minute rush", both.at_the_shell("solve", str(rush), rounds=3)
+    sweep = "sweep", str(square50), "--set=sweep.replicates=50", "--set=output.interval=0"
+    yield "sweep: square50, 550 runs without frames", both.at_the_shell(*sweep, rounds=3)
+    first = both.at_the_shell("solve", str(both.case_file(room)), rounds=3, cold=True)
+    yield "solve: the room, with the first compile", first
+
+
+def main() -> None:
+    row, commit = "{:42}{:>12}{:>12}{:>15}", sys.argv[1]
+    with tempfile.TemporaryDirectory() as folder:
+        both = Both(folder, commit)
+        print(row.format("work", commit[:10], "now", "times as fast"))
+        for work, cells in comparisons(both):
+            print(row.format(work, *cells), flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Who is there, and their coming and going."""

@@ -1,0 +1,122 @@
+"""People who keep together: they set off together, choose as one, and wait for the hindmost."""
+
+import math
+
+import numpy as np
+
+from pedem.case.groups import sizes_by_floor
+from pedem.case.schema import Case
+from pedem.compiler.jit import compiled, inlined, wide
+from pedem.crowd.tick import Tick
+from pedem.crowd.waiting.state import NO_RIDE, WALKING
+from pedem.kernel.random import stream
+from pedem.kernel.state import Floats, Ints, Records, Row, record
+from pedem.routing.following import go_along
+from pedem.routing.state import NOWHERE
+from pedem.routing.table import RoutingTable
+
+ALONE = -1  # in place of a party
+SINGLE, LEADER, FOLLOWER = range(3)
+PARTY = record(in_party=np.int8)
+TOGETHER, APART = 1.0, 3.0  # m ahead of the hindmost, from which one slows down; and is slowest
+DAWDLING = 0.15  # of the party's pace. Nobody stops, or they might block the way of the hindmost.
+
+
+class Parties:
+    """A party is known by the serial number of its first member."""
+
+    def __init__(self, case: Case, expected: int) -> None:
+        self._case, self.exist = case, any(group.party for group in case.groups.values())
+        self._of_serial = np.full(expected * self.exist, ALONE)
+
+    def form(self, name: str, people: Records) -> None:
+        """Among a group's people: of those who stand near each other, or who arrive in turn."""
+        group, random = self._case.groups[name], stream(self._case.seed, name, "party")
+        ends = np.cumsum(sizes_by_floor(self._case, name))[:-1]
+        for rows in np.split(np.arange(len(people)), ends) if group.party and len(people) else ():
+            sizes = _sizes(group.party or 1, len(rows), random)
+            if not group.is_source:
+                rows = _by_nearness(rows, np.column_stack([people["x"], people["y"]]), sizes)
+            first = np.repeat(rows[np.cumsum(sizes) - sizes], sizes)
+            people["start_time"][rows] = people["start_time"][first]
+            is_alone = np.repeat(sizes == 1, sizes)
+            self._of_serial[people["serial"][rows]] = np.where(
+                is_alone, ALONE, people["serial"][first]
+            )
+
+    def of(self, serials: Ints) -> Ints:
+        """Those whom a program added are alone."""
+        return np.asarray(
+            np.append(self._of_serial, ALONE)[np.minimum(serials, len(self._of_serial))]
+        )
+
+    def keep_together(self, tick: Tick, table: RoutingTable) -> None:
+        parties = self.of(tick.agents["serial"][tick.ids])
+        order = np.lexsort([tick.ids, parties])[np.count_nonzero(parties == ALONE) :]
+        _keep_together(tick, tick.ids[order], parties[order], table)
+
+
+def _sizes(party: int | tuple[float, ...], people: int, random: np.random.Generator) -> Ints:
+    """The last party is as many as are left."""
+    shares = np.eye(party)[-1] if isinstance(party, int) else np.divide(party, sum(party))
+    ends = np.cumsum(1 + random.choice(len(shares), people, p=shares))
+    return np.diff(np.unique(np.minimum(ends, people)), prepend=0)
+
+
+def _by_nearness(rows: Ints, points: Floats, sizes: Ints) -> Ints:
+    """The rows, party after party: halve the crowd across its longer side, again and again."""
+    if len(sizes) <= 1:
+        return rows
+    rows = rows[np.argsort(points[rows, np.ptp(points[rows], axis=0).argmax()], kind="stable")]
+    halves = np.array_split(sizes, 2)
+    parts = zip(np.split(rows, [halves[0].sum()]), halves, strict=True)
+    return np.concatenate([_by_nearness(part, points, half) for part, half in parts])
+
+
+@compiled
+def _keep_together(tick: Tick, members: Ints, parties: Ints, table: RoutingTable) -> None:
+    first = 0
+    for end in range(1, len(members) + 1):
+        if end == len(members) or parties[end] != parties[first]:
+            _choose_as_one(members[first:end], tick, table)
+            _keep_pace(members[first:end], tick.agents)
+            first = end
+
+
+@inlined
+def _walks_with_the_rest(agent: Row) -> bool:
+    is_busy = agent.ride != NO_RIDE or agent.is_led or agent.is_clearing or agent.is_cut_off
+    return bool(agent.tree != NOWHERE and agent.mode == WALKING and not is_busy)
+
+
+@inlined
+def _choose_as_one(members: Ints, tick: Tick, table: RoutingTable) -> None:
+    _, _, agents, map, _, time = tick
+    leader = agents[members[0]]
+    leader.in_party = LEADER if len(members) > 1 else SINGLE
+    for id in members[1:]:
+        agent = agents[id]
+        agent.in_party = FOLLOWER
+        is_free = _walks_with_the_rest(agent) and agent.distance_left and not leader.is_cut_off
+        if is_free and agent.goal != leader.goal and agent.visits == leader.visits:
+            leg = map.legs.rows[agent.leg]
+            for tree in map.legs.trees[leg.first_choice :][: leg.choices]:
+                if table.trees[tree].place == leader.goal and not agent.must_plan:
+                    go_along(agent, table, tree, time)
+
+
+@inlined
+def _keep_pace(members: Ints, agents: Records) -> None:
+    pace, visits, furthest = math.inf, 2**31, 0.0  # the last two are the hindmost's
+    for id in members:
+        agent = agents[id]
+        if _walks_with_the_rest(agent) and agent.speed and agent.distance_left < math.inf:
+            pace = min(pace, agent.speed)
+            if agent.visits < visits or (agent.visits == visits and agent.distance_left > furthest):
+                visits, furthest = wide(agent.visits), agent.distance_left
+    for id in members:
+        agent = agents[id]
+        if _walks_with_the_rest(agent) and pace <= agent.speed:
+            lead = furthest - (agent.distance_left if agent.visits == visits else 0.0)
+            ease = min(max((APART - lead) / (APART - TOGETHER), DAWDLING), 1.0)
+            agent.wish_speed *= ease * pace / agent.speed

@@ -1,0 +1,15 @@
+"""What each compiled pass over the crowd is given."""
+
+from typing import NamedTuple
+
+from pedem.kernel.state import Bodies, Ints, Records
+from pedem.routing.map import Map
+
+
+class Tick(NamedTuple):
+    bodies: Bodies
+    ids: Ints  # by the index of a body
+    agents: Records  # by id
+    map: Map
+    number: int
+    time: float

@@ -1,0 +1,1 @@
+"""Facilities and their queues: gates, counters, waiting areas, doors and lifts."""

@@ -1,0 +1,1 @@
+"""From plan files to shapes. It knows no case."""

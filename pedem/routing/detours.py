@@ -1,0 +1,180 @@
+"""An agent's own path round a queue: finding it, and keeping to it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pedem.compiler.jit import inlined, noinline, wide
+from pedem.kernel.decks import in_plan, shift_in
+from pedem.kernel.state import Floats, Ints, Records, Row
+from pedem.kernel.walls import leads_to
+from pedem.routing.costs import line_cost
+from pedem.routing.heap import SETTLED, Heap, clear, lower, pop
+from pedem.routing.lines import Detours, leg_to
+from pedem.routing.passages import Passages, winding
+from pedem.routing.paths import (
+    DIRECT,
+    LEEWAY,
+    LOST,
+    Paths,
+    has_reached,
+    head_for,
+    may_start_at,
+    sight_goal_within,
+)
+from pedem.routing.queues import (
+    HORIZON,
+    LONGEST_DETOUR,
+    Delay,
+    Mind,
+    Queues,
+    delay_on_line,
+    is_out_of_mind,
+)
+from pedem.routing.state import NOWHERE
+from pedem.routing.waypoints import runs_at
+
+START = -1
+
+
+class Search(NamedTuple):
+    """Room for one thread's searches. By waypoint: the best that is known of getting there."""
+
+    heap: Heap
+    walked: Floats
+    delay: Floats
+    before: Ints
+
+    @classmethod
+    def allocate(cls, waypoints: int) -> "Search":
+        walked, delay = np.empty((2, waypoints))
+        return cls(Heap.allocate(waypoints), walked, delay, np.empty(waypoints, np.int64))
+
+
+@noinline
+def find_detour(
+    paths: Paths,
+    links: Records,
+    first_link: Ints,
+    queues: Queues,
+    mind: Mind,
+    start: tuple[float, float, float],
+    least_delay: float,
+    bound: float,
+    search: Search,
+) -> tuple[int, float]:
+    """A*: the last waypoint of the path with the least walk and delay, and their sum; or LOST if
+    that is not under `bound`. `start` is x, y and clearance.
+    """
+    (x, y, clearance), heap, size, last = start, search.heap, 0, LOST
+    clear(heap, len(paths.waypoints))
+    pitch, plain = paths.zones.decks.pitch, math.inf
+    for run in runs_at(paths.runs, pitch, y):
+        for k in range(paths.runs[run].first, paths.runs[run].end):
+            dx, dy = paths.waypoints[k].x - x, paths.waypoints[k].y - y
+            spare = bound - least_delay - paths.nodes[k].distance
+            if spare > 0.0 and may_start_at(
+                paths.waypoints[k], dx, in_plan(pitch, dy), paths.radius
+            ):
+                cost = line_cost(paths.zones, x, y, dx, dy)
+                if cost < spare and leads_to(paths.walls, x, y, dx, dy, clearance):
+                    so_far = Delay(least_delay, NOWHERE)
+                    plain = min(plain, cost + paths.nodes[k].distance)
+                    delay = delay_on_line(queues, mind, (x, y, dx, dy), 0.0, cost, so_far).cost
+                    search.walked[k], search.delay[k], search.before[k] = cost, delay, START
+                    size = lower(heap, size, k, cost + delay + paths.nodes[k].distance)
+    while size and heap.key[heap.node[0]] < bound:
+        here, size = pop(heap, size), size - 1
+        x, y, walked = paths.waypoints[here].x, paths.waypoints[here].y, search.walked[here]
+        so_far = Delay(search.delay[here], NOWHERE)
+        if is_out_of_mind(queues, walked, y - start[1]) and _leads_away(
+            paths, here, start[1], plain
+        ):
+            return here, walked + so_far.cost + paths.nodes[here].distance
+        goal_x, goal_y, cost = sight_goal_within(
+            paths, x, y, paths.radius, bound - walked - so_far.cost
+        )
+        if walked + cost + so_far.cost < bound:
+            segment = x, y, goal_x - x, goal_y - y
+            total = walked + cost + delay_on_line(queues, mind, segment, walked, cost, so_far).cost
+            if total < bound:
+                last, bound = here, total
+        for n in range(first_link[here], first_link[here + 1]):
+            k, cost = wide(links[n].end), links[n].cost
+            least = walked + cost + paths.nodes[k].distance
+            if heap.slot[k] != SETTLED and least + so_far.cost < min(heap.key[k], bound):
+                segment = x, y, paths.waypoints[k].x - x, paths.waypoints[k].y - y
+                delay = delay_on_line(queues, mind, segment, walked, cost, so_far).cost
+                if least + delay < heap.key[k]:
+                    search.walked[k], search.delay[k], search.before[k] = walked + cost, delay, here
+                    size = lower(heap, size, k, least + delay)
+    return last, bound
+
+
+@inlined
+def _leads_away(paths: Paths, waypoint: int, y: float, plain: float) -> bool:
+    """Whether it is nearer to the goal than `plain`, by a path that is done with the deck of y.
+
+    From any other, such as one upstairs, one would come back to the queue that one meant to avoid.
+    """
+    if paths.nodes[waypoint].distance >= plain:
+        return False
+    while waypoint >= 0 and paths.nodes[waypoint].distance > plain - 2 * HORIZON:
+        if not shift_in(paths.zones.decks.pitch, paths.waypoints[waypoint].y - y):
+            return False
+        waypoint = paths.nodes[waypoint].next
+    return True
+
+
+@noinline
+def take_detour(
+    agent: Row, paths: Paths, detour: Detours, queues: Queues, search: Search, last: int
+) -> None:
+    """Note the waypoints of the path that was just found, or the first of them."""
+    waypoints, waypoint = 0, last
+    while waypoint != START:
+        waypoints, waypoint = waypoints + 1, search.before[waypoint]
+    is_cut_short = is_out_of_mind(queues, search.walked[last], paths.waypoints[last].y - agent.y)
+    is_whole = waypoints <= LONGEST_DETOUR and not is_cut_short
+    detour[0], agent.detour, waypoint = DIRECT, is_whole, last
+    for left in range(waypoints - 1, 0, -1):
+        if left <= LONGEST_DETOUR - is_whole:
+            detour[agent.detour] = waypoint
+            agent.detour += 1
+        waypoint = search.before[waypoint]
+    agent.waypoint = waypoint
+
+
+@noinline
+def follow_detour(
+    agent: Row, paths: Paths, passages: Passages, detour: Detours, clearance: float
+) -> tuple[int, float, float, float]:
+    """As `follow_path`; but it cuts no corner that would lead through another passage."""
+    x, y, waypoint, stacked = agent.x, agent.y, wide(agent.waypoint), wide(agent.detour)
+    leeway = LEEWAY if paths.zones.decks.pitch else 0.01
+    while stacked:
+        ahead, here = wide(detour[stacked - 1]), paths.waypoints[waypoint]
+        dx, dy, cost = leg_to(paths, ahead, x, y)
+        to_x, to_y, to_here = leg_to(paths, waypoint, x, y)
+        on_x, on_y, onward = leg_to(paths, ahead, here.x, here.y)
+        is_passed = cost < to_here + onward + leeway and leads_to(
+            paths.walls, x, y, dx, dy, clearance
+        )
+        if is_passed:
+            by_waypoint = winding(passages, x, y, to_x, to_y)
+            by_waypoint += winding(passages, here.x, here.y, on_x, on_y)
+            is_passed = winding(passages, x, y, dx, dy) == by_waypoint
+        if not (is_passed or has_reached(paths, here, x, y)):
+            break
+        waypoint, stacked = ahead, stacked - 1
+    agent.waypoint, agent.detour = waypoint, stacked
+    if not stacked:
+        return LOST, x, y, math.inf
+    left, at_x, at_y, next = 0.0, x, y, waypoint
+    while stacked:
+        dx, dy, cost = leg_to(paths, next, at_x, at_y)
+        left, at_x, at_y = left + cost, at_x + dx, at_y + dy
+        next, stacked = wide(detour[stacked - 1]), stacked - 1
+    left += leg_to(paths, next, at_x, at_y)[2] + (paths.nodes[next].distance if next >= 0 else 0.0)
+    return head_for(paths, waypoint, x, y, clearance, left)

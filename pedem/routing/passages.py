@@ -1,0 +1,173 @@
+"""Lines at which a queue can form: across each narrow passage, and round some places."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from pedem.case.building import DOWNSTAIRS
+from pedem.compiler.jit import compiled, inlined, noinline
+from pedem.geometry.shapes import Shape
+from pedem.kernel.decks import in_plan
+from pedem.kernel.portals import MOST_PORTALS
+from pedem.kernel.state import Floats, Ints, Records, Row
+from pedem.kernel.wall_tree import Segment, build_by_deck, build_walls_in_order
+from pedem.kernel.walls import is_clear, next_wall
+from pedem.space.decks import Decks, stretch
+from pedem.space.plan import Plan, segments_of
+
+NARROWEST, WIDEST = 0.05, 8.0  # m
+SLANT = 0.05  # by which a passage may be askew of its corner
+MOUTH = 0.01  # m before a flight, at which its queue is counted
+NO_MORE = -1  # in place of a queue
+
+
+class Passages(NamedTuple):
+    """Queues are numbered: first the places', and then those of the narrow passages."""
+
+    lines: Records  # a tree, as of walls. A place is to the left of its lines.
+    queue: Ints  # by node of the tree
+    places: int
+    widths: Floats  # of the narrow passages; on a flight, the level width that passes as many
+    decks: Decks
+
+
+def find_passages(plan: Plan, places: int, outlined: Mapping[int, Shape]) -> Passages:
+    """A passage runs from a jutting corner to the nearest wall that faces it, or along a portal."""
+    walls = plan.walls
+    ends = np.full((len(walls), 4), np.nan)
+    if len(walls):
+        _span_corners(walls, ends)
+    ends = ends[np.isfinite(ends[:, 0])]
+    middles = np.round(ends[:, :2] + ends[:, 2:], 3)
+    ends = ends[np.sort(np.unique(middles, axis=0, return_index=True)[1])]
+    if plan.portals:
+        ends = ends[shapely.contains_xy(plan.floor, (ends[:, :2] + ends[:, 2:]) / 2)]
+    mouths = [
+        portal for portal in plan.portals if portal.deck < portal.other
+    ]  # on the floors' side
+    before = [(*portal.at(0, -MOUTH), *portal.at(portal.length, -MOUTH)) for portal in mouths]
+    ends = np.concatenate([ends, np.reshape(before, (-1, 4))])
+
+    outlines = [segments_of(shape)[:, 2:] for shape in outlined.values()]
+    sizes = [*map(len, outlines), *[1] * len(ends)]
+    queues = np.repeat(np.array([*outlined, *range(places, places + len(ends))], int), sizes)
+    lines = np.concatenate([*outlines, ends])
+    rows, pitch = np.hstack([lines[:, 2:], lines]), plan.box.pitch
+    decks = len(plan.decks.rows)
+    tree, order = build_by_deck(rows, pitch, decks) if pitch else build_walls_in_order(rows)
+    widths = np.sqrt(((ends[:, :2] - ends[:, 2:]) ** 2).sum(axis=1))
+    flights = plan.decks.rows[[portal.other for portal in mouths]]
+    is_stair = flights["has_steps"] & (flights["belt"] == 0)
+    widths[len(widths) - len(mouths) :] *= np.where(is_stair, DOWNSTAIRS, 1)
+    return Passages(tree, np.append(queues, -1)[order], places, widths, plan.decks)
+
+
+@compiled
+def _span_corners(walls: Records, ends: Floats) -> None:
+    for node in range(len(walls)):
+        corner = walls[node]
+        if (
+            corner.length > 0.0
+            and corner.before_tx * corner.ty - corner.before_ty * corner.tx < -1e-9
+        ):
+            here, width = (corner.x, corner.y, 0.0, 0.0), WIDEST
+            other = next_wall(walls, 0, here, width)
+            while other < len(walls):
+                dx, dy = _toward(walls[other], corner.x, corner.y)
+                distance = math.sqrt(dx * dx + dy * dy)
+                if NARROWEST < distance < width and _faces(walls, corner, dx, dy, distance):
+                    width, ends[node, 0], ends[node, 1] = distance, corner.x, corner.y
+                    ends[node, 2], ends[node, 3] = corner.x + dx, corner.y + dy
+                other = next_wall(walls, other + 1, here, width)
+
+
+@inlined
+def _toward(wall: Row, x: float, y: float) -> tuple[float, float]:
+    along = min(max((x - wall.x) * wall.tx + (y - wall.y) * wall.ty, 0.0), wall.length)
+    return wall.x + along * wall.tx - x, wall.y + along * wall.ty - y
+
+
+@inlined
+def _faces(walls: Records, corner: Row, dx: float, dy: float, distance: float) -> bool:
+    """Whether a line leads out from a corner, square to one of its walls or between the two."""
+    is_out = (
+        dx * corner.before_tx + dy * corner.before_ty >= -SLANT * distance
+        and dx * corner.tx + dy * corner.ty <= SLANT * distance
+        and dy * (corner.before_tx + corner.tx) - dx * (corner.before_ty + corner.ty) > 0.0
+    )
+    x, y = corner.x + 0.001 * dx, corner.y + 0.001 * dy
+    return is_out and is_clear(walls, x, y, 0.998 * dx, 0.998 * dy, 0.0)
+
+
+class Crossing(NamedTuple):
+    """Of a path with a line; and how far the search for such has got."""
+
+    queue: int  # NO_MORE after the last
+    share: float  # of the path before it
+    is_left: bool  # it is crossed to its left, as into a place
+    node: int  # at which the search goes on
+    shift: float  # to the deck that is being searched
+    enters: float  # the shares of the path between which it is on that deck
+    leaves: float
+    step: float  # the shift from there to the next deck
+
+
+@inlined
+def first_crossing(passages: Passages, segment: Segment) -> Crossing:
+    (x, y, dx, dy), decks = segment, passages.decks
+    leaves, step = 1.0, 0.0
+    if decks.pitch:
+        leaves, step = stretch(decks, x, y, dx, in_plan(decks.pitch, dy), 0.0, True)
+    return next_crossing(passages, segment, Crossing(0, 0.0, False, 0, 0.0, 0.0, leaves, step))
+
+
+@noinline
+def next_crossing(passages: Passages, segment: Segment, last: Crossing) -> Crossing:
+    """They come deck after deck, and on a deck in no order."""
+    lines, decks = passages.lines, passages.decks
+    x, y, dx, dy = segment[0], segment[1], segment[2], in_plan(decks.pitch, segment[3])
+    _, _, _, node, shift, enters, leaves, step = last
+    for _ in range(MOST_PORTALS):
+        part, start = leaves - enters, (x + enters * dx, y + shift + enters * dy)
+        node, share, is_left = _next_on_deck(lines, node, *start, part * dx, part * dy)
+        if node < len(lines):
+            queue, share = passages.queue[node], enters + share * part
+            return Crossing(queue, share, is_left, node + 1, shift, enters, leaves, step)
+        if not step:
+            break
+        node, shift, enters = 0, shift + step, leaves
+        leaves, step = stretch(decks, x, y + shift, dx, dy, enters, True)
+    return Crossing(NO_MORE, 0.0, False, node, shift, enters, leaves, step)
+
+
+@inlined
+def _next_on_deck(
+    lines: Records, node: int, x: float, y: float, dx: float, dy: float
+) -> tuple[int, float, bool]:
+    segment = x, y, dx, dy
+    node = next_wall(lines, node, segment, 0.0)
+    while node < len(lines):
+        line = lines[node]
+        before = line.tx * (y - line.y) - line.ty * (x - line.x)
+        after = before + line.tx * dy - line.ty * dx
+        if (before > 0.0) != (after > 0.0):
+            share = before / (before - after)
+            along = (x + share * dx - line.x) * line.tx + (y + share * dy - line.y) * line.ty
+            if 0.0 <= along < line.length:
+                return node, share, after > 0.0
+        node = next_wall(lines, node + 1, segment, 0.0)
+    return node, 0.0, False
+
+
+@noinline
+def winding(passages: Passages, x: float, y: float, dx: float, dy: float) -> int:
+    """A sum that is the same along two paths between two points, if they use the same passages."""
+    total, segment = 0, (x, y, dx, dy)
+    crossing = first_crossing(passages, segment)
+    while crossing.queue != NO_MORE:
+        total += (crossing.queue + 1) ** 3 * (1 if crossing.is_left else -1)
+        crossing = next_crossing(passages, segment, crossing)
+    return total
