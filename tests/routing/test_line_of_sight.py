@@ -77,8 +77,8 @@ CASES = {
 
 @numba.njit(_nrt=False, pipeline_class=AS_A_WHOLE)  # as an entry point, but not kept on disk
 def audit(agents, table, found):
-    """For each in a fairway: whether their line is clear, by what share its cost is out, and how
-    much a search that they would spare themselves saves.
+    """For each with a cached line of sight: whether their line is clear, by what share its cost is
+    out, and how much a search that they would spare themselves saves.
     """
     for n in range(len(agents)):
         agent = agents[n]
@@ -86,7 +86,7 @@ def audit(agents, table, found):
             paths, x, y = paths_of(table, agent.tree), agent.x, agent.y
             (end_x, end_y), left = line_end(agent, paths), follow_line_of_sight(agent, paths)[2]
             cost = line_cost(paths.zones, x, y, end_x - x, end_y - y)
-            rest = 0.0 if agent.waypoint == DIRECT else paths.stops[agent.waypoint].distance
+            rest = 0.0 if agent.waypoint == DIRECT else paths.nodes[agent.waypoint].distance
             found[n, 0] = leads_to(paths.walls, x, y, end_x - x, end_y - y, 0.499 * paths.radius)
             found[n, 1], found[n, 2] = (left - rest) / cost - 1, 0.0
             if not (
@@ -97,7 +97,7 @@ def audit(agents, table, found):
 
 @pytest.mark.parametrize("seed", slow_except(range(12), 0, 1))
 @pytest.mark.parametrize("kind", CASES)
-def test_whoever_is_in_a_fairway_would_find_the_same_with_a_full_look(kind, seed):
+def test_whoever_has_a_line_of_sight_would_find_the_same_with_a_full_look(kind, seed):
     simulation, random = pedem.Simulation(CASES[kind](seed)), np.random.default_rng(seed)
     crowd, savings = simulation._loop.crowd, []
     for time, state in watch(simulation, every=0.3):
@@ -120,12 +120,12 @@ def test_whoever_is_in_a_fairway_would_find_the_same_with_a_full_look(kind, seed
     assert len(savings) > 20 and np.mean(np.greater(savings, REGRET)) < 0.002
 
 
-def test_a_checkpoint_without_fairways_leaves_none_from_the_start():
+def test_a_checkpoint_without_lines_of_sight_leaves_none_from_the_start():
     crowd = pedem.Simulation(pillars(0))._loop.crowd
     assert (crowd.agents["los_width"] > 0).any()
     state = crowd.state()
     names = [
-        name for name in state["agents"].dtype.names if not name.startswith(("fair", "sought"))
+        name for name in state["agents"].dtype.names if not name.startswith(("los", "searched"))
     ]
     crowd.restore(state | {"agents": state["agents"][names].copy()})
     assert not crowd.agents["los_width"].any() and not crowd.agents["searched_cost"].any()
