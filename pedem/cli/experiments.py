@@ -93,6 +93,10 @@ def calibrate(
         Path | None,
         typer.Option(metavar="CSV", help="More tracks: a list of file, plan, unit and fps."),
     ] = None,
+    targets: Annotated[
+        Path | None,
+        typer.Option(metavar="CSV", help="Cases to meet: a list of case, figure, low and high."),
+    ] = None,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="CASE", help="Takes the fitted values.")
     ] = Path("calibrated.toml"),
@@ -114,6 +118,7 @@ def calibrate(
     from pedem.fitting.calibrate import calibrate, write_fit
     from pedem.fitting.experiments import Experiment, read_list
     from pedem.fitting.keys import is_key, read_keys, read_people
+    from pedem.fitting.targets import read_targets
     from pedem.fitting.trials import Trials
     from pedem.results.publish import check_destination
     from pedem.run.cores import usable_cores
@@ -131,15 +136,16 @@ def calibrate(
         measured += read_all_tracks(
             [run.file], *options, needs_frames=True, columns=columns, encoding=encoding
         )
-    if not measured:
-        raise InputError("give measured tracks to fit to, or a list of them with --runs")
+    if not (measured or targets):
+        raise InputError("give measured tracks to fit to, a list of them with --runs, or --targets")
 
     experiments = [Experiment.of(each) for each in measured]
     people = read_people(base, parse_settings(settings))
-    keys = read_keys(fit, experiments[0].tables | people)
+    cases = read_targets(targets) if targets else []
+    keys = read_keys(fit, people)
     trials = Trials(output.with_suffix(".trials"), jobs or usable_cores())
     with progress(output.stem, "generations") as report:
-        found = calibrate(experiments, people, keys, trials, generations, report)
+        found = calibrate(experiments, cases, people, keys, trials, generations, report)
     write_fit(found, output)
     typer.echo("\n".join(found.notes))
     log.info("Wrote %s.", output)

@@ -1,25 +1,28 @@
-"""Fitting keys to measured runs by CMA-ES, and judging the fit on runs that were left out."""
+"""Fitting keys to measured runs and targets, and judging the fit on runs that were left out."""
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import cma
 import numpy as np
 import tomli_w
 
-from pedem.analysis.comparison import mean_error
+from pedem.analysis.comparison import compute_errors
 from pedem.case.overrides import override
 from pedem.fitting.experiments import Experiment
 from pedem.fitting.keys import Key
+from pedem.fitting.search import Bands, Search
+from pedem.fitting.targets import Band, Target
 from pedem.fitting.trials import Trial, Trials
 from pedem.results.publish import publishing
+from pedem.tracks.model import Floats
 
 JUDGING_SEEDS = range(10**6, 10**6 + 10)  # the search uses none of them
-FIRST_SPREAD = 0.15  # of a key's range
+LOOSE = 0.6  # the doubt above which the data do not fix a key
 
 Runs = Sequence[Experiment]
+Subjects = Sequence[Experiment | Target]
 Values = dict[str, float]
 
 log = logging.getLogger("pedem")
@@ -37,6 +40,7 @@ def split(experiments: Runs) -> tuple[Runs, Runs]:
 
 def calibrate(
     experiments: Runs,
+    targets: Sequence[Target],
     people: Mapping[str, Any],
     keys: Sequence[Key],
     trials: Trials,
@@ -45,48 +49,64 @@ def calibrate(
 ) -> Fit:
     """The search is the same each time, so with the same `trials` it resumes where it stopped."""
 
-    def errors(runs: Runs, candidates: Sequence[Values], seeds: Sequence[int]) -> list[float]:
-        tables = [override(people, values) for values in candidates]
-        found = trials.errors(
-            [Trial(run, t, seed) for t in tables for run in runs for seed in seeds]
-        )
-        return list(np.reshape(list(map(mean_error, found)), (len(tables), -1)).mean(axis=1))
+    def tried(subjects: Subjects, candidates: Sequence[tuple[Values, int]]) -> Floats:
+        """A row of figures for each set of values and its seed."""
+        tables = [(override(people, values), seed) for values, seed in candidates]
+        due = [Trial(subject, *each) for each in tables for subject in subjects]
+        found = zip(due, trials.figures(due), strict=True)
+        flat = [own[band.figure] / band.scale for t, own in found for band in _bands(t.subject)]
+        return np.asarray(np.nan_to_num(flat)).reshape(len(tables), -1)
 
-    def values_at(shares: Sequence[float]) -> Values:
-        return {key.name: key.at(share) for key, share in zip(keys, shares, strict=False)}
+    def error(subjects: Subjects, values: Values) -> float:
+        figures = tried(subjects, [(values, seed) for seed in JUDGING_SEEDS])
+        return float(_all_bands(subjects).cost(figures).mean())
 
-    (fitted, left_out), search = split(experiments), _search(keys)
+    def values_at(shares: Floats) -> Values:
+        return {key.name: key.at(share) for key, share in zip(keys, shares, strict=True)}
+
+    fitted, left_out = split(experiments)
+    subjects: Subjects = [*fitted, *targets]
+    search = Search(np.array([key.share(key.start) for key in keys]), _all_bands(subjects))
     for generation in range(generations):
-        candidates = search.ask()
-        search.tell(candidates, errors(fitted, list(map(values_at, candidates)), [generation]))
+        points = search.ask()
+        seeds = (generation * len(points) + n // 2 for n in range(len(points)))
+        search.tell(points, tried(subjects, list(zip(map(values_at, points), seeds, strict=True))))
         progress(generation + 1, generations)
-    values = values_at(search.result.xfavorite)  # the best candidate owes its place partly to luck
+    values = values_at(search.point)
 
-    notes = [f"{key.name}: {key.start:g} -> {values[key.name]:g}" for key in keys]
-    for label, runs in ("Fitted", fitted), ("Left out", left_out):
-        if runs:
-            before, after = errors(runs, [{}, values], JUDGING_SEEDS)
-            names = ", ".join(run.name for run in runs)
+    notes = [_verdict(*each) for each in zip(keys, search.point, search.doubts(), strict=True)]
+    for label, some in ("Targets", targets), ("Fitted", fitted), ("Left out", left_out):
+        if some:
+            before, after = error(some, {}), error(some, values)
+            names = ", ".join(each.name for each in some)
             notes.append(f"{label}: mean error {before:.1%} -> {after:.1%}, on {names}")
     if not left_out:
-        log.warning(
-            "With one run, none is left out, so nothing shows that the fit holds elsewhere."
-        )
+        log.warning("No run is left out, so nothing shows that the fit holds elsewhere.")
     elif after >= before:
         log.warning("On the runs left out, the fit is no better than the start. Do not rely on it.")
-    for key in keys:
-        if not 0.02 < key.share(values[key.name]) < 0.98:
-            log.warning("%s is at an end of its range, %g to %g.", key.name, key.low, key.high)
     return Fit(override(people, values), notes)
 
 
-def _search(keys: Sequence[Key]) -> Any:
-    """Over the share of each key's range. CMA-ES needs two, so a lone key gets an idle partner."""
-    random = np.random.default_rng(0)
-    start = [key.share(key.start) for key in keys] + [0.5] * (len(keys) == 1)
-    options = {"bounds": [0, 1], "verbose": -9, "seed": np.nan}
-    options["randn"] = lambda *shape: random.standard_normal(shape)
-    return cma.CMAEvolutionStrategy(start, FIRST_SPREAD, options)
+def _bands(subject: Experiment | Target) -> list[Band]:
+    if isinstance(subject, Target):
+        return subject.bands
+    errors = compute_errors(subject.figures, {})
+    return [Band(name, 0, 0, 1 / len(errors)) for name in errors]
+
+
+def _all_bands(subjects: Subjects) -> Bands:
+    bands = [band for subject in subjects for band in _bands(subject)]
+    low, high, weight = np.array([(b.low / b.scale, b.high / b.scale, b.weight) for b in bands]).T
+    return Bands(low, high, weight / weight.sum())
+
+
+def _verdict(key: Key, share: float, doubt: float) -> str:
+    """With the range of one standard deviation over the resampled fits."""
+    if not 0.02 < share < 0.98:
+        log.warning("%s is at an end of its range, %g to %g.", key.name, key.low, key.high)
+    low, high = (key.at(min(max(share + side * doubt / 12**0.5, 0), 1)) for side in (-1, 1))
+    how_well = "the data do not fix it" if doubt > LOOSE else f"from {low:.3g} to {high:.3g}"
+    return f"{key.name}: {key.start:g} -> {key.at(share):g} ({how_well})"
 
 
 def write_fit(fit: Fit, path: Path) -> None:

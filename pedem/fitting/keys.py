@@ -1,5 +1,6 @@
 """The keys that a calibration may change, and between which values."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -24,16 +25,21 @@ class Key(NamedTuple):
     high: float
 
     def at(self, share: float) -> float:
-        """The value some way from low to high."""
+        """The value some way from low to high: by ratio, if the range is above 0."""
+        if self.low > 0:
+            return float(f"{self.low * (self.high / self.low) ** share:.4g}")
         return float(f"{self.low + share * (self.high - self.low):.4g}")
 
     def share(self, value: float) -> float:
-        return min(max((value - self.low) / (self.high - self.low), 0.0), 1.0)
+        value = min(max(value, self.low), self.high)
+        if self.low > 0:
+            return math.log(value / self.low) / math.log(self.high / self.low)
+        return (value - self.low) / (self.high - self.low)
 
 
 def is_key(word: str) -> bool:
     """And not the name of a file."""
-    spelt = rf"(?:(?:{'|'.join(TABLES)})\.[^=]+|\w+)(?:=.*)?"
+    spelt = rf"(?:(?:{'|'.join(TABLES)})\.[^=]+|(?:constants\.)?\w+)(?:=.*)?"
     return bool(re.fullmatch(spelt, word)) and not Path(word).exists()
 
 
@@ -49,9 +55,9 @@ def read_people(base: Path | None, overrides: Mapping[str, Any]) -> dict[str, An
     return changed
 
 
-def read_keys(given: Sequence[str], tables: Mapping[str, Any]) -> list[Key]:
+def read_keys(given: Sequence[str], people: Mapping[str, Any]) -> list[Key]:
     """Each is `KEY` or `KEY=LOW:HIGH`. The key of a lone type needs no `types.NAME.` before it."""
-    case = load_case(tables)
+    case = load_case({"space": {"area": [0, 0, 100, 100]}, "groups": {"a": {"count": 1}}, **people})
     complete = as_tables(case)
     for name, kind in case.types.items():
         complete["types"][name] |= kind.make_rule().model_dump(exclude_none=True)
