@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: run test test-slow lint docs figures papers validate calibrate bench bench-long reference
+.PHONY: run test test-slow lint docs figures papers validate scorecard calibrate bench bench-long reference
 
 run: .venv/.base  ## solve the phone case, sweep it and draw its figure
 	$(BIN)/pedem solve cases/square50.toml
@@ -42,6 +42,9 @@ validate: test-slow .venv/.bench  ## the slow tests, docs/validation.md, variati
 	$(BIN)/python -m studies.queues
 	$(BIN)/python -m studies.phone_dem
 	$(BIN)/python -m studies.variations
+
+scorecard: .venv/.bench  ## how well the default walker does; a claim needs SEEDS=10
+	$(BIN)/python -m studies.scorecard $(or $(SEEDS),2)
 
 calibrate: .venv/.base  ## fit the default walker's constants, and print them
 	$(BIN)/python -m studies.calibration

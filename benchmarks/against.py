@@ -87,6 +87,9 @@ def comparisons(both: Both) -> Iterator[tuple[str, list[str]]]:
     square50, rush = (next(both.cases.rglob(f"{name}.toml")) for name in ("square50", "phone_rush"))
     room, large, huge = crowds.room(), *map(crowds.full_model_keys, (10**4, 10**6))
     yield "100 default walkers leave a room", both.running(both.case_file(room), {}, 15)
+    for work, case in ("10,000 to an exit", crowds.routed(10**4)), ("the jam", crowds.jam()):
+        path = both.case_file(dict(case._written))
+        yield f"default walkers: {work}", both.running(path, {}, 15, seconds=1)
     yield "full DEM model, 10,000", both.running(square50, large, 15, seconds=1)
     yield (
         "the same, a million on two threads",

@@ -28,7 +28,7 @@ MODELS = {
 PARTS = {  # by the names of the compiled functions
     "kernel": ("_advance",),
     "routes": ("navigate", "locate", "mark_leaving"),
-    "rule": ("_steer", "_fill", "_order_by_cell", "_note_all_looks", "set_intent"),
+    "rule": ("_steer", "_fill", "_order_by_cell", "note_looks", "set_intent"),
 }
 
 

@@ -1,123 +1,112 @@
-"""Fitting the default walker's constants to the targets of `studies/targets.py`.
+"""Fitting the default walker with `pedem calibrate`, from round values.
 
-It changes all constants at once, up or down at random, in many trials. It fits a plane to each
-misfit, and moves to where the planes cost least. That takes far fewer trials than a search which
-sees only the total. The planes hold only near the trials, so the move is kept short.
-
-The runs that `studies/replays.py` leaves out are never looked at.
+It writes the targets as case files, and runs the command on those and the measured runs.
+The values that it finds are then copied into pedem/models/walking by hand.
 """
 
-import logging
+import csv
+import re
+import subprocess
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
-import loky
-import numpy as np
-from scipy.optimize import minimize
-from scipy.stats import median_abs_deviation
+import pedem
+from pedem.case.load import resolved_toml
+from pedem.case.schema import Case
+from pedem.fitting.targets import Band
+from studies import situations, stairs
+from studies.experiments import CORRIDOR_SPEEDS, door_case, door_flow
+from studies.measured import RUNS
+from studies.pages import ROOT, write_table
 
-from pedem.analysis.statistics import Floats
-from pedem.fitting.calibrate import split
-from studies.measured import RUNS, read_experiments, read_gate
-from studies.targets import Misfit, misfits
-
-# Where each constant starts, and the share by which a trial changes it.
-START = {
-    "time_gap": (0.232, 0.15),
-    "margin": (0.0167, 0.3),
-    "reaction": (0.246, 0.17),
-    "brush": (0.157, 0.2),
-    "creep": (0.316, 0.25),
-    "courtesy": (0.189, 0.25),
-    "retreat": (2.3, 0.3),
-    "shyness": (0.211, 0.22),
-    "overlap": (0.175, 0.25),
-    "swing": (0.356, 0.2),
-    "lane_length": (2.64, 0.04),
-    "lane_half_width": (0.671, 0.04),
-    "anticipation": (0.64, 0.25),
-    "oncoming_weight": (0.283, 0.3),
-    "easy_throng": (1.03, 0.06),
-    "narrowing": (0.668, 0.12),
-    "following": (0.466, 0.2),
-    "headway": (0.595, 0.2),
-    "hanging_back": (0.344, 0.2),
-    "file_gap": (0.998, 0.06),
-    "passage": (0.724, 0.12),
-    "berth": (1.2, 0.08),
-    "foresight": (11.0, 0.3),
-    "gentle": (0.167, 0.35),
-    "eagerness": (0.319, 0.3),
-    "caution": (0.602, 0.14),
-    "directness": (0.434, 0.18),
-    "custom": (0.653, 0.35),
-    "parting": (1.31, 0.3),
+FOLDER = ROOT / "results" / "calibration"
+GENERATIONS = 12
+# The search starts in the middle of each range, by ratio.
+RANGES = {
+    "reaction_time": (0.25, 1),
+    "sight": (2, 4.5),
+    "constants.headway": (0.625, 1.6),
+    "constants.standstill": (0.25, 0.64),
+    "constants.lane_length": (1.6, 3.9),
+    "constants.lane_width": (0.625, 1.6),
+    "constants.file_width": (0.32, 0.78),
+    "constants.tread": (0.15, 0.6),
+    "constants.berth": (0.9, 2.5),
+    "constants.horizon": (1.5, 6),
+    "constants.doubt": (0.2, 0.8),
+    "constants.caution": (0.9, 10),
+    "constants.shyness": (0.25, 4),
+    "constants.margin": (0.025, 0.1),
+    "constants.haste": (1.5, 6),
 }
-TRIALS = 64
-RELUCTANCE = 3e-3  # the cost of a move, for each squared change of a trial's size
-ROUNDING = 1e-4  # of the cost's corners
 
-Plane = Callable[[Floats], Floats]
+Wanted = tuple[str, Case | situations.Tables, list[Band]]
 
 
-def constants_at(point: Floats) -> dict[str, float]:
-    """A point counts the changes from the start."""
-    start, share = np.transpose(list(START.values()))
-    return {k: float(f"{v:.3g}") for k, v in zip(START, start * np.exp(share * point), strict=True)}
+def near(figure: str, value: float, weight: float, within: float = 0.02) -> Band:
+    return Band(figure, (1 - within) * value, (1 + within) * value, weight)
 
 
-def cost(values: Floats, targets: Sequence[Misfit]) -> float:
-    _, weight, low, high = np.transpose(targets)
-    beyond = weight * np.array([low - values, values - high])
-    return float(np.sum(beyond + np.hypot(beyond, ROUNDING)) / 2)
+def targets() -> Iterator[Wanted]:
+    """The weights are our judgement. A measured run weighs 1."""
+    for width in 0.5, 0.6, 0.8, 1.0, 1.2, 3.0:
+        yield f"door{width}", door_case(width, 0), [near("flow_door", door_flow(width), 2)]
+    yield "passage", situations.passage(1.0), [near("flow_door", door_flow(1.0), 2)]
+    for density in 0.67, 1.14, 1.68, 2.46, 3.06:
+        speed, count = CORRIDOR_SPEEDS[density], 130
+        ring = situations.ring(round(count / density / 1.8, 2), 1.8, count)
+        yield f"corridor{density}", ring, [near("speed_mean_all", speed, 3 * speed)]
+    for width in 0.6, 0.8:
+        yield (
+            f"file{width}",
+            situations.ring(26, width, 45),
+            [near("speed_mean_all", 0.21, 0.3, 0.1)],
+        )
+    brief = {"time": {"duration": 40, "warmup": 10}}
+    yield "urged", situations.gate(1.2, 63, 0.25) | brief, [near("flow_gate", 1.26, 1)]
+    bands = [near("flow_gate", 1.21, 0.5), near("density_front", 7.4, 0.7)]
+    yield "urged_wide", situations.gate(5.6, 75, 0.25) | brief, bands
+    yield "packing", situations.backed_up_flight(), [Band("density_flight", 2.8, 3.5, 1)]
+    yield "flight", stairs.flight(1.2), [Band("flow_stair", 0.95, 1.3, 1)]
+    bands = [Band("travel_time_mean_walker", 12, 13.6, 2)]
+    yield "circle", situations.circle(), bands
+    bands = [Band("flow_door", 2.05, 3, 1)]
+    yield "two_crowds", situations.two_crowds(1.4, 0.2, 60, 60), bands
+    yield "slow_decisions", situations.open_square(period=0.25), [Band("collisions", 0, 2, 0.1)]
 
 
-def fit_planes(points: Floats, values: Floats) -> Plane:
-    """The points lie evenly about 0. A run that jammed counts as a bad one, and no more."""
-    middle, spread = np.median(values, axis=0), median_abs_deviation(values, scale="normal") + 0.005
-    values = np.clip(values, middle - 3 * spread, middle + 4 * spread)
-    level = values.mean(axis=0)
-    slopes = np.transpose([_sparse_slopes(points, each) for each in (values - level).T])
-    return lambda point: np.asarray(level + point @ slopes)
+def write_targets(path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        rows = csv.writer(file)
+        rows.writerow(["case", *Band._fields])
+        for name, case, bands in targets():
+            text = resolved_toml(pedem.load_case(case, {"output.interval": 0}))
+            path.with_name(f"{name}.toml").write_text(text, encoding="utf-8")
+            rows.writerows([f"{name}.toml", *band] for band in bands)
 
 
-def _sparse_slopes(x: Floats, y: Floats) -> Floats:
-    """Ridge regression, repeated so that a slope which is lost in the noise shrinks toward 0."""
-    gram, (trials, count) = x.T @ x, x.shape
-    slopes = np.linalg.solve(gram + 10 * np.eye(count), x.T @ y)
-    noise = np.sum((y - x @ slopes) ** 2) / max(trials - 0.7 * count, 10) + 1e-12
-    for _ in range(6):
-        penalty = noise / (slopes**2 + 0.35 * noise / trials)
-        slopes = np.linalg.solve(gram + np.diag(penalty), x.T @ y)
-    return np.asarray(slopes)
-
-
-def search(trial: Callable[[dict[str, float], int], dict[str, Misfit]]) -> dict[str, float]:
-    """`trial` takes constants and a seed."""
-    changes = np.random.default_rng(0).choice([-1.0, 1.0], (TRIALS // 2, len(START)))
-    points, pool = np.vstack([changes, -changes]), loky.get_reusable_executor()
-    found = list(pool.map(trial, map(constants_at, points), range(TRIALS)))
-    values = np.array([[misfit.value for misfit in each.values()] for each in found])
-    return constants_at(best_move(fit_planes(points, values), list(found[0].values())))
-
-
-def best_move(planes: Plane, targets: Sequence[Misfit]) -> Floats:
-    def total(point: Floats) -> float:
-        return cost(planes(point), targets) + RELUCTANCE * float(np.sum(point**2))
-
-    return np.asarray(minimize(total, np.zeros(len(START)), method="L-BFGS-B").x)
+def report(fit: Path) -> None:
+    rows = re.findall(r"# types\S+?(\w+): (\S+) -> (\S+) \((.*)\)", fit.read_text(encoding="utf-8"))
+    header = "", "start", "fitted", "how well the data fix it"
+    write_table("walker.md", "fit", header, ([f"`{name}`", *rest] for name, *rest in rows))
 
 
 def main() -> None:
-    logging.getLogger("pedem").setLevel(logging.ERROR)
-    if not (path := Path(sys.argv[1]) if sys.argv[1:] else RUNS).exists():
-        sys.exit(
-            f"There is no {path}. Give the list of measured runs, as for `pedem calibrate --runs`."
-        )
-    runs = [*split(read_experiments(path))[0], *read_gate(path)]
-    for name, value in search(lambda constants, seed: misfits(constants, runs, seed)).items():
-        print(f"{name} = {value}")
+    if not (runs := Path(sys.argv[1]) if sys.argv[1:] else RUNS).exists():
+        sys.exit(f"There is no {runs}. Give the measured runs, as for `pedem calibrate --runs`.")
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    write_targets(listed := FOLDER / "targets.csv")
+    options = [f"--runs={runs}", f"--targets={listed}", f"--generations={GENERATIONS}"]
+    for key, (low, high) in RANGES.items():
+        options += [
+            f"--set=types.walker.{key}={(low * high) ** 0.5:.2g}",
+            f"--fit={key}={low}:{high}",
+        ]
+    command = [sys.executable, "-m", "pedem", "calibrate", *options, "-o", FOLDER / "walker.toml"]
+    if status := subprocess.run(list(map(str, command)), check=False).returncode:
+        sys.exit(status)
+    report(FOLDER / "walker.toml")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Write docs/reference.md and docs/case.schema.json from the schema."""
+"""Write docs/reference.md, docs/case.schema.json and the walker's constants from the schema."""
 
 import inspect
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ from pedem.case.json_schema import json_schema, schema_text
 from pedem.case.schema import Case
 from pedem.case.table import is_number
 from pedem.text import inline
-from studies.pages import ROOT
+from studies.pages import ROOT, write_table
 
 INTRODUCTION = """\
 # Case reference
@@ -18,6 +18,13 @@ Every key of a [case file](case.md). Any `area` takes [several forms](plans.md#a
 marked * [may differ by agent](case.md#numbers-that-differ-by-agent). `make reference` writes this
 page from the code.
 """
+SOURCES = {
+    "time_gap": "Assumed.",
+    "sight": "Assumed.",
+    "view_half_angle": "Assumed: the human field of view.",
+    "reaction_time": "Loosely fitted.",
+    "keep_right": "Assumed.",
+}
 
 
 def reference_page() -> str:
@@ -81,7 +88,26 @@ def _range(key: Any) -> str:
     return ", ".join(f"`{inline(choice)}`" for choice in key.get("enum", ()))
 
 
+def constants_rows() -> list[list[str]]:
+    """Of the table in docs/walker.md."""
+    schema = json_schema()
+    keys, constants = schema["x-rules"]["walking"], schema["$defs"]["Constants"]
+    listed = {name: keys["properties"][name] for name in SOURCES} | constants["properties"]
+    return [
+        [
+            f"`{name}`",
+            f"{key['default']:g}",
+            key["x-unit"],
+            f"{key['description']} {SOURCES.get(name, '')}".strip(),
+        ]
+        for name, key in listed.items()
+    ]
+
+
 def main() -> None:
+    write_table(
+        "walker.md", "constants", ["", "value", "unit", "meaning and source"], constants_rows()
+    )
     (ROOT / "docs" / "reference.md").write_text(reference_page(), encoding="utf-8")
     (ROOT / "docs" / "case.schema.json").write_text(schema_text(), encoding="utf-8")
 

@@ -38,7 +38,7 @@ def errors_of_pedem(runs: Sequence[Experiment]) -> list[Errors]:
     """Of the mean over seeds, for each run."""
     with tempfile.TemporaryDirectory() as folder:
         trials = [Trial(run, {}, seed) for run in runs for seed in JUDGING_SEEDS]
-        found = iter(Trials(Path(folder), usable_cores()).errors(trials))
+        found = iter(Trials(Path(folder), usable_cores()).figures(trials))
     by_run = ([next(found) for _ in JUDGING_SEEDS] for _ in runs)
     return [{name: fmean(each[name] for each in own) for name in own[0]} for own in by_run]
 

@@ -13,7 +13,7 @@ import pytest
 
 import pedem
 from pedem.case.shipped import shipped_cases
-from studies.reference import reference_page
+from studies.reference import constants_rows, reference_page
 from tests.helpers import (
     ROOT,
     SQUARE50,
@@ -59,6 +59,11 @@ def test_every_public_name_is_in_the_manual():
     text = page("python.md") + page("rules.md") + page("architecture.md")
     names = [*pedem.__all__, *dir(pedem.Simulation), *dir(pedem.Scene)]
     assert not [n for n in names if n[0] != "_" and not re.search(rf"[`.]{n}\b", text)]
+
+
+def test_the_walkers_constants_are_those_of_the_code():
+    page = (ROOT / "docs" / "walker.md").read_text(encoding="utf-8")
+    assert all(" | ".join(row) in page for row in constants_rows())
 
 
 def test_the_reference_and_the_json_schema_are_those_of_the_code():

@@ -7,6 +7,7 @@ from typing import Any
 from pedem.case.bodies import DIAMETER, SIZES
 from pedem.case.catalogue import models
 from pedem.case.load import load_case
+from pedem.case.presets import FORMER_PRESETS
 from pedem.case.schema import Case
 
 
@@ -17,7 +18,7 @@ def as_begun(case: Case, stored: Mapping[str, Any]) -> Case:
     for name, kind in case.types.items():
         written = case._written.get("types", {}).get(name, {})
         now = kind.model_dump() | kind.make_rule().model_dump()
-        for key, value in former.items():
+        for key, value in (former | FORMER_PRESETS.get(kind.preset or "", {})).items():
             is_given = key in written or (key in SIZES and written.keys() & SIZES)
             was = stored.get("types", {}).get(name, {}).get(key)
             if was == value != now.get(key) and not is_given and (key in now or key in SIZES):
@@ -25,4 +26,15 @@ def as_begun(case: Case, stored: Mapping[str, Any]) -> Case:
     if overrides:
         kept = ", ".join(f"{key} = {value}" for key, value in overrides.items())
         logging.getLogger("pedem").warning("Going on with %s, as the work was begun.", kept)
-    return load_case(case, overrides)
+    return load_case(case, _with_presets_named(case) | overrides if overrides else {})
+
+
+def _with_presets_named(case: Case) -> dict[str, Any]:
+    """Overrides that write out the ready-made types which only groups name, so they take keys."""
+    own = case._written.get("types", {})
+    added = {name: kind.preset for name, kind in case.types.items() if name not in own}
+    if not any(added.values()):
+        return {}
+    types = {**own, **{name: {"preset": it} if it else {} for name, it in added.items()}}
+    named = {f"groups.{name}.types": group.types for name, group in case.groups.items()}
+    return {"types": {name: types[name] for name in case.types}} | named

@@ -12,6 +12,7 @@ from pydantic.json_schema import GenerateJsonSchema
 from pedem.case.catalogue import built_in_rules, other_grounds
 from pedem.case.distributions import as_written
 from pedem.case.schema import Case
+from pedem.case.table import Table
 
 # Read before the schema is.
 FILE_KEYS = {
@@ -38,9 +39,8 @@ class _ForToml(GenerateJsonSchema):
         for name, key in found["properties"].items():
             own: dict[str, Any] = {"description": _explanations(table).get(name, "")}
             field = table.model_fields[name]
-            if not (
-                field.is_required() or field.default_factory or field.default in (None, (), {})
-            ):
+            is_empty = field.default in (None, (), {}) or isinstance(field.default, Table)
+            if not (field.is_required() or field.default_factory or is_empty):
                 own["default"] = as_written(field.default)
             found["properties"][name] = key | own
         return found
@@ -59,6 +59,7 @@ def json_schema() -> dict[str, Any]:
     kind = schema["$defs"]["AgentType"]
     kind["x-own"], kind["properties"]["rule"]["examples"] = list(kind["properties"]), list(rules)
     for rule in rules.values():
+        schema["$defs"] |= rule.get("$defs", {})
         kind["properties"] |= {
             k: v for k, v in rule["properties"].items() if k not in kind["properties"]
         }

@@ -26,8 +26,9 @@ PRESETS: dict[str, dict[str, Any]] = {
     "adult": {},
     "child": {"width": 0.42, "depth": 0.22, "mass": 40.0, "speed": {"uniform": [0.6, 1.2]}},
     "elderly": {"width": 0.50, "depth": 0.26, "speed": {"uniform": [0.5, 1.1]}},
-    "wheelchair": {"diameter": 0.8, "mass": 100.0, "speed": 0.8, "takes_stairs": False},
+    "wheelchair": {"diameter": 0.7, "mass": 100.0, "speed": 0.8, "takes_stairs": False},
 }
+FORMER_PRESETS = {"wheelchair": {"diameter": 0.8}}
 PRESETS |= {
     f"imo_{name}": {
         "speed": {"uniform": list(level)},

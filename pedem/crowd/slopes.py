@@ -11,7 +11,10 @@ from pedem.kernel.state import Bodies, Ints, Row, record
 from pedem.routing.map import Map
 from pedem.space.decks import level_length
 
-CARRIAGE = record(is_carried=np.bool_)  # by an escalator
+CARRIAGE = record(
+    is_carried=np.bool_,  # stands on an escalator
+    is_on_steps=np.bool_,  # and walks them
+)
 WALKS_ON_BELTS = 2**41  # the draw that tells whether someone does
 
 
@@ -20,7 +23,7 @@ def speed_on_deck(agent: Row, id: int, map: Map) -> float:
     """In the plan, of one whose wish is as yet that for level floor. It notes who is carried."""
     deck, (down, up) = map.decks[deck_at(map.box.pitch, agent.y)], map.efforts[agent.type]
     walks = not deck.is_car and (not deck.belt or _walks_on(deck, id, map))
-    agent.is_carried = not walks and not deck.is_car
+    agent.is_carried, agent.is_on_steps = not walks and not deck.is_car, walks and deck.has_steps
     slowing = level_length(deck, agent.wish_x, agent.wish_y, down, up) if deck.slope else 1.0
     return float(abs(deck.belt) + walks * agent.wish_speed / max(slowing, 1.0))
 

@@ -24,7 +24,7 @@ TILE: Any = np.uint64(1024)
 ONE: Any = np.uint64(1)
 
 
-def record(**fields: type) -> np.dtype[Any]:
+def record(**fields: Any) -> np.dtype[Any]:
     """A dtype whose rows have their fields as attributes, with the compiler or without."""
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 

@@ -13,6 +13,7 @@ from pedem.case.table import as_list, suggest
 from pedem.compiler.threads import share_out
 from pedem.crowd.collisions import NEVER, CollisionLog
 from pedem.crowd.crowd import Crowd
+from pedem.crowd.waiting.state import QUEUING
 from pedem.kernel.checkpointing import copy_into
 from pedem.kernel.engine import Kernel
 from pedem.kernel.random import key_of, uniform
@@ -153,8 +154,42 @@ class Scene:
         return self._field("wish_speed")
 
     @cached_property
+    def free_speed(self) -> Floats:
+        """What each would wish on level floor."""
+        return self._field("speed")
+
+    @cached_property
     def has_set_off(self) -> Flags:
         return self.time + 1e-9 >= self._field("start_time")
+
+    @cached_property
+    def goal(self) -> NDArray[np.str_]:
+        """The name of the place that each is bound for, or ""."""
+        return np.asarray(np.array([*self._world.crowd.places.names, ""])[self._field("goal")])
+
+    @cached_property
+    def rank(self) -> Floats:
+        """The lower has the right of way: the way left to one's goal, or one's turn in a queue."""
+        return np.asarray(self._field("distance_left") + self._field("precedence"))
+
+    @cached_property
+    def is_standing(self) -> Flags:
+        """By choice: it waits somewhere, has not set off, or has no speed."""
+        is_idle = ~self.has_set_off | (self.free_speed <= 0)
+        return np.asarray(self._field("is_standing") | is_idle)
+
+    @cached_property
+    def is_queuing(self) -> Flags:
+        return np.asarray(self._field("mode") == QUEUING)
+
+    @cached_property
+    def is_on_steps(self) -> Flags:
+        return self._field("is_on_steps")
+
+    @cached_property
+    def is_carried(self) -> Flags:
+        """It stands on an escalator."""
+        return self._field("is_carried")
 
     def is_type(self, types: str | Sequence[str]) -> Flags:
         return np.asarray(self._among_types(types)[self._field("type")])
@@ -271,7 +306,8 @@ class Scene:
     def _refresh(self) -> None:
         """Forget what aims have changed."""
         self._widest = None
-        for name in ("state", "wish", "wish_direction", "wish_speed"):
+        wishes = "wish", "wish_direction", "wish_speed"
+        for name in ("state", *wishes, "goal", "rank", "is_standing"):
             vars(self).pop(name, None)
 
     def _field(self, name: str) -> NDArray[Any]:

@@ -21,8 +21,6 @@ from pedem.kernel.walls import nearest_wall
 from pedem.rules.sightlines import get_through
 
 ALL_AROUND = math.inf
-FLOWING, JAMMED, BACKING = range(3)  # the last is jammed, and means to step back
-STALLED, BACKWARD = 10.0, 0.05  # s without progress; m/s against one's wish
 
 SIGHTING = record(
     x=float,
@@ -37,12 +35,13 @@ SIGHTING = record(
     wish_x=float,  # zero for one who has not set off, or stands by choice
     wish_y=float,
     wish_speed=float,
+    free_speed=float,
     wall_gap=float,
     goal=np.int64,  # the place it is bound for, or -1
     is_queuing=np.bool_,
     is_carried=np.bool_,  # stands on an escalator
+    is_on_steps=np.bool_,
     is_broad=np.bool_,  # wider than deep
-    jam_state=np.int8,
     rank=float,  # the lower has the right of way
 )
 
@@ -131,14 +130,10 @@ def _fill(view: View, bodies: Bodies, ids: Ints, agents: Records, first: int, en
             person.ux, person.uy, person.half, person.core = shape
         person.vx, person.vy = bodies.vx[i], bodies.vy[i]
         person.wish_x, person.wish_y = agent.wish_x * has_set_off, agent.wish_y * has_set_off
-        person.wish_speed = agent.wish_speed
+        person.wish_speed, person.free_speed = agent.wish_speed, agent.speed
         person.goal, person.rank = agent.goal, agent.distance_left + 1e-12 * ids[i]
         person.is_queuing, person.is_broad = agent.mode == QUEUING, agent.span > 0.0
-        person.is_carried = agent.is_carried
-        is_on_its_way = agent.goal >= 0 and not agent.precedence
-        is_jammed = is_on_its_way and view.time - agent.progress_at > STALLED
-        onward = bodies.intent_vx[i] * person.wish_x + bodies.intent_vy[i] * person.wish_y
-        person.jam_state = (BACKING if onward < -BACKWARD else JAMMED) if is_jammed else FLOWING
+        person.is_carried, person.is_on_steps = agent.is_carried, agent.is_on_steps
         if agent.precedence:
             person.rank += agent.precedence + 1e-9 * ids[i]
         person.wall_gap = bodies.wall_gap[i]

@@ -68,7 +68,7 @@ def test_nobody_is_avoided_through_a_wall():
 def test_few_touches_in_the_cafe_are_hard():
     runs = [run(experiments.cafe_case(seed)) for seed in range(1001, 1011)]
     impacts = np.concatenate([each.collisions["impact_speed"] for each in runs])
-    assert np.mean(impacts > 0.5) < 0.02
+    assert len(impacts) < 100 * len(runs) and np.sum(impacts > 0.5) < 2 * len(runs)
 
 
 def test_a_door_for_one_does_not_stall():

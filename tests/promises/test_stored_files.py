@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 import pedem
+from pedem.case.former import as_begun
+from pedem.case.load import as_tables
 from tests.helpers import RELEASED, contents, invoke
 
 CASES = sorted((RELEASED / "cases").glob("*.toml"))
@@ -80,3 +82,12 @@ def test_a_checkpoint_of_format_3_goes_on_with_its_lift_and_its_queues():
         for figure in "remaining", "carried_lift", "served_desk":
             assert resumed.attrs[figure] == whole.attrs[figure]
         assert resumed.attrs["evacuation_time"] == pytest.approx(69.3, rel=0.15)
+
+
+def test_work_that_was_begun_with_the_wider_wheelchair_keeps_it():
+    groups = {"staff": {"count": 2}, "guest": {"count": 1, "types": "wheelchair"}}
+    case = pedem.load_case({"space": {"area": [0, 0, 9, 9]}, "groups": groups})
+    stored = as_tables(case)
+    stored["types"]["wheelchair"]["diameter"] = 0.8
+    assert case.types["wheelchair"].diameter == 0.7
+    assert as_tables(as_begun(case, stored)) == stored

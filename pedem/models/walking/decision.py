@@ -1,182 +1,175 @@
-"""The decision of the rule "walking". docs/walker.md has the equations and their sources.
-
-Each agent weighs a fan of directions about its course. Along each, the nearest person or wall sets
-the speed and the soonest near miss sets the threat. It takes the direction with the best score.
-"""
+"""The decision of the rule "walking". docs/walker.md has the equations, in the same order."""
 
 import math
-from functools import lru_cache, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from pedem.compiler.jit import bound, compiled, fetch, inlined
-from pedem.compiler.simd import WIDTH
+from pedem.compiler.simd import WIDTH, Vec, single
 from pedem.kernel.geometry import angle_of
-from pedem.kernel.state import Bodies, Floats, Ints, Records, Row
-from pedem.models.walking.batch import BATCH, SHARE, SIGHTINGS, Batch, batch_for
-from pedem.models.walking.fan import COS, SIN
-from pedem.models.walking.manner import Manner
-from pedem.models.walking.room import (
-    SHY_DISTANCE,
-    Room,
-    course_of,
-    next_facing,
-    room_between_walls,
-    turn_to_fit,
-)
-from pedem.models.walking.seeing import Looks, note_looks
-from pedem.models.walking.stillness import Memory, back_off, hold_ground, is_wedged, note_spot
-from pedem.models.walking.survey import survey
-from pedem.models.walking.threats import choose_directions
+from pedem.kernel.state import Floats, Ints, Records, Row
+from pedem.models.walking import clearance, direction, pace, right_of_way, shoulders, standing
+from pedem.models.walking.memory import MEMORY, Looks, Memories, note_looks
+from pedem.models.walking.right_of_way import Request
+from pedem.models.walking.seeing import TINY, Walker, is_time_to_look, perceive, turned, walker_of
+from pedem.models.walking.walls import Room, survey_walls
 from pedem.rules.base import Intent
 from pedem.rules.scene import Scene
-from pedem.rules.sight import View
-
-REMEMBERED = [f"walking.{name}" for name in Memory._fields]
-ONWARD = 2.0  # m/s along the course, which one adds to one's velocity to find which way to face
+from pedem.rules.sight import View, look
 
 
-class Walkers(NamedTuple):
-    """`scene.mine`, room for their answers, and the stretch of them that one thread takes."""
-
-    rows: Ints
-    speed: Floats
-    heading: Floats
+class Task(NamedTuple):
+    mine: Ints
+    ids: Ints
     facing: Floats
-    first: int
-    end: int
+    key: np.uint64
+    manners: Records  # only one
+    answers: Floats  # rows of speed, heading and facing
 
 
-@lru_cache
-def manner_of(*keys: float) -> Manner:
-    return Manner(*map(float, keys))
+class Survey(NamedTuple):
+    """All that the people about a walker add up to."""
+
+    throng: float
+    veer: float
+    danger: Vec
+    room: Room
+    limits: int
+    request: Request
 
 
-def steer(scene: Scene, manner: Manner, view: View) -> Intent:
+def steer(scene: Scene, manners: Records, view: View) -> Intent:
     mine, count = np.ascontiguousarray(scene.mine, np.int64), len(view.people)
-    speed, heading, facing = np.empty(len(mine)), np.empty(len(mine)), np.empty(len(mine))
-    memory = Memory(*map(scene.memory, REMEMBERED))
-    given = (looks := Looks.allocate(count)), scene.bodies, scene.id, memory, manner
-    scene.share_out(partial(_note_all_looks, view.people, looks), count)
+    memories = Memories(*(scene.memory(f"walking.{name}", MEMORY) for name in Memories._fields))
+    looks, answers = Looks.allocate(count), np.empty((3, len(mine)))
+    task = Task(mine, scene.id, scene.bodies.angle, scene.lasting_key, manners, answers)
+    scene.share_out(partial(note_looks, view, scene.id, memories, looks), count)
 
     def work(first: int, end: int) -> None:
         own = view._replace(seen=np.empty_like(view.seen)) if first else view
-        walkers = Walkers(mine, speed, heading, facing, first, end)
-        _steer(own, *given, batch_for(count), walkers)
+        _steer(own, looks, memories, task, np.empty((count + len(view.walls), 3)), first, end)
 
     scene.share_out(work)
-    return Intent(speed=speed, heading=heading, facing=facing)
-
-
-@bound
-@compiled
-def _note_all_looks(people: Records, looks: Looks, first: int, end: int) -> None:
-    for row in range(first, end):
-        note_looks(looks, row, people[row])
+    return Intent(speed=answers[0], heading=answers[1], facing=answers[2])
 
 
 @bound
 @compiled
 def _steer(
+    view: View, looks: Looks, memories: Memories, task: Task, limits: Floats, first: int, end: int
+) -> None:
+    m = task.manners[0]
+    for n in range(first, end):
+        i, upcoming = task.mine[n], task.mine[min(n + 4, end - 1)]
+        fetch(view.people, view.place_of[upcoming])
+        fetch(memories.latest, task.ids[upcoming])
+        row, id = view.place_of[i], task.ids[i]
+        memory = memories.latest[id]
+        if memory.time == view.time:  # a rule asks a second time
+            memories.latest[id] = memories.earlier[id]
+        is_looking = is_time_to_look(m, view.time, task.key, id)
+        w = walker_of(view.people[row], m, looks.rank[row], id, is_looking)
+        answer = _decide(view, looks, row, w, m, memory, task.facing[i], limits)
+        task.answers[0, n], task.answers[1, n], task.answers[2, n] = answer
+        memory.time, memory.period = view.time, m.period
+
+
+@inlined
+def _decide(
     view: View,
     looks: Looks,
-    bodies: Bodies,
-    ids: Ints,
-    memory: Memory,
-    manner: Manner,
-    batch: Batch,
-    walkers: Walkers,
-) -> None:
-    first = walkers.first
-    while first < walkers.end:
-        rows = walkers.rows[first : min(first + BATCH, walkers.end)]
-        for k in range(len(rows)):
-            _set_course(view, manner, batch.members[k], view.place_of[rows[k]])
-            _fetch(view, memory, ids, walkers.rows[min(first + BATCH + k, walkers.end - 1)])
-        size, walking = _survey_all(view, looks, manner, batch, len(rows))
-        choose_directions(batch, walking, manner)
-        for k in range(size):
-            i, n = rows[k], first + k
-            if walking >> k & 1:
-                answer = _walk(view, bodies, i, ids[i], memory, manner, batch, k)
-            else:
-                answer = _stand(view.people[batch.members[k].row], bodies, i, ids[i], memory)
-            walkers.speed[n], walkers.heading[n], walkers.facing[n] = answer
-        first += size
-
-
-@inlined
-def _fetch(view: View, memory: Memory, ids: Ints, i: int) -> None:
-    fetch(view.people, view.place_of[i])
-    for column in memory:
-        fetch(column, ids[i])
-
-
-@inlined
-def _set_course(view: View, manner: Manner, member: Row, row: int) -> None:
-    member.row, me = row, view.people[row]
-    if me.wish_speed > 0.0:
-        walls = room_between_walls(view, me, 0.0, SHY_DISTANCE)
-        member.left, member.right = walls
-        member.course_x, member.course_y = course_of(me, manner, walls)
-
-
-@inlined
-def _survey_all(
-    view: View, looks: Looks, manner: Manner, batch: Batch, most: int
-) -> tuple[int, int]:
-    """Gives how many members there was room for, and a bit for each of them who walks."""
-    size = walking = used = 0
-    while size < most and used <= SIGHTINGS:
-        member = batch.members[size]
-        if view.people[member.row].wish_speed > 0.0:
-            member.first = used
-            survey(view, looks, manner, batch, size)
-            walking, used = walking | 1 << size, (member.end + WIDTH - 1) // WIDTH * WIDTH
-        size += 1
-    return size, walking
-
-
-@inlined
-def _walk(
-    view: View,
-    bodies: Bodies,
-    i: int,
-    id: int,
-    memory: Memory,
-    manner: Manner,
-    batch: Batch,
-    k: int,
+    row: int,
+    w: Walker,
+    m: Row,
+    memory: Row,
+    facing: float,
+    limits: Floats,
 ) -> tuple[float, float, float]:
-    """The speed, heading and facing of a member who has chosen a direction."""
-    member, facing = batch.members[k], bodies.angle[i]
-    me, best = view.people[member.row], member.best
-    note_spot(memory, bodies, i, id)
-    speed = min(me.wish_speed * batch.fans[SHARE, k * WIDTH + best], member.pace)
-    vx, vy = speed * COS[best] + member.back_x, speed * SIN[best] + member.back_y
-    if me.half:  # one steps aside or back without turning round
-        turn = turn_to_fit(view, me, Room(member.left, member.right)) if me.is_broad else 0.0
-        facing = next_facing(facing, _bearing(member, max(vx, 0.0) + ONWARD, vy), turn, manner)
-    is_stuck = member.is_touching and is_wedged(bodies, i)
-    vx, vy = back_off(memory.last_moving, id, view.time, is_stuck, vx, vy)
-    speed = min(math.sqrt(vx * vx + vy * vy), me.wish_speed)
-    vx, vy = (vx, vy) if speed > 0.01 else (1.0, 0.0)
-    heading = _bearing(member, vx, vy)
-    return speed, heading, facing if me.half else heading
+    """A speed, a heading and a facing."""
+    me = view.people[row]
+    here, ahead, walls = survey_walls(view, me, w, m, limits)
+    survey = _survey(view, looks, row, w, m, here, limits, walls)
+    request = survey.request
+    if w.wish_speed > 0.0:
+        standing.note_spot(memory, me, m)
+        if w.is_looking:
+            _plan(memory, w, m, survey, here, ahead, me.is_on_steps)
+        vx, vy = _follow_plan(memory, w, m)
+        width = min(ahead.left + ahead.right, survey.room.left + survey.room.right)
+        onward = _bearing(w, vx + w.wish_speed, vy)  # one steps aside without turning round
+        turn = shoulders.turn_to_fit(w, m, width) if me.is_broad else 0.0
+        facing = shoulders.next_facing(facing, onward, turn, w, m) if me.half else onward
+    else:
+        dx, dy = standing.to_spot(memory, me, w, m)
+        share = standing.staggering(memory, w, m, dx, dy)
+        if share:
+            return share * math.sqrt(w.vx**2 + w.vy**2), _bearing(w, w.vx, w.vy), facing
+        off = math.sqrt(dx * dx + dy * dy)
+        vx, vy = (dx / m.headway, dy / m.headway) if off > m.margin else (0.0, 0.0)
+        request = request if off < w.radius else right_of_way.no_request()
 
-
-@inlined
-def _stand(me: Row, bodies: Bodies, i: int, id: int, memory: Memory) -> tuple[float, float, float]:
-    if me.is_queuing:
-        note_spot(memory, bodies, i, id)
-    vx, vy = hold_ground(memory, bodies, i, id)
+    is_asked = request.claim < math.inf
+    if is_asked:
+        vx, vy = right_of_way.give_way(vx, vy, w, request)
+    if w.wish_speed > 0.0 and me.is_broad:
+        vx, vy = shoulders.slowed_sideways(vx, vy, w, m)
+    want_x, want_y = clearance.nearest_allowed(limits, 0, walls, (vx, vy), vx, vy)
+    vx, vy = clearance.nearest_allowed(limits, walls, survey.limits, (vx, vy), want_x, want_y)
+    is_moving = w.wish_speed > 0.0 or is_asked
+    memory.want_x, memory.want_y = turned(w.ex, -w.ey, want_x * is_moving, want_y * is_moving)
+    right_of_way.note_claim(memory, w, m, request)
     speed = math.sqrt(vx * vx + vy * vy)
-    return speed, angle_of(vx, vy) if speed else bodies.angle[i], bodies.angle[i]
+    return speed, _bearing(w, vx, vy) if speed > TINY else facing, facing
 
 
 @inlined
-def _bearing(member: Row, x: float, y: float) -> float:
-    """Of a vector that is given along and across its course."""
-    cos, sin = member.course_x, member.course_y
-    return angle_of(x * cos - y * sin, x * sin + y * cos)
+def _survey(
+    view: View, looks: Looks, row: int, w: Walker, m: Row, here: Room, limits: Floats, count: int
+) -> Survey:
+    me, room, request = view.people[row], here, right_of_way.no_request()
+    throng, veer, danger = 0.0, 0.0, single(0.0)
+    seen = view.seen[: look(view, row, max(w.radius + w.step, -m.view_cos * m.sight))]
+    for first in range(0, len(seen), WIDTH):
+        rows = seen[first:]
+        others = perceive(view, looks, me, w, m, rows)
+        if w.wish_speed > 0.0:
+            throng += pace.count_throng(w, m, others)
+            veer += direction.count_veer(w, m, others)
+            if not me.is_queuing:
+                veer += direction.count_detour(w, m, others, here)
+            danger = direction.add_danger(danger, w, m, others)
+            room = shoulders.room_among(room, w, others)
+        x, y = clearance.soon_offsets(w, m, others)
+        if clearance.is_anyone_close(w, m, others, x, y):
+            gaps = clearance.gaps_to(w, m, others, x, y)
+            count = clearance.add_limits(limits, count, w, m, others, gaps)
+            request = right_of_way.best_request(request, w, others, gaps, looks.claim, rows)
+    return Survey(throng, veer, danger, room, count, request)
+
+
+@inlined
+def _plan(
+    memory: Row, w: Walker, m: Row, survey: Survey, here: Room, ahead: Room, is_on_steps: bool
+) -> None:
+    forward, aside = direction.choose(survey.danger, survey.veer, w, m, here)
+    most = pace.stop_or_go(
+        pace.pace_in(survey.throng, w, m, here, ahead, is_on_steps), w, m, memory
+    )
+    share = min(most / (forward * w.wish_speed + TINY), 1.0)
+    memory.planned_slow, memory.planned_aside = 1.0 - share * forward, share * aside
+
+
+@inlined
+def _follow_plan(memory: Row, w: Walker, m: Row) -> tuple[float, float]:
+    share = m.period / (m.period + m.reaction_time)
+    memory.slow += share * (memory.planned_slow - memory.slow)
+    memory.aside += share * (memory.planned_aside - memory.aside)
+    return w.wish_speed * (1.0 - memory.slow), w.wish_speed * memory.aside
+
+
+@inlined
+def _bearing(w: Walker, x: float, y: float) -> float:
+    """In the plan, of a vector in the walker's frame."""
+    return angle_of(*turned(w.ex, -w.ey, x, y))

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from pedem.case.rule_table import Declaration
 from pedem.case.schema import Case
 from pedem.case.table import Range
+from pedem.models.walking.constants import Constants
 from pedem.rules.base import Intent, Rule
 
 if TYPE_CHECKING:
@@ -14,13 +15,20 @@ if TYPE_CHECKING:
 
 
 class Walking(Rule):
-    """Choose the speed from the gap ahead, and steer around others. See docs/walker.md."""
+    """Keep pace with the throng, steer round danger, and give way. See docs/walker.md."""
 
     time_gap: Annotated[float, Range(0.01, 10, "s")] = 0.223
-    """The time that a walker keeps to whoever is ahead. A longer one lowers the flow through doors.
+    """The least time in which a walker would close the gap to anyone. A longer one lowers the flow
+    through doors.
     """
     sight: Annotated[float, Range(0.5, 20, "m")] = 3.0
-    """How far a walker sees people and walls."""
+    """How far a walker sees people."""
+    view_half_angle: Annotated[float, Range(0, 180, "degrees")] = 100.0
+    """How far to each side of their way a walker sees. Anyone within a step is felt all round."""
+    look_every: Annotated[float, Range(0, 60, "s")] = 0.0
+    """The time from one look to the next. At 0 a walker looks at each decision."""
+    reaction_time: Annotated[float, Range(0, 10, "s")] = 0.5
+    """How late a walker's speed and direction follow what they see."""
     keep_right: Annotated[float, Range(-10, 10)] = 0.5
     """How strongly a walker keeps to the right of oncoming people. A negative number keeps them
     left.
@@ -29,6 +37,8 @@ class Walking(Rule):
     """How hard people press on. At 0 they are calm, and at 1 they walk at full speed into whoever
     is in the way.
     """
+    constants: Constants = Constants()
+    """The [constants of the model](walker.md#constants), for a calibration to change."""
 
     def declare(self, case: Case) -> Declaration:
         return Declaration(sight=self.sight)
@@ -44,7 +54,8 @@ class Walking(Rule):
         `wish` has a row of vx and vy for each of `scene.mine`, in place of their own wish.
         `ignoring` is true for each row of the scene that they should not see.
         """
-        from pedem.models.walking import decision
+        from pedem.models.walking.decision import steer
+        from pedem.models.walking.manner import KEYS, manner_of
 
-        manner = decision.manner_of(self.time_gap, self.sight, self.keep_right, self.urgency)
-        return decision.steer(scene, manner, scene.view(self.sight, wish=wish, ignoring=ignoring))
+        manner = manner_of(self.constants, scene.period, *(getattr(self, key) for key in KEYS))
+        return steer(scene, manner, scene.view(self.sight, wish=wish, ignoring=ignoring))

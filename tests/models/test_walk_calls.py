@@ -1,9 +1,10 @@
+"""`Walking.walk` and the compiled helpers, as a user's rule calls them."""
+
 import numba
 import numpy as np
 import pytest
 
 import pedem
-from pedem.models.walking.batch import BATCH, SIGHTINGS
 from pedem.models.walking.parameters import Walking
 from pedem.rules.sight import ALL_AROUND, look
 from tests.helpers import case_of
@@ -22,7 +23,7 @@ def decide_in(rule, **keys):
 
 
 @pytest.mark.parametrize("sight", [3, 10])
-def test_a_walker_decides_alike_in_any_batch(sight):
+def test_a_walker_decides_alike_in_any_order_and_when_asked_again(sight):
     answers = []
 
     class Reshuffled(Walking):
@@ -30,12 +31,11 @@ def test_a_walker_decides_alike_in_any_batch(sight):
             together, order = self.walk(scene), np.random.default_rng(0).permutation(scene.mine)
             scene.mine = order
             shuffled = self.walk(scene)
-            answers.append((together, shuffled, order, len(scene.neighbours(sight)[0]) / 600))
+            answers.append((together, shuffled, order))
             return together
 
     decide_in(Reshuffled, sight=sight)
-    for together, shuffled, order, seen in answers:
-        assert (0.5 * seen * BATCH > SIGHTINGS) == (sight == 10)  # bands are then cut short
+    for together, shuffled, order in answers:
         assert together.speed.std() > 0.05
         for name in ("speed", "heading", "facing"):
             assert np.array_equal(getattr(together, name)[order], getattr(shuffled, name))

@@ -1,0 +1,68 @@
+"""Direction: the best of a fan, by progress and by the time to collision along each."""
+
+import math
+
+from pedem.compiler.jit import inlined, lowest_bit
+from pedem.compiler.simd import Vec, bits, lane, largest, load, maximum, single, sqrt, total, where
+from pedem.kernel.state import Row
+from pedem.models.walking.seeing import TINY, Others, Walker
+from pedem.models.walking.walls import Room
+
+
+@inlined
+def count_veer(w: Walker, m: Row, others: Others) -> float:
+    """To the right, for those whose wished course meets one's own."""
+    qx, qy = 1.0 - others.wish_x, -others.wish_y
+    q = sqrt(qx * qx + qy * qy + TINY)
+    miss = (others.y * qx - others.x * qy) / (q * m.berth * others.radii)
+    nearness = maximum(1.0 - others.distance * (1.0 / m.sight), 0.0)
+    meets = 0.5 * q * maximum(1.0 - miss * miss, 0.0) * nearness
+    is_apart = others.shares_goal | others.stands | (others.x * qx + others.y * qy <= 0.0)
+    return total(where(is_apart, 0.0, meets * (w.side + miss)))
+
+
+@inlined
+def count_detour(w: Walker, m: Row, others: Others, room: Room) -> float:
+    """The same for those who stand in the way, to a side on which the walls leave room."""
+    is_in_the_way = others.stands & (others.x > 0.0)
+    if not bits(is_in_the_way):
+        return 0.0
+    berth, needed = m.berth * others.radii, others.radii + w.radius
+    right = where(room.right + others.y > needed, 1.0, 0.0)
+    left = where(room.left - others.y > needed, 1.0, 0.0)
+    side = right - left + right * left * where(others.y + TINY * w.side > 0.0, 1.0, -1.0)
+    blocks = maximum(berth * berth - others.y * others.y, 0.0) / (others.distance * others.distance)
+    return total(where(is_in_the_way, side * blocks, 0.0))
+
+
+@inlined
+def add_danger(danger: Vec, w: Walker, m: Row, others: Others) -> Vec:
+    """A lane for each direction of the fan."""
+    vx, vy = w.wish_speed * load(m.cos, 0), w.wish_speed * load(m.sin, 0)
+    relied_on = others.vx - where(others.is_carried, 0.0, m.doubt * maximum(others.vx, 0.0))
+    berth = m.berth * others.radii
+    per_berth2, per_horizon = 1.0 / (berth * berth), 1.0 / m.horizon
+    ahead = bits(others.x > 0.0)
+    while ahead:
+        n, ahead = lowest_bit(ahead), ahead & ahead - 1
+        x, y = single(lane(others.x, n)), single(lane(others.y, n))
+        ux, uy = vx - lane(relied_on, n), vy - lane(others.vy, n)
+        closing = x * ux + y * uy
+        time = closing / (ux * ux + uy * uy + TINY)
+        overlap = maximum(1.0 - (x * x + y * y - closing * time) * lane(per_berth2, n), 0.0)
+        soon = where(time > 0.0, maximum(1.0 - time * per_horizon, 0.0), 0.0)
+        danger = danger + overlap * soon * soon
+    return danger
+
+
+@inlined
+def choose(danger: Vec, veer: float, w: Walker, m: Row, room: Room) -> tuple[float, float]:
+    """A unit vector."""
+    cos, sin = load(m.cos, 0), load(m.sin, 0)
+    onward = maximum(cos - veer * sin, 0.0) * (1.0 / math.sqrt(1.0 + veer * veer))
+    left = maximum(1.0 - (room.left - w.radius - w.step * sin) * (1.0 / m.lane_width), 0.0)
+    right = maximum(1.0 - (room.right - w.radius + w.step * sin) * (1.0 / m.lane_width), 0.0)
+    cost = 1.0 + m.calm * m.caution * danger + m.shyness * (left * left + right * right)
+    score = onward * onward * onward / cost - 1e-4 * w.side * sin  # which breaks a tie
+    best = lowest_bit(bits(~(score < largest(score))))
+    return float(m.cos[best]), float(m.sin[best])

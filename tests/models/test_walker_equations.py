@@ -1,0 +1,45 @@
+"""The compiled walker against its page."""
+
+import numpy as np
+import pytest
+import shapely
+from shapely.geometry.polygon import orient
+
+import pedem
+from pedem.models.walking.constants import Constants
+from studies import situations
+from tests.models.plain_walker import PlainWalker
+
+CASES = {
+    "two_crowds": (situations.two_crowds(0.9, 1, 14, 14), {}),
+    "urged": (situations.gate(1.2, 20, 0), {"urgency": 0.25, "keep_right": -1}),
+    "other_keys": (
+        situations.two_crowds(1.4, 0.2, 14, 14),
+        {"period": 0.2, "sight": 2, "view_half_angle": 50, "constants": {"headway": 2, "fan": 50}},
+    ),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_it_does_what_the_equations_say(name):
+    tables, keys = CASES[name]
+    corners = shapely.get_coordinates(orient(tables["space"]["area"].simplify(0)))[:-1] @ [1, 1j]
+    plain, errors = PlainWalker(pedem.Walking.parse(keys), corners), []
+
+    class Checked(pedem.Walking):
+        def decide(self, scene):
+            intent = self.walk(scene)
+            velocity, facing = np.transpose(plain.decide(scene))
+            off = intent.speed * np.exp(1j * intent.heading) - velocity
+            errors.extend(np.abs(off) + np.abs(intent.facing - facing))
+            return intent
+
+    pedem.register_rule("checked", Checked)
+    pedem.Simulation(tables | {"types": {"walker": {"rule": "checked"} | keys}}).step(seconds=12)
+    assert len(errors) > 1000
+    assert np.mean(np.array(errors) < 1e-3) > 0.99  # single precision can tip a close choice
+
+
+def test_there_are_at_most_25_constants():
+    inputs = {"period", "urgency", "look_every", "constants"}
+    assert len({*pedem.Walking.model_fields, *Constants.model_fields} - inputs) <= 25
