@@ -92,12 +92,12 @@ class PlainWalker:
         plan *= min(pace / (plan.real * me.v0 + 1e-9), 1)
         memory.target += self.dt / (self.dt + c.reaction_time) * (plan - memory.target)
         target = me.v0 * memory.target
-        facing = self.facing(me, others, here, ahead, s.facing[i], (target + me.v0) * e)
+        facing, turn = self.facing(me, others, here, ahead, s.facing[i], (target + me.v0) * e)
+        most = me.v0 * (1 - (1 - c.sideways) * turn / radians(90))
+        target *= min(most / (abs(target) + 1e-9), 1)
 
         limits = self.limits(me, others)
         target = self.give_way(me, others, target, memory)
-        body = target / cmath.rect(1, s.facing[i]) * e
-        target *= min(me.v0 / (abs(complex(body.real, body.imag / c.sideways)) + 1e-9), 1)
         gaps = [(w / abs(w), abs(w) - me.core - abs(dot(me.spine, w / abs(w)))) for w in nearest]
         of_walls = [(n, plus(g) / self.T) for n, g in gaps]
         memory.want = nearest_within(of_walls, target) * e
@@ -206,4 +206,4 @@ class PlainWalker:
         turn = acos(clip((gap / 2 / self.c.easy_gap - me.core) / abs(me.spine)))
         so_far = remainder(facing - cmath.phase(onward), tau)
         wanted = copysign(turn, so_far - 1e-6 * me.side)
-        return facing + clip(wanted - so_far, -swing, swing)
+        return facing + clip(wanted - so_far, -swing, swing), turn

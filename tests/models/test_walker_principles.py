@@ -44,8 +44,9 @@ def test_a_queue_does_not_pack_a_flight(width):
 
 
 def test_edging_along_a_row_is_at_a_sideways_pace():
-    sideways = 1.34 * pedem.Walking().constants.sideways
-    assert outcome(situations.edging(), 0)["speed_row"] == pytest.approx(sideways, rel=0.08)
+    turn = np.arccos((0.45 / 1.3 - 0.25) / (0.48 - 0.25))  # to fit the row with ease
+    share = np.interp(turn, [0, np.pi / 2], [1, pedem.Walking().constants.sideways])
+    assert outcome(situations.edging(), 0)["speed_row"] == pytest.approx(1.34 * share, rel=0.03)
 
 
 # Clearance and right of way.
@@ -123,7 +124,7 @@ def test_urging_a_queue_raises_its_flow_and_never_locks_it(corridor):
         ("look_every", [0, 1, 4]),
         ("view_half_angle", [100, 25, 0]),
         ("sight", [3, 1, 0.5]),
-        ("reaction_time", [0.5, 2, 8]),
+        ("reaction_time", [0, 0.5, 2]),
     ],
 )
 def test_less_attention_costs_more_by_degrees(key, values):

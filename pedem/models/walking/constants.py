@@ -9,9 +9,9 @@ class Constants(Table):
     # Pace.
     headway: Annotated[float, Range(0.1, 5, "s")] = 0.783
     """The spacing that each m/s of pace needs. Fitted."""
-    standstill: Annotated[float, Range(0, 2, "m")] = 0.41
+    standstill: Annotated[float, Range(0, 2, "m")] = 0.395
     """The spacing at which a file stands still. Fitted."""
-    tread: Annotated[float, Range(0, 1, "m")] = 0.386
+    tread: Annotated[float, Range(0, 1, "m")] = 0.28
     """What steps add to that. Fitted."""
     lane_length: Annotated[float, Range(0.5, 10, "m")] = 2.57
     """How far ahead people count toward the throng. Fitted."""
@@ -37,7 +37,7 @@ class Constants(Table):
     shyness: Annotated[float, Range(0, 100)] = 1.0
     """How much a wall turns one aside. Fitted."""
     # Clearance and right of way.
-    margin: Annotated[float, Range(0, 0.5, "m")] = 0.06
+    margin: Annotated[float, Range(0, 0.5, "m")] = 0.05
     """What one keeps clear of others when standing. Loosely fitted."""
     retreat: Annotated[float, Range(0.05, 1)] = 0.45
     """The speed at which one gives way, as a share of the free speed. Assumed."""
@@ -46,7 +46,7 @@ class Constants(Table):
     """In a gap of fewer shoulder widths, one turns. Warren and Whang, seen second-hand."""
     swing: Annotated[float, Range(1, 180, "degrees")] = 21.0
     """How far the facing that one wants may lead the body. Assumed."""
-    sideways: Annotated[float, Range(0.05, 1)] = 0.7
+    sideways: Annotated[float, Range(0.05, 1)] = 0.6
     """The speed of a sideways walk, as a share of the free speed. Assumed."""
     # Urgency.
     haste: Annotated[float, Range(0.5, 10)] = 3.4

@@ -101,6 +101,7 @@ def _decide(
         onward = _bearing(w, vx + w.wish_speed, vy)  # one steps aside without turning round
         turn = shoulders.turn_to_fit(w, m, width) if me.is_broad else 0.0
         facing = shoulders.next_facing(facing, onward, turn, w, m) if me.half else onward
+        vx, vy = shoulders.slowed_sideways(vx, vy, turn, w, m)
     else:
         dx, dy = standing.to_spot(memory, me, w, m)
         share = standing.staggering(memory, w, m, dx, dy)
@@ -108,13 +109,12 @@ def _decide(
             return share * math.sqrt(w.vx**2 + w.vy**2), _bearing(w, w.vx, w.vy), facing
         off = math.sqrt(dx * dx + dy * dy)
         vx, vy = (dx / m.headway, dy / m.headway) if off > m.margin else (0.0, 0.0)
-        request = request if off < w.radius else right_of_way.no_request()
+        if off > w.radius or request.held < 0.5:
+            request = right_of_way.no_request()
 
     is_asked = request.claim < math.inf
     if is_asked:
         vx, vy = right_of_way.give_way(vx, vy, w, request)
-    if w.wish_speed > 0.0 and me.is_broad:
-        vx, vy = shoulders.slowed_sideways(vx, vy, w, m)
     want_x, want_y = clearance.nearest_allowed(limits, 0, walls, (vx, vy), vx, vy)
     vx, vy = clearance.nearest_allowed(limits, walls, survey.limits, (vx, vy), want_x, want_y)
     is_moving = w.wish_speed > 0.0 or is_asked

@@ -7,7 +7,7 @@ from pedem.compiler.simd import absolute, bits, least, where
 from pedem.kernel.capsules import extent
 from pedem.kernel.geometry import wrap_angle
 from pedem.kernel.state import Row
-from pedem.models.walking.seeing import TINY, Others, Walker, turned
+from pedem.models.walking.seeing import TINY, Others, Walker
 from pedem.models.walking.walls import Room
 
 
@@ -38,8 +38,7 @@ def next_facing(facing: float, onward: float, turn: float, w: Walker, m: Row) ->
 
 
 @inlined
-def slowed_sideways(vx: float, vy: float, w: Walker, m: Row) -> tuple[float, float]:
-    aside, forward = turned(w.body.ux, w.body.uy, vx, vy)
-    effort = math.sqrt(forward * forward + (aside / m.sideways) ** 2) + TINY
-    share = min(w.wish_speed / effort, 1.0)
+def slowed_sideways(vx: float, vy: float, turn: float, w: Walker, m: Row) -> tuple[float, float]:
+    most = w.wish_speed * (1.0 - (1.0 - m.sideways) * turn * (2.0 / math.pi))
+    share = min(most / math.sqrt(vx * vx + vy * vy + TINY), 1.0)
     return vx * share, vy * share
