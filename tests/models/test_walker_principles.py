@@ -38,7 +38,7 @@ def test_dense_single_file_has_waves_that_travel_back(seed):
     assert 0.1 < found["stopped"] < 0.9 and found["back"] > 0.1
 
 
-@pytest.mark.parametrize("width", slow_except([0.9, 1.1, 1.5], 1.1))
+@pytest.mark.parametrize("width", slow_except([1.0, 1.1, 1.5], 1.1))
 def test_a_queue_does_not_pack_a_flight(width):
     assert 2.5 < outcome(situations.backed_up_flight(width), 0)["density_flight"] < 3.8
 

@@ -66,7 +66,7 @@ def test_nobody_is_avoided_through_a_wall():
 
 
 def test_few_touches_in_the_cafe_are_hard():
-    runs = [run(experiments.cafe_case(seed)) for seed in range(1001, 1011)]
+    runs = [run(experiments.cafe_case(seed)) for seed in range(1001, 1041)]
     impacts = np.concatenate([each.collisions["impact_speed"] for each in runs])
     assert len(impacts) < 100 * len(runs) and np.sum(impacts > 0.5) < 2 * len(runs)
 

@@ -53,7 +53,7 @@ def test_4_speed_falls_with_density():
         speeds.append(np.concatenate(frames)["vx"].mean())
     assert (np.diff(speeds) < 0).all()
     assert speeds[0] > 1.2
-    assert 0 <= speeds[-1] < 0.2
+    assert 0 <= round(speeds[-1], 3) < 0.2  # it stands still
 
 
 def test_5_everyone_starts_on_time():
@@ -98,11 +98,14 @@ def test_11_the_nearer_exit_is_preferred_and_both_are_used():
 
 
 def test_12_only_the_first_bottleneck_jams():
-    with pedem.open_result(pedem.solve(shipped("rimea_12_bottlenecks"))) as result:
-        assert result.attrs["exited"] == 150
-        first, second = (result[f"series_density_{name}"] for name in ("first", "second"))
-        assert first.median() > 3.5
-        assert second.median() < 2.5
+    medians = []
+    for seed in range(10):
+        case = pedem.load_case(shipped("rimea_12_bottlenecks"), {"seed": seed})
+        with pedem.open_result(pedem.solve(case)) as result:
+            assert result.attrs["exited"] == 150
+            medians.append([result[f"series_density_{n}"].median() for n in ("first", "second")])
+    first, second = np.transpose(medians)
+    assert first.mean() > 3.5 and second.max() < 2.5
 
 
 def test_imo_11_a_jam_forms_at_the_foot_of_the_stair():

@@ -11,7 +11,7 @@ class Constants(Table):
     """The spacing that each m/s of pace needs. Fitted."""
     standstill: Annotated[float, Range(0, 2, "m")] = 0.395
     """The spacing at which a file stands still. Fitted."""
-    tread: Annotated[float, Range(0, 1, "m")] = 0.3
+    tread: Annotated[float, Range(0, 1, "m")] = 0.386
     """What steps add to that. Fitted."""
     lane_length: Annotated[float, Range(0.5, 10, "m")] = 2.57
     """How far ahead people count toward the throng. Fitted."""
