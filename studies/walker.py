@@ -77,7 +77,7 @@ def doors(narrow: Axes, wide: Axes) -> None:
 
 
 def corridor(axes: Axes) -> None:
-    found = repeat(ex.measure_corridor, [(density,) for density in ex.CORRIDOR_SPEEDS], seeds=30)
+    found = repeat(ex.measure_corridor, [(density,) for density in ex.CORRIDOR_SPEEDS], seeds=15)
     measured = np.array(list(ex.CORRIDOR_SPEEDS.values()))
     rows = [[f"{density:.2f}", f"{speed:.2f}"] for density, speed in ex.CORRIDOR_SPEEDS.items()]
     for name, (density, speed) in found.items():
