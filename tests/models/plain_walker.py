@@ -186,13 +186,15 @@ class PlainWalker:
             memory.waited *= 1 - self.dt / c.horizon
         elif not memory.stopped and all(o.claim >= me.rank for o in close):
             memory.waited += self.dt
-        memory.forfeit, memory.claim = me.v0 * plus(memory.waited - c.horizon), me.rank
+        memory.forfeit = me.v0 * plus(memory.waited - c.sight / c.shuffle)
+        memory.claim = me.rank
         heeded = [o for o in close if o.claim < me.rank or (o.leads and o.x > 0)]
         if not (asking := [o for o in heeded if -dot(o.want, o.n) > o.rate]):
             return target
         o = min(asking, key=lambda each: each.claim)
         held, memory.claim = 1 - clip(dot(o.v, o.want) / abs(o.want) ** 2), o.claim + me.r
-        target = (1 - held) * target + held * copysign(me.retreat, -o.n.real)
+        dropped = target.real if o.oncoming else target
+        target += held * (copysign(me.retreat, -o.n.real) - dropped)
         least = min(max(-dot(o.want, o.n) - o.rate, held * me.retreat), me.retreat)
         return target - o.n * plus(least + dot(target, o.n))
 

@@ -8,6 +8,7 @@ from shapely import affinity, box
 
 import pedem
 from studies import measures, situations
+from studies.experiments import two_way_case
 from studies.measures import outcome
 from tests.helpers import slow_except
 
@@ -88,6 +89,17 @@ def test_those_who_cannot_pass_wait_and_load_nobody(seed):
     }
     found = outcome(case, seed)
     assert found["exited"] == 0 and found["load_time_max"] < 0.5
+
+
+@pytest.mark.parametrize("seed", slow_except(range(1001, 1011), 1010))
+def test_nobody_is_backed_along_a_wall_into_a_corner(seed):
+    assert outcome(two_way_case(seed), seed)["duration"] < 175  # the last enters at about 120 s
+
+
+@pytest.mark.slow
+def test_a_right_of_way_lasts_while_a_long_file_backs_out():
+    case = situations.two_crowds(0.6, 6, 12, 12)
+    assert not [seed for seed in range(60) if outcome(case, seed)["remaining"]]
 
 
 @pytest.mark.slow

@@ -29,7 +29,7 @@ class Constants(Table):
     berth: Annotated[float, Range(0.5, 5)] = 1.35
     """A miss by less than this many summed radii is a danger. Fitted."""
     horizon: Annotated[float, Range(0.2, 20, "s")] = 2.4
-    """How far ahead one foresees a meeting, and how long one waits in vain. Loosely fitted."""
+    """How far ahead one foresees a meeting, and how long one minds a wait. Loosely fitted."""
     doubt: Annotated[float, Range(0, 1)] = 0.3
     """The share of another's speed away from oneself that one does not rely on. Loosely fitted."""
     caution: Annotated[float, Range(0, 100)] = 4.5

@@ -18,12 +18,13 @@ class Request(NamedTuple):
     away_y: float
     speed: float  # at which one would be out of their way
     held: float  # the share of what they want that they do not get
+    is_oncoming: bool
     is_first: bool  # nobody close by has a better claim than the walker, asking or not
 
 
 @inlined
 def no_request() -> Request:
-    return Request(math.inf, 0.0, 0.0, 0.0, 0.0, True)
+    return Request(math.inf, 0.0, 0.0, 0.0, 0.0, False, True)
 
 
 @inlined
@@ -34,16 +35,17 @@ def best_request(
     is_first = best.is_first and not bits(is_better & (gaps.rate < top_speed(w)))
     asked = -(others.want_x * gaps.nx + others.want_y * gaps.ny) - gaps.rate
     asking = bits((asked > 0.0) & (is_better | (others.leads & (others.x > 0.0))))
-    claim, away_x, away_y, speed, held, _ = best
+    claim, away_x, away_y, speed, held, is_oncoming, _ = best
     while asking:
         n, asking = lowest_bit(asking), asking & asking - 1
         if claims[rows[n]] < claim:
             claim, speed = claims[rows[n]], lane(asked, n)
             away_x, away_y = -lane(gaps.nx, n), -lane(gaps.ny, n)
+            is_oncoming = bits(others.is_oncoming) >> n & 1 == 1
             x, y = lane(others.want_x, n), lane(others.want_y, n)
             got = (lane(others.vx, n) * x + lane(others.vy, n) * y) / (x * x + y * y)
             held = 1.0 - min(max(got, 0.0), 1.0)
-    return Request(claim, away_x, away_y, speed, held, is_first)
+    return Request(claim, away_x, away_y, speed, held, is_oncoming, is_first)
 
 
 @inlined
@@ -51,7 +53,7 @@ def give_way(vx: float, vy: float, w: Walker, request: Request) -> tuple[float, 
     """The more the other is held up, the more one drops one's own plan, and goes on or back."""
     held, away_x, away_y = request.held, request.away_x, request.away_y
     vx = (1.0 - held) * vx + held * math.copysign(w.retreat, away_x) * w.has_wish
-    vy = (1.0 - held) * vy
+    vy = vy if request.is_oncoming else (1.0 - held) * vy
     least = min(max(request.speed, held * w.retreat), w.retreat)
     more = max(least - vx * away_x - vy * away_y, 0.0)
     return vx + more * away_x, vy + more * away_y
@@ -59,10 +61,10 @@ def give_way(vx: float, vy: float, w: Walker, request: Request) -> tuple[float, 
 
 @inlined
 def note_claim(memory: Row, w: Walker, m: Row, request: Request) -> None:
-    """A right of way that gets one nowhere lapses, so that another can try."""
+    """A right of way that gets one nowhere lapses, once a file has had time to back out."""
     memory.claim = request.claim + w.radius if request.claim < math.inf else w.rank
     if w.vx * w.vx + w.vy * w.vy > 0.25 * m.shuffle**2 or not w.wish_speed:
         memory.waited *= max(1.0 - m.period / m.horizon, 0.0)
     elif request.is_first and not memory.has_stopped:
         memory.waited += m.period
-    memory.forfeit = w.wish_speed * max(memory.waited - m.horizon, 0.0)
+    memory.forfeit = w.wish_speed * max(memory.waited - m.sight / m.shuffle, 0.0)
