@@ -7,6 +7,7 @@ from shapely.geometry.polygon import orient
 
 import pedem
 from pedem.models.walking.constants import Constants
+from pedem.models.walking.memory import MEMORY
 from studies import situations
 from tests.models.plain_walker import PlainWalker
 
@@ -32,6 +33,10 @@ def test_it_does_what_the_equations_say(name):
             velocity, facing = np.transpose(plain.decide(scene))
             off = intent.speed * np.exp(1j * intent.heading) - velocity
             errors.extend(np.abs(off) + np.abs(intent.facing - facing))
+            for id in scene.id[np.abs(off) > 1e-3]:  # or one slip would count for seconds on end
+                ours, theirs = scene.memory("walking.latest", MEMORY)[id], plain.past[id]
+                theirs.target = complex(1 - ours.slow, ours.aside)
+                theirs.want, theirs.claim = complex(ours.want_x, ours.want_y), ours.claim
             return intent
 
     pedem.register_rule("checked", Checked)

@@ -94,7 +94,8 @@ def test_10_everyone_uses_the_assigned_exit():
 
 @pytest.mark.slow
 def test_11_the_nearer_exit_is_preferred_and_both_are_used():
-    assert 0.5 < (emptied(shipped("rimea_11_choice")).agents["exit"] == "near").mean() < 0.9
+    cases = [pedem.load_case(shipped("rimea_11_choice"), {"seed": seed}) for seed in range(10)]
+    assert 0.5 < np.mean([emptied(case).agents["exit"] == "near" for case in cases]) < 0.9
 
 
 def test_12_only_the_first_bottleneck_jams():
