@@ -59,6 +59,7 @@ class KernelCheckpoint:
             kernel.bodies.x[:], kernel.bodies.y[:] = state["built_x"], state["built_y"]
             kernel.build_list()
             self._fill(state)
+            kernel.neighbours.look_at_gap[:] = np.inf  # those looks for walls were from elsewhere
 
         kernel.contacts = Contacts.allocate(kernel.threads, len(contacts) + 256)
         copy_into(kernel.contacts.pages[step % 2, : len(contacts)], contacts)

@@ -105,6 +105,21 @@ def test_checkpoints_come_by_wall_time_by_default(monkeypatch):
     assert listing() == ["a.h5.checkpoint"]
 
 
+def test_a_body_meets_a_wall_at_the_same_step_after_a_restart():
+    """The list of neighbours is built again where it was built, which is further from the wall."""
+    kind = {"rule": "straight", "width": 0.48, "depth": 0.25, "speed": 1.0}
+    case = {
+        "time": {"duration": 1, "step": 0.005},
+        "output": {"checkpoint": 0.005},
+        "space": {"area": [0, 0, 4, 4]},
+        "types": {"broad": kind},
+        "groups": {"one": {"positions": [[3.6, 2]], "heading": 0}},
+    }
+    for seconds in np.arange(0.1, 0.6, 0.005):
+        stop_after(seconds, case, resume=True)
+    assert_same_data(pedem.solve(case, "b.h5"), pedem.solve(case, "a.h5", resume=True))
+
+
 def test_with_nothing_to_continue_it_starts_afresh():
     assert_same_data(pedem.solve(square50(), "a.h5", resume=True), pedem.solve(square50()))
 
