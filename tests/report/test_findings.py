@@ -55,7 +55,8 @@ def test_a_room_that_empties():
     words, study = said({"phases.bell": {"start": 2, "alarm": True}})
     run = pedem.open_result("room.h5")
     times = np.sort(run.exit_time.values)
-    assert words[""] == f"All 40 people left within {times[-1] - 2:.3g} s of the alarm at 2 s."
+    within = np.ceil(round(10 * (times[-1] - 2), 6)) / 10  # rounded up, so that it is true
+    assert words[""] == f"All 40 people left within {within:g} s of the alarm at 2 s."
     flow = 31 / (times[35] - times[4])
     assert words["Exits"] == f"“east” took 100 % at {flow:.2f} persons/s. Nobody left by “hatch”."
     assert "near “door”" in words["Congestion"] and study.pressed == 0

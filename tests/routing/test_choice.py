@@ -85,6 +85,7 @@ def test_those_in_a_door_as_it_closes_walk_clear(seed):
             "seed": seed,
             "space": {"area": plan},
             "places": {name: {"area": area} for name, area in areas.items()},
+            "types": {"walker": {"speed": 1.34}},  # or a slow one holds up the passage by chance
             "groups": {"staff": group},
             "phases": {"fire": {"start": 10, "close": ["west"]}},
         }
