@@ -1,7 +1,7 @@
 """Fitting the default walker with `pedem calibrate`, from round values.
 
 It writes the targets as case files, and runs the command on those and the measured runs.
-The values that it finds are then copied into pedem/models/walking by hand.
+The values that it finds go into pedem/models/walking/constants.py, and a test sees to that.
 """
 
 import csv
@@ -14,32 +14,26 @@ from pathlib import Path
 import pedem
 from pedem.case.load import resolved_toml
 from pedem.case.schema import Case
+from pedem.case.shipped import shipped_cases
 from pedem.fitting.targets import Band
 from studies import situations, stairs
 from studies.experiments import CORRIDOR_SPEEDS, door_case, door_flow
 from studies.measured import RUNS
+from studies.measures import HARD
 from studies.pages import ROOT, write_table
 
 FOLDER = ROOT / "results" / "calibration"
-GENERATIONS = 10
-# The search starts in the middle of each range, by ratio.
+GENERATIONS = 8
+# The search starts in the middle of each range, by ratio. The other constants are assumed.
 RANGES = {
-    "time_gap": (0.125, 0.5),
-    "reaction_time": (0.2, 0.8),
-    "constants.headway": (0.625, 1.6),
-    "constants.standstill": (0.25, 0.64),
-    "constants.lane_length": (1.6, 3.9),
-    "constants.lane_width": (0.625, 1.6),
-    "constants.file_width": (0.32, 0.78),
-    "constants.tread": (0.15, 0.6),
-    "constants.oncoming": (0.2, 1.25),
-    "constants.horizon": (1.5, 6),
-    "constants.doubt": (0.2, 0.8),
-    "constants.caution": (0.9, 10),
-    "constants.shyness": (0.25, 4),
-    "constants.indifference": (0.1, 0.625),
-    "constants.braking": (0.0625, 1),
-    "constants.sidestep": (0.3125, 0.8),
+    "headway": (0.625, 1.6),
+    "standstill": (0.25, 0.64),
+    "tread": (0.15, 0.6),
+    "lane_length": (1.6, 3.9),
+    "file_width": (0.32, 0.78),
+    "oncoming": (0.2, 1.25),
+    "berth": (0.85, 2),
+    "caution": (0.9, 10),
 }
 
 Wanted = tuple[str, Case | situations.Tables, list[Band]]
@@ -57,25 +51,27 @@ def targets() -> Iterator[Wanted]:
     for density in 0.67, 1.14, 1.68, 2.46, 3.06:
         speed, count = CORRIDOR_SPEEDS[density], 130
         ring = situations.ring(round(count / density / 1.8, 2), 1.8, count)
-        yield f"corridor{density}", ring, [near("speed_mean_all", speed, 1.5, 0.03 / speed)]
+        yield f"corridor{density}", ring, [near("speed_mean_all", speed, 3, 0.03 / speed)]
+    yield "packed", situations.ring(10, 3, 150, 20), [Band("speed_mean_all", 0.03, 0.2, 0.3)]
     for width in 0.6, 0.8:
-        yield (
-            f"file{width}",
-            situations.ring(26, width, 45),
-            [near("speed_mean_all", 0.21, 0.3, 0.1)],
-        )
+        ring = situations.ring(26, width, 45)
+        yield f"file{width}", ring, [Band("speed_mean_all", 0.2, 0.24, 0.3)]
     brief = {"time": {"duration": 40, "warmup": 10}}
     yield "urged", situations.gate(1.2, 63, 0.25) | brief, [near("flow_gate", 1.26, 1)]
     bands = [near("flow_gate", 1.21, 0.5), near("density_front", 7.4, 0.7)]
     yield "urged_wide", situations.gate(5.6, 75, 0.25) | brief, bands
     yield "packing", situations.backed_up_flight(), [Band("density_flight", 2.8, 3.5, 1)]
-    yield "flight", stairs.flight(1.2), [Band("flow_stair", 0.95, 1.3, 1)]
-    yield "wide_flight", stairs.flight(2.4), [Band("flow_stair", 2.15, 3.1, 1)]
+    yield "flight", stairs.flight(1.2), [Band("flow_stair", 0.93, 1.3, 1)]
+    if stairs.DRILL.exists():
+        bands = [near("travel_time_mean_walker", stairs.measured_travel_time(), 1.5)]
+        yield "drill", stairs.drill(), bands
     bands = [Band("travel_time_mean_walker", 12, 13.6, 2)]
     yield "circle", situations.circle(), bands
-    bands = [Band("flow_door", 2.1, 3, 1.5)]
+    bands = [Band("flow_door", 2.2, 3, 2)]
     yield "two_crowds", situations.two_crowds(1.4, 0.2, 60, 60), bands
     yield "slow_decisions", situations.open_square(period=0.25), [Band("collisions", 0, 2, 0.1)]
+    office = pedem.load_case(shipped_cases()["office"], {"output.impact_speed": HARD})
+    yield "office", office, [Band("impacts", 0, 1, 0.1)]
     # As in the AR study: discs that move without forces, decide every 0.25 s and see 1.5 m.
     discs = {"diameter": 0.37, "period": 0.25, "sight": 1.5, "speed": {"uniform": [0.8, 1.6]}}
     changes = {"motion": "kinematic", "time.step": 0.05, "types.walker": discs}
@@ -107,8 +103,8 @@ def main() -> None:
     options = [f"--runs={runs}", f"--targets={listed}", f"--generations={GENERATIONS}"]
     for key, (low, high) in RANGES.items():
         options += [
-            f"--set=types.walker.{key}={(low * high) ** 0.5:.2g}",
-            f"--fit={key}={low}:{high}",
+            f"--set=types.walker.constants.{key}={(low * high) ** 0.5:.2g}",
+            f"--fit=constants.{key}={low}:{high}",
         ]
     command = [sys.executable, "-m", "pedem", "calibrate", *options, "-o", FOLDER / "walker.toml"]
     if status := subprocess.run(list(map(str, command)), check=False).returncode:

@@ -22,7 +22,7 @@ SOURCES = {
     "time_gap": "Assumed.",
     "sight": "Assumed.",
     "view_half_angle": "Assumed: the human field of view.",
-    "reaction_time": "Loosely fitted.",
+    "reaction_time": "Assumed.",
     "keep_right": "Assumed.",
 }
 

@@ -102,6 +102,8 @@ def drill(run: Runs) -> Iterator[Line]:
         found = run(stairs.drill())
         for person, measured in (50, 147), (250, 301):
             yield around(f"person {person} is out, s", found[f"out{person}"], measured, 0.06)
+    time = run(stairs.office_with_one_stair())["duration"]
+    yield Line("an office with one stair is out, s", time, low=stairs.ONE_STAIR_BY_HAND)
 
 
 def motivated(run: Runs) -> Iterator[Line]:
@@ -189,8 +191,12 @@ def _hush() -> None:
 
 def main() -> None:
     _hush()
-    run, missed = Runs(int(sys.argv[1]) if sys.argv[1:] else 2), 0
-    for section in (each for each in SECTIONS if each.__name__ in sys.argv[2:] or not sys.argv[2:]):
+    seeds, *names = sys.argv[1:] or ["2"]
+    known = {each.__name__: each for each in SECTIONS}
+    if not seeds.isdecimal() or not int(seeds) or not known.keys() >= set(names):
+        sys.exit(f"{__doc__}\nThe sections are {', '.join(known)}.")
+    run, missed = Runs(int(seeds)), 0
+    for section in (known[name] for name in names or known):
         print(section.__name__.replace("_", " "))
         for line in section(run):
             print(line, flush=True)

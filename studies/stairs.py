@@ -13,6 +13,8 @@ import shapely
 
 import pedem
 from pedem.analysis.statistics import compute_mean_interval
+from pedem.case.schema import Case
+from pedem.case.shipped import shipped_cases
 from studies.pages import ROOT, write_table
 
 SEEDS = range(10)
@@ -20,6 +22,7 @@ DRILL = ROOT.parent / "shared" / "data" / "stair_drill"
 WIDTHS = 1.0, 1.2, 1.4, 1.8, 2.4
 CAPACITIES = {0.5: 6000, 0.65: 7300, 0.75: 8200}  # an hour, by m/s: EN 115-1
 COUNTS = 50, 100, 150, 200, 250
+ONE_STAIR_BY_HAND = 420 / (1.01 * (1.2 - 0.3))  # s: all pass its flight at SFPE's design flow
 
 Tables = dict[str, Any]
 
@@ -89,6 +92,20 @@ def drill(folder: Path = DRILL) -> Tables:
     }
     group = {"arrivals": arrivals, "enters_walking": True, "route": "exit"}
     return stairwell(6) | {"groups": {"staff": group}}
+
+
+def measured_travel_time(folder: Path = DRILL) -> float:
+    """In the drill, the mean from entering the stairwell to leaving the building."""
+    entries, exits = (pd.read_csv(folder / name) for name in ("entries.csv", "exit_curve.csv"))
+    out = np.interp(np.arange(len(entries)) + 1, exits["people_out"], exits["time_s"])
+    return float(out.mean() - entries["time_s"].mean())
+
+
+def office_with_one_stair() -> Case:
+    """The shipped one, with six floors of 70 people above the ground, who all set off at once."""
+    changes: Tables = {f"floors.{name}.storeys": [1, 6] for name in ("level", "landing")}
+    changes |= {"groups.staff.floor": "level", "groups.staff.start": 0, "phases.smoke.start": 0}
+    return pedem.load_case(shipped_cases()["office_floors"], changes)
 
 
 def merge(door: str) -> Tables:

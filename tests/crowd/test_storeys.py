@@ -199,13 +199,11 @@ def test_nobody_is_passed_over_for_a_minute_at_the_flank_of_a_jam(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.xfail(reason="two streams on a flight of 0.9 m are both stopped by their pace")
 def test_two_streams_get_past_each_other_in_a_narrow_stairwell():
     assert run(tower(115) | {"time": {"duration": 600}}).summary()["remaining"] == 0
 
 
 @pytest.mark.slow
-@pytest.mark.xfail(reason="two people wedge each other for 2 s at the mouth of a flight")
 def test_nobody_is_crushed_at_the_head_of_a_stair():
     assert outcome(92).crush < CRUSH
 

@@ -41,7 +41,7 @@ def nearest_within(limits, target):
 class PlainWalker:
     def __init__(self, rule, corners):
         self.c = c = SimpleNamespace(**dict(rule), **dict(rule.constants))
-        self.corners, self.past = corners, {}
+        self.corners, self.past, c.lane_width = corners, {}, 2 * c.file_width
         c.calm, c.push = (1 - c.urgency) ** c.haste, c.urgency**c.haste
 
     def decide(self, scene):
@@ -73,8 +73,7 @@ class PlainWalker:
         at, e = complex(*s.position[i]), complex(*s.wish_direction[i])
         me, memory = self.person(i, at, e), self.past[s.id[i]]
         me.v0, me.side = s.wish_speed[i], c.keep_right + (1e-3 if s.id[i] % 2 else -1e-3)
-        me.retreat = c.shuffle + c.calm**2 * (c.sidestep * s.free_speed[i] - c.shuffle)
-        me.retreat /= 1 + c.push * me.v0 * c.time_gap / me.b
+        me.retreat = min(c.shuffle, s.free_speed[i]) / (1 + c.push * me.v0 * c.time_gap / me.b)
         me.braking = s.case.types[s.type[i]].braking
         self.T = max(c.time_gap, 2 * self.dt, abs(me.v) / me.braking - c.time_gap)
         others = [self.person(j, at, e) for j in rows]
@@ -102,9 +101,9 @@ class PlainWalker:
         target *= min(most / (abs(target) + 1e-9), 1)
 
         limits = self.limits(me, others)
-        target = self.give_way(me, others, target, memory)
         gaps = [(w / abs(w), abs(w) - me.core - abs(dot(me.spine, w / abs(w)))) for w in nearest]
-        of_walls = [(n, plus(g) / self.T) for n, g in gaps]
+        of_walls = [(n, plus(g) / self.T) for n, g in gaps if g / self.T < max(me.v0, me.retreat)]
+        target = self.give_way(me, others, target, of_walls, memory)
         memory.want = nearest_within(of_walls, target) * e
         return nearest_within(of_walls + limits, target) * e, facing
 
@@ -126,18 +125,22 @@ class PlainWalker:
 
     def pace(self, me, others, here, ahead, memory):
         c, length = self.c, min(self.c.lane_length, self.c.sight)
-        throng = sum(
-            plus(1 - (plus(o.x + c.headway * (o.v - me.v).real) / length) ** 2)
-            * plus(1 - (o.y / c.lane_width) ** 2)
-            * clip(2 * o.x / o.d)
-            * (1 if o.leads or not o.e else c.oncoming * o.oncoming)
-            for o in others
-        )
         shares = [clip(w / c.lane_width) for w in map(max, here, ahead)]
         files = sum(c.lane_width * (a - a**3 / 3) for a in shares) / c.file_width
-        files = max(1, min(files, 1 + (max(sum(here), sum(ahead)) - c.single_file) / me.r))
-        spacing = 2 / 3 * length * files / (throng + 0.5)
-        pace = plus(spacing - c.calm * c.standstill) / (c.calm * c.headway)
+        files = max(1, min(files, 1 + 2 * (max(sum(here), sum(ahead)) - c.single_file) / me.b))
+
+        def pace_among(some):
+            throng = sum(
+                plus(1 - (plus(o.x + c.headway * (o.v - me.v).real) / length) ** 2)
+                * plus(1 - (o.y / c.lane_width) ** 2)
+                * (1 if o.leads or not o.e else c.oncoming * o.oncoming)
+                for o in some
+                if o.x > 0
+            )
+            spacing = 2 / 3 * length * files / (throng + 0.5)
+            return plus(spacing - c.calm * c.standstill) / (c.calm * c.headway)
+
+        pace = max(pace_among(others), min(pace_among(o for o in others if o.leads), c.shuffle))
         if pace >= c.shuffle:
             memory.owed, memory.stopped = 0, False
             return pace
@@ -150,7 +153,8 @@ class PlainWalker:
         for o in others:
             if o.e and not o.same and dot(o.p, q := 1 - o.e) > 0:
                 miss = (o.y * q.real - o.x * q.imag) / (abs(q) * c.berth * o.rho)
-                veer += abs(q) / 2 * plus(1 - miss**2) * plus(1 - o.d / c.sight) * (me.side + miss)
+                nearness = plus(1 - (o.d / c.sight) ** 2)
+                veer += abs(q) / 2 * plus(1 - miss**2) * nearness * (me.side + miss)
             if not o.e and o.x > 0:
                 ways = right + o.y > o.rho + me.r, left - o.y > o.rho + me.r
                 side = copysign(1, o.y or me.side) if all(ways) else int(ways[0]) - int(ways[1])
@@ -161,16 +165,15 @@ class PlainWalker:
                 u = me.v0 * way - o.v + c.doubt * plus(o.v.real)
                 if o.x > 0 and (t := dot(o.p, u) / abs(u) ** 2) > 0:
                     overlap = plus(1 - (abs(o.p - t * u) / (c.berth * o.rho)) ** 2)
-                    danger += overlap * plus(1 - t / c.horizon) ** 2
+                    danger += overlap * plus(1 - me.v0 * t / c.sight) ** 2
             onward = plus(way.real - veer * way.imag) / sqrt(1 + veer**2)
             rooms = left - me.b * way.imag, right + me.b * way.imag
             walls = sum(plus(1 - (room - me.r) / c.lane_width) ** 2 for room in rooms)
             score = onward**3 / (1 + c.calm * c.caution * danger + c.shyness * walls)
-            tried.append((score, way, danger))
-        least = (1 - c.indifference) * max(score for score, _, _ in tried)
-        weights = [plus(score - least) for score, _, _ in tried]
-        _, way, danger = np.average(tried, axis=0, weights=weights)
-        return way / abs(way) / (1 + c.calm * c.braking * danger.real)
+            tried.append((score, way))
+        least = (1 - c.indifference) * max(score for score, _ in tried)
+        way = sum(plus(score - least) * way for score, way in tried)
+        return way / abs(way)
 
     def limits(self, me, others):
         c, limits = self.c, []
@@ -188,11 +191,11 @@ class PlainWalker:
             limits.append((o.n, o.rate + relied_on * plus(dot(o.v, o.n)) + push))
         return [limit for limit in limits if limit[1] < max(me.v0, me.retreat)]
 
-    def give_way(self, me, others, target, memory):
+    def give_way(self, me, others, target, of_walls, memory):
         c = self.c
         close = [o for o in others if o.rate < max(me.v0, me.retreat)]
-        if abs(me.v) > c.shuffle / 2:
-            memory.waited *= 1 - self.dt / c.horizon
+        if me.v.real > c.shuffle / 2:
+            memory.waited *= 1 - self.dt * me.v0 / min(c.lane_length, c.sight)
         elif not memory.stopped and all(o.claim >= me.rank for o in close):
             memory.waited += self.dt
         memory.forfeit = me.v0 * plus(memory.waited - 2 * c.lane_length / c.shuffle)
@@ -203,9 +206,11 @@ class PlainWalker:
         o = min(asking, key=lambda each: each.claim)
         held, memory.claim = 1 - clip(dot(o.v, o.want) / abs(o.want) ** 2), o.claim + me.r
         dropped = target.real if o.oncoming else target
-        target += held * (copysign(me.retreat, -o.n.real) - dropped)
+        target += held * ((max(target.real, me.retreat) if o.n.real < 0 else -me.retreat) - dropped)
         least = min(max(-dot(o.want, o.n) - o.rate, held * me.retreat), me.retreat)
-        return target - o.n * plus(least + dot(target, o.n))
+        target -= o.n * plus(least + dot(target, o.n))
+        slid = nearest_within(of_walls, target)
+        return slid * (1 - held + held * abs(target) / sqrt(abs(slid) ** 2 + 1e-9))
 
     def facing(self, me, others, here, ahead, facing, onward):
         room, swing = list(here), radians(self.c.swing)

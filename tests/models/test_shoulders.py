@@ -83,6 +83,12 @@ def test_two_crowds_with_wide_bodies_do_not_lock_at_a_door(seed):
 
 
 @pytest.mark.slow
+def test_a_right_of_way_stays_lapsed_while_one_is_backed_out_of_a_door():
+    runs = [two_crowds_at_a_door(seed, 0.9, count=20, wide=0.2) for seed in range(10, 80)]
+    assert not any(each["remaining"] for each in runs)
+
+
+@pytest.mark.slow
 def test_two_large_crowds_pass_a_door_at_over_half_of_its_one_way_flow():
     runs = [two_crowds_at_a_door(seed, 0.8, count=50, wide=0) for seed in range(10)]
     assert 100 / np.mean([each["evacuation_time"] for each in runs]) > 0.5 * door_flow(0.8)

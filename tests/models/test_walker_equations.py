@@ -1,5 +1,7 @@
 """The compiled walker against its page."""
 
+import re
+
 import numpy as np
 import pytest
 import shapely
@@ -9,6 +11,8 @@ import pedem
 from pedem.models.walking.constants import Constants
 from pedem.models.walking.memory import MEMORY
 from studies import situations
+from studies.calibration import RANGES
+from tests.helpers import ROOT
 from tests.models.plain_walker import PlainWalker
 
 CASES = {
@@ -43,6 +47,20 @@ def test_it_does_what_the_equations_say(name):
     pedem.Simulation(tables | {"types": {"walker": {"rule": "checked"} | keys}}).step(seconds=12)
     assert len(errors) > 1000
     assert np.mean(np.array(errors) < 1e-3) > 0.99  # single precision can tip a close choice
+
+
+def test_a_stored_case_with_a_retired_constant_is_read_with_a_warning(caplog):
+    rule = pedem.Walking.parse({"constants": {"horizon": 3, "headway": 1.1}})
+    assert rule.constants == Constants(headway=1.1)
+    assert "no longer has the constants horizon" in caplog.text
+
+
+def test_the_constants_in_use_are_those_that_the_calibration_gave():
+    page = (ROOT / "docs" / "walker.md").read_text(encoding="utf-8").partition("<!-- fit -->")[2]
+    fitted = dict(re.findall(r"\| `(\w+)` \| \S+ \| (\S+) \|", page))
+    assert fitted.keys() == RANGES.keys()
+    for name, value in fitted.items():
+        assert getattr(Constants(), name) == pytest.approx(float(value), rel=0.005)
 
 
 def test_there_are_at_most_25_constants():

@@ -91,6 +91,5 @@ def test_flows_on_flights_landings_and_escalators_are_in_their_ranges():
     assert up < down
     assert 0.4 < stairs.share_from_the_stair(stairs.merge("left"), 0) < 0.6
     for belt, table in stairs.CAPACITIES.items():
-        assert 3600 * stairs.flow(stairs.flight(1, is_up=True, belt=belt), 0) == pytest.approx(
-            table, rel=0.2
-        )
+        flows = [stairs.flow(stairs.flight(1, is_up=True, belt=belt), seed) for seed in range(10)]
+        assert 3600 * np.mean(flows) == pytest.approx(table, rel=0.2)

@@ -54,18 +54,13 @@ def speeds_by_density():
 
 
 @pytest.mark.slow
-@pytest.mark.xfail(reason="it already stands at 5 persons/m²; see docs/validation.md")
-def test_4_speed_still_falls_from_5_to_6_persons_a_square_metre():
-    *_, at_5, at_6 = speeds_by_density()
-    assert at_5 > at_6 > -1e-3
-
-
-@pytest.mark.slow
 def test_4_speed_falls_with_density():
     speeds = speeds_by_density()
-    assert (np.diff(speeds[:-1]) < 0).all()
+    assert (np.diff(speeds) < 0).all()
     assert speeds[0] > 1.2
-    assert np.abs(speeds[-2:]).max() < 0.03  # it stands still
+    assert speeds[-2:] == pytest.approx(
+        [0.04, 0], abs=0.03
+    )  # Weidmann's, at 5 and 6 a square metre
 
 
 def test_5_everyone_starts_on_time():

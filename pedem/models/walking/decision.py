@@ -46,6 +46,7 @@ class Survey(NamedTuple):
     """All that the people about a walker add up to."""
 
     throng: float
+    leaders: float  # the part of it that leads
     veer: float
     danger: Vec
     room: Room
@@ -144,6 +145,7 @@ def _decide(
     is_asked = request.claim < math.inf
     if is_asked:
         vx, vy = right_of_way.give_way(vx, vy, w, request)
+        vx, vy = right_of_way.slide_along_walls(vx, vy, request, limits, walls)
     want_x, want_y = clearance.nearest_allowed(limits, 0, walls, (vx, vy), vx, vy)
     vx, vy = clearance.nearest_allowed(limits, walls, survey.limits, (vx, vy), want_x, want_y)
     is_moving = w.wish_speed > 0.0 or is_asked
@@ -158,13 +160,14 @@ def _survey(
     view: View, looks: Looks, row: int, w: Walker, m: Row, here: Room, limits: Floats, count: int
 ) -> Survey:
     me, room, request = view.people[row], here, right_of_way.no_request()
-    throng, veer, danger = 0.0, 0.0, single(0.0)
+    throng, leaders, veer, danger = 0.0, 0.0, 0.0, single(0.0)
     seen = view.seen[: look(view, row, max(w.radius + w.step, -m.view_cos * m.sight))]
     for first in range(0, len(seen), WIDTH):
         rows = seen[first:]
         others = perceive(view, looks, me, w, m, rows)
         if w.wish_speed > 0.0:
-            throng += pace.count_throng(w, m, others)
+            of_all, of_leaders = pace.count_throng(w, m, others)
+            throng, leaders = throng + of_all, leaders + of_leaders
             veer += direction.count_veer(w, m, others)
             veer += direction.count_detour(w, m, others, here)
             danger = direction.add_danger(danger, w, m, others)
@@ -174,7 +177,7 @@ def _survey(
             gaps = clearance.gaps_to(w, m, others, x, y)
             count = clearance.add_limits(limits, count, w, m, others, gaps)
             request = right_of_way.best_request(request, w, others, gaps, looks.claim, rows)
-    return Survey(throng, veer, danger, room, count, request)
+    return Survey(throng, leaders, veer, danger, room, count, request)
 
 
 @inlined
@@ -182,9 +185,9 @@ def _plan(
     memory: Row, w: Walker, m: Row, survey: Survey, here: Room, ahead: Room, is_on_steps: bool
 ) -> None:
     forward, aside = direction.choose(survey.danger, survey.veer, w, m, here)
-    most = pace.stop_or_go(
-        pace.pace_in(survey.throng, w, m, here, ahead, is_on_steps), w, m, memory
-    )
+    files = pace.count_files(w, m, here, ahead)
+    most = pace.pace_in(survey.throng, survey.leaders, files, m, is_on_steps)
+    most = pace.stop_or_go(most, w, m, memory)
     share = min(most / (forward * w.wish_speed + TINY), 1.0)
     memory.planned_slow, memory.planned_aside = 1.0 - share * forward, share * aside
 

@@ -30,7 +30,7 @@ def count_veer(w: Walker, m: Row, others: Others) -> float:
     qx, qy = 1.0 - others.wish_x, -others.wish_y
     q = sqrt(qx * qx + qy * qy + TINY)
     miss = (others.y * qx - others.x * qy) / (q * m.berth * others.radii)
-    nearness = maximum(1.0 - others.distance * (1.0 / m.sight), 0.0)
+    nearness = maximum(1.0 - others.distance * others.distance * (1.0 / m.sight**2), 0.0)
     meets = 0.5 * q * maximum(1.0 - miss * miss, 0.0) * nearness
     is_apart = others.shares_goal | others.stands | (others.x * qx + others.y * qy <= 0.0)
     return total(where(is_apart, 0.0, meets * (w.side + miss)))
@@ -57,7 +57,7 @@ def add_danger(danger: Vec, w: Walker, m: Row, others: Others) -> Vec:
     relied_on = others.vx - others.doubt * maximum(others.vx, 0.0)
     berth = m.berth * others.radii
     ahead = bits(others.is_before & _may_be_met(w, m, others, relied_on, berth))
-    xs, ys, per_horizon = in_memory(others.x), in_memory(others.y), single(1.0 / m.horizon)
+    xs, ys, per_horizon = in_memory(others.x), in_memory(others.y), single(w.wish_speed / m.sight)
     vxs, vys, per_berth2 = (
         in_memory(relied_on),
         in_memory(others.vy),
@@ -76,15 +76,15 @@ def add_danger(danger: Vec, w: Walker, m: Row, others: Others) -> Vec:
 
 @inlined
 def _may_be_met(w: Walker, m: Row, others: Others, vx: Vec, berth: Vec) -> Vec:
-    """Before the horizon, in any direction. One gains on someone slower until then."""
-    x, y = others.x + m.horizon * vx, others.y + m.horizon * others.vy
-    reach = 1.001 * (berth + m.horizon * w.wish_speed)
+    """Before one has walked as far as one sees. One gains on someone slower until then."""
+    horizon = m.sight / w.wish_speed
+    x, y, reach = others.x + horizon * vx, others.y + horizon * others.vy, berth + m.sight
     return (x * x + y * y < reach * reach) | (vx * vx + others.vy * others.vy > w.wish_speed**2)
 
 
 @inlined
 def choose(danger: Vec, veer: float, w: Walker, m: Row, room: Room) -> tuple[float, float]:
-    """A velocity, as a share of the wished speed."""
+    """A unit vector."""
     cos, sin = load(m.cos, 0), load(m.sin, 0)
     onward = maximum(cos - veer * sin, 0.0) * (1.0 / math.sqrt(1.0 + veer * veer))
     left = maximum(1.0 - (room.left - w.radius - w.step * sin) * (1.0 / m.lane_width), 0.0)
@@ -94,6 +94,5 @@ def choose(danger: Vec, veer: float, w: Walker, m: Row, room: Room) -> tuple[flo
     score = where(first_lanes(DIRECTIONS), onward * onward * onward / cost, 0.0)
     weight = maximum(score - (1.0 - m.indifference) * largest(score), 0.0)
     x, y = total(weight * cos), total(weight * sin)
-    left_over = total(weight * danger) / (total(weight) + TINY)
-    share = 1.0 / ((1.0 + m.calm * m.braking * left_over) * math.sqrt(x * x + y * y) + TINY * TINY)
+    share = 1.0 / (math.sqrt(x * x + y * y) + TINY * TINY)
     return share * x, share * y

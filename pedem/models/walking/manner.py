@@ -19,6 +19,7 @@ SLICES = 1000  # equally likely values that stand for a distribution
 MANNER = record(
     **dict.fromkeys([*KEYS, *Constants.model_fields], float),
     period=float,
+    lane_width=float,  # m to each side
     patience=float,  # s before a right of way lapses
     view_cos=float,
     calm=float,
@@ -64,6 +65,7 @@ def _manner_of(
         m[name] = value
     m.tread *= not design_flows  # those set the flow of a flight, in place of the room on steps
     m.period, m.patience = period, 2 * m.lane_length / m.shuffle
+    m.lane_width = 2 * m.file_width
     m.lane_length, m.swing = min(m.lane_length, m.sight), math.radians(m.swing)
     m.view_cos = direction(math.radians(m.view_half_angle))[0]
     m.calm, m.push = (1 - m.urgency) ** m.haste, m.urgency**m.haste

@@ -1,30 +1,41 @@
 """Pace: one relation between speed and spacing, for a file and for a crowd."""
 
 from pedem.compiler.jit import inlined
-from pedem.compiler.simd import maximum, minimum, total, where
+from pedem.compiler.simd import maximum, total, where
 from pedem.kernel.state import Row
 from pedem.models.walking.seeing import TINY, Others, Walker
 from pedem.models.walking.walls import Room
 
 
 @inlined
-def count_throng(w: Walker, m: Row, others: Others) -> float:
+def count_throng(w: Walker, m: Row, others: Others) -> tuple[float, float]:
+    """Of all, and of those who lead."""
     along = maximum(others.x + m.headway * (others.vx - w.vx), 0.0) * (1.0 / m.lane_length)
     across = others.y * (1.0 / m.lane_width)
     weight = maximum(1.0 - along * along, 0.0) * maximum(1.0 - across * across, 0.0)
-    weight = weight * minimum(2.0 * others.x / others.distance, 1.0)
+    weight = where(others.is_before & ~others.is_carried, weight, 0.0)
     share = where(others.leads | others.stands, 1.0, where(others.is_oncoming, m.oncoming, 0.0))
-    return total(where(others.is_before & ~others.is_carried, share * weight, 0.0))
+    return total(share * weight), total(where(others.leads, weight, 0.0))
 
 
 @inlined
-def pace_in(throng: float, w: Walker, m: Row, here: Room, ahead: Room, is_on_steps: bool) -> float:
+def count_files(w: Walker, m: Row, here: Room, ahead: Room) -> float:
     left, right = max(here.left, ahead.left), max(here.right, ahead.right)
     width = max(here.left + here.right, ahead.left + ahead.right)
     in_the_lane = (_lane_within(left, m) + _lane_within(right, m)) / m.file_width
-    files = max(min(in_the_lane, 1.0 + (width - m.single_file) / w.radius), 1.0)
-    spacing = (2.0 / 3.0) * m.lane_length * files / (throng + 0.5)
-    standstill = m.standstill + m.tread * is_on_steps
+    return float(max(min(in_the_lane, 1.0 + 2.0 * (width - m.single_file) / w.step), 1.0))
+
+
+@inlined
+def pace_in(throng: float, leaders: float, files: float, m: Row, is_on_steps: bool) -> float:
+    """Only those who lead can stop one. So the first of a stream always wants to go on."""
+    lane, standstill = (2.0 / 3.0) * m.lane_length * files, m.standstill + m.tread * is_on_steps
+    among_all = _pace_at(lane / (throng + 0.5), standstill, m)
+    return max(among_all, min(_pace_at(lane / (leaders + 0.5), standstill, m), m.shuffle))
+
+
+@inlined
+def _pace_at(spacing: float, standstill: float, m: Row) -> float:
     return float(max(spacing - m.calm * standstill, 0.0) / (m.calm * m.headway + TINY))
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from pedem.compiler.jit import inlined, lowest_bit
 from pedem.compiler.simd import bits, gather, lane
 from pedem.kernel.state import Floats, Indices, Row
-from pedem.models.walking.clearance import Gaps, top_speed
-from pedem.models.walking.seeing import Others, Walker
+from pedem.models.walking.clearance import Gaps, nearest_allowed, top_speed
+from pedem.models.walking.seeing import TINY, Others, Walker
 
 
 class Request(NamedTuple):
@@ -52,7 +52,8 @@ def best_request(
 def give_way(vx: float, vy: float, w: Walker, request: Request) -> tuple[float, float]:
     """The more the other is held up, the more one drops one's own plan, and goes on or back."""
     held, away_x, away_y = request.held, request.away_x, request.away_y
-    vx = (1.0 - held) * vx + held * math.copysign(w.retreat, away_x) * w.has_wish
+    on_or_back = max(vx, w.retreat) if away_x > 0.0 else -w.retreat
+    vx = (1.0 - held) * vx + held * on_or_back * w.has_wish
     vy = vy if request.is_oncoming else (1.0 - held) * vy
     least = min(max(request.speed, held * w.retreat), w.retreat)
     more = max(least - vx * away_x - vy * away_y, 0.0)
@@ -60,11 +61,26 @@ def give_way(vx: float, vy: float, w: Walker, request: Request) -> tuple[float, 
 
 
 @inlined
+def slide_along_walls(
+    vx: float, vy: float, request: Request, limits: Floats, walls: int
+) -> tuple[float, float]:
+    """A wall turns a retreat, and does not stop it. Or one who is in a corner would stay there."""
+    x, y = nearest_allowed(limits, 0, walls, (vx, vy), vx, vy)
+    gain = 1.0 + request.held * (math.sqrt((vx * vx + vy * vy) / (x * x + y * y + TINY)) - 1.0)
+    return gain * x, gain * y
+
+
+@inlined
 def note_claim(memory: Row, w: Walker, m: Row, request: Request) -> None:
-    """A right of way that gets one nowhere lapses, once a file has had time to back out."""
+    """A right of way that gets one nowhere lapses, once a file has had time to back out.
+
+    It stays lapsed while one is backed away, or the two would only rock to and fro.
+    """
     memory.claim = request.claim + w.radius if request.claim < math.inf else w.rank
-    if w.vx * w.vx + w.vy * w.vy > 0.25 * m.shuffle**2 or not w.wish_speed:
-        memory.waited *= max(1.0 - m.period / m.horizon, 0.0)
+    if not w.wish_speed:
+        memory.waited = 0.0
+    elif w.vx > 0.5 * m.shuffle:
+        memory.waited *= max(1.0 - m.period * w.wish_speed / m.lane_length, 0.0)
     elif request.is_first and not memory.has_stopped:
         memory.waited += m.period
     memory.forfeit = w.wish_speed * max(memory.waited - m.patience, 0.0)

@@ -80,14 +80,13 @@ def walker_of(me: Row, m: Row, rank: float, id: int, is_looking: bool, braking: 
     body, step = Capsule(ux, uy, me.half, me.core), 2.0 * (me.core + me.half)
     side = m.keep_right + (1e-3 if id & 1 else -1e-3)  # breaks an exact tie
     rank = rank if has_wish else math.inf
-    retreat = m.shuffle + m.calm * m.calm * (m.sidestep * me.free_speed - m.shuffle)
     to_stop = math.sqrt(vx * vx + vy * vy) / braking if braking else 0.0
     return Walker(
         ex,
         ey,
         has_wish,
         me.wish_speed,
-        retreat / (1.0 + m.push * me.wish_speed * m.time_gap / step),
+        min(m.shuffle, me.free_speed) / (1.0 + m.push * me.wish_speed * m.time_gap / step),
         vx,
         vy,
         body,
