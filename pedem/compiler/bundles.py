@@ -30,13 +30,13 @@ from numba.extending import (
 )
 
 
-class Address(types.Type):  # type: ignore[misc]
-    """What lies there is `spread`: the named tuple as Numba has it. Its members have names."""
+class Bundle(_HeterogeneousTuple, types.BaseNamedTuple):  # type: ignore[misc]
+    """An address. What lies there is `spread`: the named tuple as Numba has it."""
 
     def __init__(self, spread: Any) -> None:
         self.spread, self.types, self.count = spread, tuple(map(_by_address, spread)), len(spread)
         self.fields, self.instance_class = spread.fields, spread.instance_class
-        super().__init__(f"{type(self).__name__} of {spread}")
+        super().__init__(f"Bundle of {spread}")
 
     @property
     def key(self) -> Any:
@@ -46,22 +46,13 @@ class Address(types.Type):  # type: ignore[misc]
         return Conversion.safe if spread_out(other) == self.spread else None
 
 
-class Bundle(Address, _HeterogeneousTuple, types.BaseNamedTuple):  # type: ignore[misc]
-    """An address that can also be unpacked and indexed."""
-
-
-def kind_of(argument: Any, *, threaded: bool) -> Any:
-    """The type that an argument from Python has. Numba's threads would take a tuple for a shape."""
-    kind = _by_address(numba.typeof(argument))
-    return Address(kind.spread) if threaded and isinstance(kind, Bundle) else kind
-
-
-def as_bundle(kind: Any) -> Any:
-    return Bundle(kind.spread) if isinstance(kind, Address) else kind
+def kind_of(argument: Any) -> Any:
+    """The type that an argument from Python has."""
+    return _by_address(numba.typeof(argument))
 
 
 def spread_out(kind: Any) -> Any:
-    return kind.spread if isinstance(kind, Address) else kind
+    return kind.spread if isinstance(kind, Bundle) else kind
 
 
 def _by_address(kind: Any) -> Any:
@@ -71,14 +62,13 @@ def _by_address(kind: Any) -> Any:
     return Bundle(kind) if is_bundle else kind
 
 
-@register_model(Address)
 @register_model(Bundle)
 class _Model(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, kind: Address) -> None:
+    def __init__(self, manager: Any, kind: Bundle) -> None:
         super().__init__(manager, kind, cgutils.voidptr_t)
 
 
-def _place_of(context: Any, builder: Any, kind: Address, address: Any, number: Any) -> Any:
+def _place_of(context: Any, builder: Any, kind: Bundle, address: Any, number: Any) -> Any:
     whole = builder.bitcast(address, context.get_value_type(kind.spread).as_pointer())
     return cgutils.gep_inbounds(builder, whole, 0, number)
 
@@ -96,7 +86,7 @@ def _read(builder: Any, place: Any) -> Any:
     return value
 
 
-def _member(context: Any, builder: Any, kind: Address, address: Any, number: Any) -> Any:
+def _member(context: Any, builder: Any, kind: Bundle, address: Any, number: Any) -> Any:
     place = _place_of(context, builder, kind, address, number)
     if isinstance(kind.types[number if isinstance(number, int) else 0], Bundle):
         return builder.bitcast(place, cgutils.voidptr_t)
@@ -105,15 +95,14 @@ def _member(context: Any, builder: Any, kind: Address, address: Any, number: Any
 
 @infer_getattr
 class _Members(AttributeTemplate):  # type: ignore[misc]
-    key = Address
+    key = Bundle
 
-    def generic_resolve(self, kind: Address, name: str) -> Any:
+    def generic_resolve(self, kind: Bundle, name: str) -> Any:
         return dict(zip(kind.fields, kind.types, strict=True)).get(name)
 
 
-@lower_getattr_generic(Address)  # type: ignore[untyped-decorator]
 @lower_getattr_generic(Bundle)  # type: ignore[untyped-decorator]
-def _by_name(context: Any, builder: Any, kind: Address, address: Any, name: str) -> Any:
+def _by_name(context: Any, builder: Any, kind: Bundle, address: Any, name: str) -> Any:
     return _member(context, builder, kind, address, kind.fields.index(name))
 
 
@@ -135,17 +124,16 @@ class _AnyMember(AbstractTemplate):  # type: ignore[misc]
         return kind[0](kind, types.intp) if is_even and isinstance(number, types.Integer) else None
 
 
-@lower_cast(Address, types.Any)  # type: ignore[untyped-decorator]
+@lower_cast(Bundle, types.Any)  # type: ignore[untyped-decorator]
 @lower_cast(Bundle, types.BaseNamedTuple)  # type: ignore[untyped-decorator]
-def _convert(context: Any, builder: Any, kind: Address, wanted: Any, address: Any) -> Any:
-    if isinstance(wanted, Address):
+def _convert(context: Any, builder: Any, kind: Bundle, wanted: Any, address: Any) -> Any:
+    if isinstance(wanted, Bundle):
         return address
     return builder.load(builder.bitcast(address, context.get_value_type(kind.spread).as_pointer()))
 
 
-@unbox(Address)  # type: ignore[untyped-decorator]
 @unbox(Bundle)  # type: ignore[untyped-decorator]
-def _lay_out(kind: Address, given: Any, code: Any) -> Any:
+def _lay_out(kind: Bundle, given: Any, code: Any) -> Any:
     room = cgutils.alloca_once(code.builder, code.context.get_value_type(kind.spread))
     address = code.builder.bitcast(room, cgutils.voidptr_t)
     has_failed = cgutils.alloca_once_value(code.builder, cgutils.false_bit)
@@ -153,7 +141,7 @@ def _lay_out(kind: Address, given: Any, code: Any) -> Any:
     return NativeValue(address, is_error=code.builder.load(has_failed))
 
 
-def _fill(kind: Address, given: Any, code: Any, address: Any, has_failed: Any) -> None:
+def _fill(kind: Bundle, given: Any, code: Any, address: Any, has_failed: Any) -> None:
     builder = code.builder
     for number, member in enumerate(kind.types):
         place = _place_of(code.context, builder, kind, address, number)

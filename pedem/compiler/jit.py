@@ -1,14 +1,13 @@
 """Every Numba option, in one place.
 
-There is no `fastmath`: it would remove the NaN checks, and let the serial and the threaded build
-round differently. Without Numba's runtime (`_nrt`) arrays are not reference-counted, which makes
-bundles of arrays free to pass, and code that allocates does not compile.
+There is no `fastmath`: it would remove the NaN checks, and let two builds round differently.
+Without Numba's runtime (`_nrt`) arrays are not reference-counted, which makes bundles of arrays
+free to pass, and code that allocates does not compile.
 """
 
 import logging
 from collections.abc import Callable
 from functools import update_wrapper
-from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -20,13 +19,11 @@ from numba.core.typing.templates import infer_global
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic, overload
 
-from pedem.compiler.bundles import as_bundle, kind_of, spread_out
+from pedem.compiler.bundles import kind_of, spread_out
 from pedem.compiler.cache import cache_folder, keep_on_disk
 from pedem.compiler.linking import AS_A_PART, AS_A_WHOLE, WITH_DISTINCT_ARRAYS, compile_for
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-prange = numba.prange
 
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _DISPATCHERS: list[Any] = []  # Numba's types hold them only weakly
@@ -55,23 +52,16 @@ def _callable_when_compiled(function: F, *, forceinline: bool, compiler: Any = A
             forceinline=forceinline, no_cpython_wrapper=True, pipeline_class=compiler, **_OPTIONS
         )(function)
         compile_for(dispatcher, unliteral)  # and not anew for each constant that it is given
-        # That arrays do not overlap can be said only of arguments.
-        compile_for(dispatcher, spread_out if compiler is WITH_DISTINCT_ARRAYS else as_bundle)
+        if compiler is WITH_DISTINCT_ARRAYS:  # which can be said only of arguments
+            compile_for(dispatcher, spread_out)
         infer_global(function, numba.types.Dispatcher(dispatcher))
         _DISPATCHERS.append(dispatcher)
     return function
 
 
-def compiled(function: F, *, threaded: bool = False) -> F:
-    """An entry point from Python, cached on disk. `threaded` spreads its `prange` loops."""
-    if threaded:  # the cache tells functions apart by name alone
-        twin = FunctionType(function.__code__, function.__globals__, function.__name__)
-        twin.__qualname__ = f"{function.__qualname__}_threaded"
-        function = cast(F, twin)
-    # Numba would fuse neighbouring loops, and so remove the barrier between two phases.
-    dispatcher = numba.njit(
-        parallel=threaded and {"fusion": False}, nogil=True, pipeline_class=AS_A_WHOLE, **_OPTIONS
-    )(function)
+def compiled(function: F) -> F:
+    """An entry point from Python, cached on disk."""
+    dispatcher = numba.njit(nogil=True, pipeline_class=AS_A_WHOLE, **_OPTIONS)(function)
     if numba.config.DISABLE_JIT:
         return function
     keep_on_disk(dispatcher)
@@ -103,8 +93,7 @@ def bound(entry: F) -> F:
 def _compiled_for(entry: Any, arguments: tuple[Any, ...]) -> Any:
     """Numba takes milliseconds over the types, which each run of a sweep would spend again."""
     if (key := (entry, _form(arguments))) not in _CHOSEN:
-        threaded = bool(entry.targetoptions["parallel"])
-        _CHOSEN[key] = entry.compile(tuple(kind_of(each, threaded=threaded) for each in arguments))
+        _CHOSEN[key] = entry.compile(tuple(map(kind_of, arguments)))
     return _CHOSEN[key]
 
 

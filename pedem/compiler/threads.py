@@ -1,49 +1,48 @@
-"""Threads: Numba's for the kernel, and plain ones for what each agent works out for itself."""
+"""A run's threads. Compiled code holds no GIL, so plain ones serve, and need no second compile.
 
-import os
+The caller always works too, and does what no helper has begun. So a busy machine slows a run little.
+"""
+
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numba
 
-SPINS = "5000"  # about 0.1 ms; GNU OpenMP's default is 300,000
-FEWEST_PER_THREAD = 2000  # agents; with fewer, starting a thread costs what it saves
+# The fewest agents for which it pays to wake a thread.
+FOR_HEAVY_WORK, FOR_LIGHT_WORK = 250, 4000
 
 
-def start_kernel_threads() -> None:
-    """Have them sleep soon when idle, or they would spin on the cores that `share_out` needs.
+class Team:
+    def __init__(self, size: int) -> None:
+        self.size = size
+        has_helpers = size > 1 and not numba.config.DISABLE_JIT
+        self._pool = ThreadPoolExecutor(size - 1, "pedem") if has_helpers else None
 
-    OpenMP reads the environment once, as Numba loads it. A user's own setting stands.
-    """
-    if not {"GOMP_SPINCOUNT", "OMP_WAIT_POLICY"} & os.environ.keys():
-        os.environ["GOMP_SPINCOUNT"] = SPINS
+    def share_out(
+        self, work: Callable[[int, int], None], count: int, *, is_light: bool = False
+    ) -> None:
+        """Call `work(first, end)` for stretches that cover `count` agents."""
+        if not self._pool:
+            return work(0, count)
+        fewest = FOR_LIGHT_WORK if is_light else FOR_HEAVY_WORK
+        parts = max(min(self.size, count // fewest), 1)
+        own, *others = ((count * n // parts, count * (n + 1) // parts) for n in range(parts))
+        offers = [self._pool.submit(work, *stretch) for stretch in others]
+        work(*own)
+        for offer, stretch in zip(offers, others, strict=True):
+            if offer.cancel():
+                work(*stretch)
+            else:
+                offer.result()
+
+    def lead(self, work: Callable[[int], int], count: int) -> int:
+        """Gives `work(0)`, while helpers call it with their own numbers. See rounds.py."""
+        if not self._pool:
+            return work(0)
+        helpers = range(1, min(self.size, count // FOR_HEAVY_WORK))
+        offers = [self._pool.submit(work, number) for number in helpers]
         try:
-            numba.get_num_threads()
+            return work(0)
         finally:
-            os.environ.pop("GOMP_SPINCOUNT", None)
-
-
-def use_kernel_threads(count: int) -> None:
-    numba.set_num_threads(min(count, numba.config.NUMBA_NUM_THREADS))
-
-
-def has_kernel_threads() -> bool:
-    try:
-        return bool(numba.threading_layer())
-    except ValueError:
-        return False
-
-
-def share_out(work: Callable[[int, int], None], count: int, threads: int) -> None:
-    """Call `work(first, end)` for stretches that cover `count` agents.
-
-    Compiled code holds no GIL, so plain threads serve, and need no second compile.
-    """
-    parts = min(threads, count // FEWEST_PER_THREAD)
-    if parts < 2:
-        return work(0, count)
-    bounds = [count * part // parts for part in range(parts + 1)]
-    with ThreadPoolExecutor(parts - 1) as pool:
-        others = pool.map(work, bounds[1:-1], bounds[2:])
-        work(0, bounds[1])
-        list(others)
+            for offer in offers:
+                offer.cancel()

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from pedem.compiler.jit import bound
-from pedem.compiler.threads import share_out
 from pedem.crowd.closures import THOSE_CLEARING, lead_clear, mark_clearing
 from pedem.crowd.navigation import count_steps_inside, locate, mark_leaving, navigate
 from pedem.crowd.planning import plan
@@ -37,7 +36,7 @@ class Navigator:
     def locate(self, tick: Tick) -> None:
         if self._router.shut:
             self.mind_the_shut(tick, THOSE_CLEARING)
-        self._share_out(0, partial(_locate, tick))
+        self._kernel.team.share_out(partial(_locate, tick), len(tick.ids), is_light=True)
 
     def set_wishes(self, tick: Tick, first: int = 0) -> None:
         """With `first`, only for the bodies from that index on, and between ticks."""
@@ -60,7 +59,8 @@ class Navigator:
     def find_leaving(self, tick: Tick) -> Ints:
         """The indices of those who have an `exit`."""
         leaves = np.empty(len(tick.ids), bool)
-        self._share_out(0, partial(_mark_leaving, tick.ids, tick.agents, leaves))
+        work = partial(_mark_leaving, tick.ids, tick.agents, leaves)
+        self._kernel.team.share_out(work, len(leaves), is_light=True)
         return leaves.nonzero()[0]
 
     def time_inside(self, tick: Tick, leaving: Ints, steps: int) -> Floats:
@@ -73,4 +73,4 @@ class Navigator:
         if first:
             work(first, self._kernel.count)
         else:
-            share_out(work, self._kernel.count, self._kernel.threads)
+            self._kernel.team.share_out(work, self._kernel.count)

@@ -1,9 +1,12 @@
 """The kernel as Python sees it: it owns the arrays, and grows them when a step asks for room."""
 
+from functools import partial
+
 import numpy as np
 
 from pedem.compiler.jit import bound
-from pedem.compiler.threads import share_out, start_kernel_threads, use_kernel_threads
+from pedem.compiler.rounds import new_board
+from pedem.compiler.threads import Team
 from pedem.errors import RunError
 from pedem.kernel.contacts import NO_CONTACT, Contacts, is_collision, most_rows
 from pedem.kernel.decks import PortalViews
@@ -13,7 +16,7 @@ from pedem.kernel.integrate import NOBODY, find_runaway, set_intent
 from pedem.kernel.load_cells import LOAD_CELL
 from pedem.kernel.neighbours import Neighbours
 from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records, Tags, copied, joined
-from pedem.kernel.step import CLOCK, Halt, advance, advance_threaded
+from pedem.kernel.step import CLOCK, Halt, System, advance
 from pedem.kernel.traits import (
     Traits,
     assigned,
@@ -38,10 +41,8 @@ class Kernel:
     ) -> None:
         self.box, self.walls, self.law, self.threads = box, walls, law, threads
         self._both_walls = Walls(walls, walls, portal_views)
-        if threads > 1:
-            start_kernel_threads()
-        self._advance = bound(advance if threads == 1 else advance_threaded)
-        self._set_intent = bound(set_intent)
+        self.team = Team(threads)
+        self._advance, self._set_intent = bound(advance), bound(set_intent)
         self.step = self.count = self.agent_steps = 0
         # One row for each field, so that a body is moved by moving a column.
         self._floats = np.zeros((len(Bodies._fields) + len(Forces._fields), 0))
@@ -49,7 +50,7 @@ class Kernel:
         self._read_only: Bodies | None = None
         self.traits = blank_traits()
         self._looked_at: tuple[Traits | None, bool] = None, False
-        self._clocks = np.array([(0, True, True)], CLOCK)
+        self._clocks = np.array([(0, True, True, False, 0)], CLOCK)
         self._ended: list[Records] = []
         self.contacts = Contacts.allocate(threads, capacity=256)
         self.load_cells = np.zeros(0, LOAD_CELL)
@@ -169,7 +170,7 @@ class Kernel:
                 self._set_intent(bodies, indices, speed, heading, facing, turn, first, end)
             )
 
-        share_out(work, len(indices), self.threads)
+        self.team.share_out(work, len(indices), is_light=True)
         return min([each for each in faults if each != NOBODY], default=NOBODY)
 
     def set_outside_forces(self, indices: Ints, x: Floats, y: Floats, torque: Floats) -> None:
@@ -243,9 +244,7 @@ class Kernel:
         return joined([self.contacts.pages[page, start:stop] for start, stop in spans])
 
     def _call(self, until: int) -> int:
-        if self.threads > 1:
-            use_kernel_threads(self.threads)
-        return self._advance(
+        system = System(
             self.bodies,
             self.traits,
             self.tags,
@@ -259,8 +258,9 @@ class Kernel:
             self.contacts,
             self.load_cells,
             self._clocks,
-            until,
         )
+        work = partial(self._advance, system, until, new_board(self.threads))
+        return self.team.lead(work, self.count)
 
     def _resize(self, count: int) -> None:
         floats, ints, split = self._floats[:, :count], self._ints[:, :count], len(Bodies._fields)

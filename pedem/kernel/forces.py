@@ -73,7 +73,7 @@ def sum_forces(
 ) -> None:
     """Work out the forces on one part's bodies. It may be repeated, if the contacts overflow."""
     mine, page = part_of(len(bodies.x), part, len(neighbours.found)), step % 2
-    row = contacts.start[page, part] = int(np.int64(part) * part_capacity(contacts))
+    row = contacts.start[page, part] = part * part_capacity(contacts)
     end = row + part_capacity(contacts)
     pages = Pages(contacts.pages[1 - page], contacts.pages[page][:end], step)
     this = Pass(bodies, traits, tags, forces, box, law, pages, mine)

@@ -122,8 +122,7 @@ def reorder(
     shares: int,
 ) -> None:
     """Move a share of the fields into `cells.order`, by way of one of the stale `forces`."""
-    order, share = cells.order[: len(bodies.x)], int(np.int64(share))  # prange's is unsigned
-    spare = forces[share]
+    order, spare = cells.order[: len(bodies.x)], forces[share]
     for field in range(share, len(bodies), shares):
         _permute(bodies[field], order, spare)
     for field in range(share, len(traits), shares):

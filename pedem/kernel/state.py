@@ -2,7 +2,7 @@
 
 Bodies are stored in cell order, which changes at every rebuild of the neighbour list. An *index*
 is a place in that order; an *id* names an agent for good. The bodies are cut into one contiguous
-*part* per thread, and a part writes only to its own bodies, so threads need no atomics. A *tile*
+*part* per thread, and a part writes only to its own bodies, so threads need no locks. A *tile*
 is a run of bodies short enough to stay in the CPU's cache from one loop to the next.
 """
 
@@ -111,7 +111,7 @@ class Law(NamedTuple):
 @inlined
 def part_of(count: int, part: int, parts: int) -> range:
     """The indices of one part's bodies."""
-    first = np.int64(part) * count  # prange may count in unsigned numbers
+    first = part * count
     return range(np.uint64(first // parts), np.uint64((first + count) // parts))
 
 

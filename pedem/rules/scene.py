@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 from pedem.case.rule_table import RuleTable
 from pedem.case.schema import Case
 from pedem.case.table import as_list, suggest
-from pedem.compiler.threads import share_out
 from pedem.crowd.collisions import NEVER, CollisionLog
 from pedem.crowd.crowd import Crowd
 from pedem.crowd.waiting.state import QUEUEING
@@ -341,9 +340,14 @@ class Scene:
         wishes = None if wish is None else vectors("wish", wish, len(self.mine))
         return altered(view, self.mine, wishes, hidden)
 
-    def share_out(self, work: Callable[[int, int], None], count: int = 0) -> None:
-        """Call `work(first, end)` on the run's threads, for stretches of `mine` or of a count."""
-        share_out(work, count or len(self.mine), self._world.kernel.threads)
+    def share_out(
+        self, work: Callable[[int, int], None], count: int = 0, *, is_light: bool = False
+    ) -> None:
+        """Call `work(first, end)` on the run's threads, for stretches of `mine` or of a count.
+
+        Work that `is_light` is shared only in a large crowd.
+        """
+        self._world.kernel.team.share_out(work, count or len(self.mine), is_light=is_light)
 
     def _refresh(self) -> None:
         """Forget what aims have changed."""

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from pedem.compiler.jit import bound, compiled, fetch_ahead, inlined, noinline, wide
 from pedem.compiler.simd import WIDTH, Vec, append, first_bits, gather, load, rint, seal, single
-from pedem.compiler.threads import share_out
 from pedem.crowd.waiting.state import QUEUEING
 from pedem.kernel.capsules import capsule
 from pedem.kernel.decks import PortalViews, deck_at, next_portal_view
@@ -82,9 +81,8 @@ class Sight:
         cells, room = rooms[key]
         view = View(kernel.box, kernel.walls, self._portal_views, float(time), reach, *room)
         _order_by_cell(kernel.bodies, view.grid, cells)
-        share_out(
-            partial(_fill, view, kernel.bodies, kernel.tags.id, agents), key[0], kernel.threads
-        )
+        work = partial(_fill, view, kernel.bodies, kernel.tags.id, agents)
+        kernel.team.share_out(work, kernel.count, is_light=True)
         return view
 
     def _make_room(self, count: int, reach: float) -> tuple[Cells, tuple[Any, ...]]:

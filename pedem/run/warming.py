@@ -25,7 +25,7 @@ REHEARSALS: tuple[tuple[str, dict[str, Any]], ...] = (
     ("lattice_shock", {}),
     ("scooter_crossing", {}),
     ("scooter_pavement", {}),
-    ("square50", {"groups.crowd.count": 1000, "space.area": [0, 0, 60, 60]}),  # for two threads
+    ("square50", {}),
 )
 
 
@@ -40,7 +40,7 @@ def warm_cache(progress: Callable[[float, float], None]) -> Path:
         with tempfile.TemporaryDirectory() as scratch:
             for done, (name, changes) in enumerate(REHEARSALS):
                 progress(done, len(REHEARSALS))
-                solve(load_case(shipped_cases()[name], changes), Path(scratch, "run.h5"), threads=2)
+                solve(load_case(shipped_cases()[name], changes), Path(scratch, "run.h5"))
     finally:
         log.setLevel(level)
     return folder

@@ -19,9 +19,8 @@ def note_that_this_is_the_command() -> None:
 def may_fork() -> bool:
     """Only on Linux: macOS's own libraries do not survive it."""
     from pedem.case.registry import has_users_code
-    from pedem.compiler.threads import has_kernel_threads
 
-    is_alone = threading.active_count() == 1 and not has_kernel_threads()
+    is_alone = threading.active_count() == 1
     return _is_command and sys.platform == "linux" and is_alone and not has_users_code()
 
 

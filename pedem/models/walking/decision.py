@@ -64,7 +64,7 @@ def steer(scene: Scene, manners: Records, view: View) -> Intent:
     task = Task(
         mine, scene.id, scene.bodies.angle, scene.lasting_key, manners, braking, sight, answers
     )
-    scene.share_out(partial(note_looks, view, scene.id, memories, looks), count)
+    scene.share_out(partial(note_looks, view, scene.id, memories, looks), count, is_light=True)
 
     def work(first: int, end: int) -> None:
         own = view._replace(seen=np.empty_like(view.seen)) if first else view
