@@ -154,3 +154,10 @@ def write_tracks(path, walks, plan, until=math.inf, fps=10):
         ]
     Path(path).write_text("\n".join(lines))
     Path("plan.wkt").write_text(plan.wkt)
+
+
+def use_threads_for_few(monkeypatch):
+    """As many as are asked for, on any machine."""
+    monkeypatch.setattr("pedem.run.loop.choose_threads", lambda asked, _: asked or 1)
+    monkeypatch.setattr("pedem.compiler.threads.FOR_HEAVY_WORK", 10)
+    monkeypatch.setattr("pedem.compiler.threads.FOR_LIGHT_WORK", 10)

@@ -38,9 +38,8 @@ def open_round(board: Board) -> int:
     return round
 
 
-@inlined
 def close(board: Board) -> None:
-    _tell(board, OPENED, CLOSED)
+    board[OPENED] = CLOSED
 
 
 @inlined
@@ -51,7 +50,7 @@ def next_round(board: Board, last: int) -> int:
 
 @inlined
 def claim(board: Board, part: int, round: int) -> bool:
-    return _swap(board, APART * part + CLAIMED, round - 1, round)
+    return bool(_swap(board, APART * part + CLAIMED, round - 1, round))
 
 
 @inlined
@@ -71,7 +70,7 @@ def _wait_past(board: Board, entry: int, old: int) -> int:
         if looks >= SPINS:
             _give_up_the_core()
         looks, now = looks + 1, _read(board, entry)
-    return now
+    return int(now)
 
 
 # All that a thread wrote before it tells is seen by one that has read what it told.

@@ -1,12 +1,14 @@
 """A run's threads. Compiled code holds no GIL, so plain ones serve, and need no second compile.
 
-The caller always works too, and does what no helper has begun. So a busy machine slows a run little.
+The caller always works too, and does what no helper has begun. So helpers never cost much.
 """
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import numba
+
+from pedem.compiler import rounds
 
 # The fewest agents for which it pays to wake a thread.
 FOR_HEAVY_WORK, FOR_LIGHT_WORK = 250, 4000
@@ -28,21 +30,25 @@ class Team:
         parts = max(min(self.size, count // fewest), 1)
         own, *others = ((count * n // parts, count * (n + 1) // parts) for n in range(parts))
         offers = [self._pool.submit(work, *stretch) for stretch in others]
-        work(*own)
-        for offer, stretch in zip(offers, others, strict=True):
-            if offer.cancel():
-                work(*stretch)
-            else:
-                offer.result()
-
-    def lead(self, work: Callable[[int], int], count: int) -> int:
-        """Gives `work(0)`, while helpers call it with their own numbers. See rounds.py."""
-        if not self._pool:
-            return work(0)
-        helpers = range(1, min(self.size, count // FOR_HEAVY_WORK))
-        offers = [self._pool.submit(work, number) for number in helpers]
         try:
-            return work(0)
+            work(*own)
+            for offer, stretch in zip(offers, others, strict=True):
+                if offer.cancel():
+                    work(*stretch)
+                else:
+                    offer.result()
+        except BaseException:
+            wait([offer for offer in offers if not offer.cancel()])
+            raise
+
+    def lead(self, work: Callable[[rounds.Board, int], int], count: int) -> int:
+        """Gives `work(board, 0)`, while helpers call it with their own numbers."""
+        board = rounds.new_board(self.size)
+        if not self._pool:
+            return work(board, 0)
+        try:
+            for number in range(1, min(self.size, count // FOR_HEAVY_WORK)):
+                self._pool.submit(work, board, number)
+            return work(board, 0)
         finally:
-            for offer in offers:
-                offer.cancel()
+            rounds.close(board)

@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 
 from pedem.compiler.jit import bound
-from pedem.compiler.rounds import new_board
 from pedem.compiler.threads import Team
 from pedem.errors import RunError
 from pedem.kernel.contacts import NO_CONTACT, Contacts, is_collision, most_rows
@@ -259,8 +258,7 @@ class Kernel:
             self.load_cells,
             self._clocks,
         )
-        work = partial(self._advance, system, until, new_board(self.threads))
-        return self.team.lead(work, self.count)
+        return self.team.lead(partial(self._advance, system, until), self.count)
 
     def _resize(self, count: int) -> None:
         floats, ints, split = self._floats[:, :count], self._ints[:, :count], len(Bodies._fields)

@@ -15,14 +15,15 @@ from pedem.compiler.jit import inlined, noinline, wide
 from pedem.compiler.simd import WIDTH, ZEROS, append, first_bits, load, seal, store
 from pedem.kernel.decks import deck_at, in_plan, next_portal_view
 from pedem.kernel.geometry import Box, on_one_deck
-from pedem.kernel.grid import Cells, Grid, cell_around, cells_around, fold, locate
-from pedem.kernel.state import ONE, Bodies, Floats, Indices, Ints, Law, holds, part_of
+from pedem.kernel.grid import Cells, Grid, fold, locate
+from pedem.kernel.state import ONE, Bodies, Floats, Indices, Ints, Law, part_of
 from pedem.kernel.walls import Walls
 
 BATCH = 256  # pairs sifted at a time; the survivors stay in the first-level cache
 SPARE = 2 * WIDTH  # entries at the end of a list, for what `append` spoils
 
 Pairs = tuple[Indices, Indices]
+Point = tuple[float, float]
 
 
 class Neighbours(NamedTuple):
@@ -62,20 +63,10 @@ def list_pairs(
     for i in mine:
         neighbours.built_x[i], neighbours.built_y[i] = bodies.x[i], bodies.y[i]
     pairs, found, cutoff = (neighbours.i[part], neighbours.j[part]), 0, law.reach + law.skin
-    across = min(grid.columns, 3)
     for candidates in _with_those_before(bodies, grid, cells, mine):
         for i in candidates:
-            column, row = locate(grid, bodies.x[i], bodies.y[i])
-            left, lowest = fold(column - 1, grid.columns), max(i + ONE, mine.start)
-            right = min(left + across, grid.columns)
-            beyond_edge = left + across - right
-            for nearby_row in range(row - 1, row - 1 + min(grid.rows, 3)):
-                start = cells.start[fold(nearby_row, grid.rows) * grid.columns :]
-                run = range(max(start[left], lowest), start[right])
-                found = _scan(bodies, box, cutoff, i, run, pairs, found)
-                if beyond_edge:
-                    run = range(max(start[0], lowest), start[beyond_edge])
-                    found = _scan(bodies, box, cutoff, i, run, pairs, found)
+            here, lowest = (bodies.x[i], bodies.y[i]), max(i + ONE, mine.start)
+            found = _scan_around(bodies, box, cutoff, grid, cells, i, here, lowest, pairs, found)
     neighbours.found[part], neighbours.strays[part] = found, 0
     seal(pairs[1], min(found, _room(pairs[1])))
 
@@ -100,24 +91,19 @@ def list_pairs_across_portals(
 ) -> None:
     """Add a part's pairs whose bodies are on different decks."""
     mine, cutoff = part_of(len(bodies.x), part, len(neighbours.found)), law.reach + law.skin
-    firsts, seconds, found = neighbours.i[part], neighbours.j[part], neighbours.found[part]
-    portal_views = walls.portal_views
+    pairs, found = (neighbours.i[part], neighbours.j[part]), neighbours.found[part]
+    views = walls.portal_views
     for i in range(mine.stop):
         x, y, deck = bodies.x[i], bodies.y[i], deck_at(box.pitch, bodies.y[i])
-        portal_view = next_portal_view(portal_views, deck, -1, x, y, cutoff)
-        while portal_view >= 0:
-            there = y + portal_views.rows[portal_view].shift
-            column, row = locate(grid, x, there)
-            for nearby in range(cells_around(grid)):
-                cell = cell_around(grid, column, row, nearby)
-                for j in range(max(np.uint64(cells.start[cell]), i + ONE), cells.start[cell + 1]):
-                    is_near = (bodies.x[j] - x) ** 2 + (bodies.y[j] - there) ** 2 < cutoff**2
-                    if is_near and (holds(mine, i) or holds(mine, j)):
-                        at, found = min(found, _room(firsts)), found + 1
-                        firsts[at], seconds[at] = i, j
-            portal_view = next_portal_view(portal_views, deck, portal_view, x, y, cutoff)
+        view = (
+            -1 if bodies.wall_gap[i] > cutoff else next_portal_view(views, deck, -1, x, y, cutoff)
+        )
+        while view >= 0:
+            there, lowest = (x, y + views.rows[view].shift), max(i + ONE, mine.start)
+            found = _scan_around(bodies, box, cutoff, grid, cells, i, there, lowest, pairs, found)
+            view = next_portal_view(views, deck, view, x, y, cutoff)
     neighbours.found[part] = found
-    seal(seconds, min(found, _room(seconds)))
+    seal(pairs[1], min(found, _room(pairs[1])))
 
 
 @inlined
@@ -131,19 +117,46 @@ def _with_those_before(
 
 
 @inlined
-def _scan(
-    bodies: Bodies, box: Box, cutoff: float, i: int, run: range, pairs: Pairs, found: int
+def _scan_around(
+    bodies: Bodies,
+    box: Box,
+    cutoff: float,
+    grid: Grid,
+    cells: Cells,
+    i: int,
+    at: Point,
+    lowest: int,
+    pairs: Pairs,
+    found: int,
 ) -> int:
-    """Append body i's neighbours among a run of bodies."""
-    x, y, end = bodies.x[i], bodies.y[i], wide(run.stop)
+    """Append body i's neighbours in the cells around a point, from the index `lowest` on."""
+    (column, row), across = locate(grid, at[0], at[1]), min(grid.columns, 3)
+    left = fold(column - 1, grid.columns)
+    right = min(left + across, grid.columns)
+    beyond_edge = left + across - right
+    for nearby_row in range(row - 1, row - 1 + min(grid.rows, 3)):
+        start = cells.start[fold(nearby_row, grid.rows) * grid.columns :]
+        run = range(max(start[left], lowest), start[right])
+        found = _scan(bodies, box, cutoff, i, at, run, pairs, found)
+        if beyond_edge:
+            run = range(max(start[0], lowest), start[beyond_edge])
+            found = _scan(bodies, box, cutoff, i, at, run, pairs, found)
+    return found
+
+
+@inlined
+def _scan(
+    bodies: Bodies, box: Box, cutoff: float, i: int, at: Point, run: range, pairs: Pairs, found: int
+) -> int:
+    (x, y), end = at, wide(run.stop)
     for first in range(wide(run.start), end, WIDTH):
         dx, dy = load(bodies.x, first) - x, load(bodies.y, first) - y
         if box.laps_x or box.laps_y:
             dx, dy = on_one_deck(box, dx, dy)
         chosen = first_bits(dx * dx + dy * dy < cutoff * cutoff, end - first)
-        at = min(found, _room(pairs[0]))
-        store(pairs[0], at, load(ZEROS, 0) + i)
-        found += append(pairs[1], at, first, chosen) - at
+        free = min(found, _room(pairs[0]))
+        store(pairs[0], free, load(ZEROS, 0) + i)
+        found += append(pairs[1], free, first, chosen) - free
     return found
 
 

@@ -74,13 +74,11 @@ class System(NamedTuple):
 
 @compiled
 def advance(system: System, until: int, board: rounds.Board, thread: int) -> int:
-    """Thread 0 leads, and gives a Halt. Any others help it until then."""
+    """Thread 0 leads, and gives a Halt. Any others help it until the board is closed."""
     if thread:
         _help(system, board, thread)
         return Halt.ARRIVED.value
-    halt = _lead(system, until, board)
-    rounds.close(board)
-    return halt
+    return _lead(system, until, board)
 
 
 @inlined

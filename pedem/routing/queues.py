@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from pedem.compiler.jit import compiled, inlined, noinline
 from pedem.kernel.decks import in_plan, shift_in
-from pedem.kernel.state import Floats, Records, record
+from pedem.kernel.state import Floats, Records, copied, record
 from pedem.kernel.wall_tree import Segment
 from pedem.routing.costs import USUAL_SPEED
 from pedem.routing.lines import Detours, Line, next_line
@@ -54,6 +54,16 @@ class Queues(NamedTuple):
         rows, (ahead, joining) = np.zeros(len(rate), QUEUE), np.zeros((2, len(rate), BINS + 1), "f")
         rows["rate"] = rate
         return cls(passages, rows, ahead, joining, np.zeros(len(rate)))
+
+    def for_a_helper(self) -> "Queues":
+        """The same, with a count of its own."""
+        return self._replace(rows=copied(self.rows), joining=np.zeros_like(self.joining))
+
+    def add_count_of(self, helper: "Queues") -> None:
+        self.joining[:] += helper.joining
+        self.rows["joining_bins"] = np.maximum(
+            self.rows["joining_bins"], helper.rows["joining_bins"]
+        )
 
 
 class Mind(NamedTuple):

@@ -14,6 +14,7 @@ from pedem.case.phases import stages
 from pedem.case.schema import Case
 from pedem.case.timing import schedule
 from pedem.compiler.callbacks import NotCompilable, address_of
+from pedem.compiler.threads import FOR_HEAVY_WORK
 from pedem.crowd.collisions import CollisionLog
 from pedem.crowd.crowd import Crowd
 from pedem.crowd.encounters import EncounterLog
@@ -33,8 +34,7 @@ from pedem.space.plan import Plan
 
 SKIN_STEPS = 30  # the skin is what the fastest walker covers in this many steps
 WALL_HORIZON = 10.0  # m beyond a periodic seam; no search for walls goes further
-AGENTS_PER_THREAD = 10_000  # when pedem chooses; with fewer, a busy machine makes threads a loss
-FEWEST_PER_THREAD = 500  # when the user chooses
+AGENTS_PER_THREAD = 500  # when pedem chooses
 AGENT_STEPS_PER_CALL = 5_000_000  # Ctrl-C is heard only between calls of the kernel
 
 LayOut = Callable[[Case, float], Plan]
@@ -202,6 +202,6 @@ def choose_threads(asked: int | None, case: Case) -> int:
     agents = sum(
         group_size(case, n) for n, group in case.groups.items() if asked or not group.is_source
     )
-    useful = agents // (FEWEST_PER_THREAD if asked else AGENTS_PER_THREAD)
+    useful = agents // (FOR_HEAVY_WORK if asked else AGENTS_PER_THREAD)
     threads = min(asked or useful, useful)
     return min(threads, usable_cores()) if threads > 1 else 1

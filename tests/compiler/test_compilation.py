@@ -126,7 +126,7 @@ for each in gc.get_objects():
         print(each.py_func.__qualname__, len(each.overloads))
 """
 RARE = {"get_round_the_fallen", "reroute", "mark_free", "stand_while_free"}
-RARE |= {"_list_walls", "_mark_clear", "_advance_threaded"}  # for users' rules; for several cores
+RARE |= {"_list_walls", "_mark_clear"}  # for users' rules
 
 
 @pytest.mark.slow
@@ -134,6 +134,6 @@ def test_compile_prepares_all_but_rare_parts_and_each_in_one_form(tmp_path):
     done = subprocess.run([sys.executable, "-c", COUNTING], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     counts = dict(map(str.split, done.stdout.splitlines()))
-    assert {"_advance", "_steer", "plan"} < counts.keys()
+    assert {"advance", "_steer", "plan"} < counts.keys()
     assert {name for name, count in counts.items() if count != "1"} <= RARE
     assert not [path for path in tmp_path.rglob("*") if path.suffix == ".h5"]

@@ -11,7 +11,7 @@ import pedem
 from pedem.routing.costs import Zones, line_cost
 from pedem.space.decks import Decks
 from studies.buildings import CRUSH, building, outcome
-from tests.helpers import assert_same_data, run, watch
+from tests.helpers import assert_same_data, run, use_threads_for_few, watch
 
 SEEDS = range(4)
 # Two rooms, with a door of 0.8 m and one of 2 m between them.
@@ -267,8 +267,7 @@ def test_everyone_gets_out_of_a_generated_building(seed):
 
 @pytest.mark.slow
 def test_threads_and_restarts_change_no_data(monkeypatch):
-    monkeypatch.setattr("pedem.compiler.threads.FEWEST_PER_THREAD", 20)
-    monkeypatch.setattr("pedem.run.loop.FEWEST_PER_THREAD", 20)
+    use_threads_for_few(monkeypatch)
     case = building(3) | {"output": {"checkpoint": 3.015}, "time": {"duration": 50}}
     whole = pedem.solve(case, "whole.h5", threads=1)
     for n, stop in enumerate(range(4, 50, 4)):

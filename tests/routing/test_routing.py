@@ -158,7 +158,7 @@ def test_two_crowds_pass_one_door_from_both_sides(width):
 
 
 def test_threads_do_not_change_a_routed_run(monkeypatch):
-    monkeypatch.setattr("pedem.compiler.threads.FEWEST_PER_THREAD", 100)
+    monkeypatch.setattr("pedem.compiler.threads.FOR_LIGHT_WORK", 100)
     case = shipped("rimea_09_exits", {"time.duration": 8, "probes.hall.area": [0, 0, 15, 20]})
     assert_same_data(*(pedem.solve(case, f"{n}.h5", threads=n) for n in (1, 2)))
 

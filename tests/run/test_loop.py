@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import threading
 
 import h5py
 import numpy as np
@@ -8,9 +9,19 @@ import pytest
 
 import pedem
 from pedem.case.registry import REGISTERED
+from pedem.compiler.threads import Team
 from pedem.crowd.agents import AGENT
 from pedem.run.loop import Loop
-from tests.helpers import SQUARE50, assert_same_data, contents, discs, run, square50
+from tests.helpers import (
+    SQUARE50,
+    assert_same_data,
+    contents,
+    discs,
+    run,
+    shipped,
+    square50,
+    use_threads_for_few,
+)
 
 JAM = {"space.area": [0, 0, 50, 30], "groups.crowd.count": 4000, "groups.crowd.spacing": 0}
 
@@ -33,9 +44,44 @@ def test_threads_that_must_take_turns_give_identical_data():
         "pedem.run.loop.choose_threads = lambda *_: 2\n"
         f"pedem.solve(pedem.load_case({str(SQUARE50)!r}, {changes}), 'turns.h5')"
     )
-    env = os.environ | {"NUMBA_NUM_THREADS": "2", "OMP_WAIT_POLICY": "passive"}
-    subprocess.run([sys.executable, "-c", script], env=env, check=True)
+    subprocess.run([sys.executable, "-c", script], check=True)
     assert_same_data("turns.h5", pedem.solve(square50(changes), threads=1))
+
+
+@pytest.mark.parametrize("threads", [2, 7])
+def test_more_threads_than_cores_give_a_building_identical_data(threads, monkeypatch):
+    case = shipped("office_floors", {"time.duration": 40, "groups.staff.start": 0})
+    alone = pedem.solve(case, "alone.h5", threads=1)
+    use_threads_for_few(monkeypatch)
+    assert Loop(case, threads).kernel.threads == threads
+    assert_same_data(alone, pedem.solve(case, "many.h5", threads=threads))
+
+
+def test_a_run_does_not_wait_for_a_helper_that_never_begins(monkeypatch):
+    use_threads_for_few(monkeypatch)
+    alone, stuck = (pedem.Simulation(shipped("office"), threads=n) for n in (1, 2))
+    release = threading.Event()
+    blocking = stuck._loop.kernel.team._pool.submit(release.wait)
+    try:
+        for each in alone, stuck:
+            each.step(seconds=5)
+        assert not blocking.done()
+    finally:
+        release.set()
+    np.testing.assert_array_equal(alone.state, stuck.state)
+
+
+def test_an_error_in_a_helper_reaches_the_caller():
+    has_begun = threading.Event()
+
+    def work(first, end):
+        if first:
+            has_begun.set()
+            raise ZeroDivisionError
+        has_begun.wait(10)
+
+    with pytest.raises(ZeroDivisionError):
+        Team(2).share_out(work, 10**4)
 
 
 def test_frames_in_pieces_and_a_passive_crowds_short_records_change_no_data(monkeypatch):

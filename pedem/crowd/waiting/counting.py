@@ -16,10 +16,12 @@ from pedem.routing.table import RoutingTable, paths_of
 
 
 @compiled
-def count_queues(tick: Tick, detours: Detours, table: RoutingTable, queues: Queues) -> None:
+def count_queues(
+    tick: Tick, detours: Detours, table: RoutingTable, queues: Queues, first: int, end: int
+) -> None:
     """It also notes each one's next door."""
     ids, agents = tick.ids, tick.agents
-    for i in range(len(ids)):
+    for i in range(first, end):
         fetch_ahead(agents, ids, i)
         agent = agents[ids[i]]
         if belief_of(agent) == tick.map.belief and agent.tree != NOWHERE and agent.mode != LEAVING:

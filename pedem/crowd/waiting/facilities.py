@@ -23,8 +23,9 @@ from pedem.kernel.engine import Kernel
 from pedem.kernel.state import Records
 from pedem.routing.layouts import path_from
 from pedem.routing.map import choices_of
-from pedem.routing.queues import QUEUE, end_count
+from pedem.routing.queues import QUEUE, Queues, end_count
 from pedem.routing.router import Router
+from pedem.routing.table import RoutingTable
 from pedem.space.regions import Regions
 
 TICKS_TO_COUNT = 5
@@ -84,7 +85,7 @@ class Facilities:
         if router.queues and (self._must_count or tick.number % TICKS_TO_COUNT == 0):
             for map, table, known in router.outlooks:
                 assert known
-                _count(tick.on(map), router.detours, table, known.queues)
+                self._count(tick.on(map), table, known.queues)
             _end_count(router.queues)
             self._must_count = False
         if self._exist:
@@ -99,6 +100,18 @@ class Facilities:
         if self._exist:
             self._lay_out()
         self._must_count = "rows" not in state
+
+    def _count(self, tick: Tick, table: RoutingTable, queues: Queues) -> None:
+        counts: list[Queues] = []
+
+        def work(first: int, end: int) -> None:
+            counts.append(own := queues.for_a_helper() if first else queues)
+            _count(tick, self._router.detours, table, own, first, end)
+
+        self._kernel.team.share_out(work, len(tick.ids))
+        for each in counts:
+            if each is not queues:
+                queues.add_count_of(each)
 
     def _lay_out(self) -> None:
         places, rows, parts = self._places.rows, self.rows, [np.zeros(0, SPOT)]

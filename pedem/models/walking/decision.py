@@ -13,6 +13,7 @@ from pedem.kernel.state import Floats, Ints, Records, Row
 from pedem.kernel.traits import of
 from pedem.models.walking import clearance, direction, pace, right_of_way, shoulders, standing
 from pedem.models.walking.memory import MEMORY, Looks, Memories, note_looks
+from pedem.models.walking.pace import Throng
 from pedem.models.walking.right_of_way import Request
 from pedem.models.walking.seeing import (
     TINY,
@@ -45,8 +46,7 @@ class Task(NamedTuple):
 class Survey(NamedTuple):
     """All that the people about a walker add up to."""
 
-    throng: float
-    leaders: float  # the part of it that leads
+    throng: Throng
     veer: float
     danger: Vec
     room: Room
@@ -160,14 +160,13 @@ def _survey(
     view: View, looks: Looks, row: int, w: Walker, m: Row, here: Room, limits: Floats, count: int
 ) -> Survey:
     me, room, request = view.people[row], here, right_of_way.no_request()
-    throng, leaders, veer, danger = 0.0, 0.0, 0.0, single(0.0)
+    throng, veer, danger = Throng(single(0.0), single(0.0)), 0.0, single(0.0)
     seen = view.seen[: look(view, row, max(w.radius + w.step, -m.view_cos * m.sight))]
     for first in range(0, len(seen), WIDTH):
         rows = seen[first:]
         others = perceive(view, looks, me, w, m, rows)
         if w.wish_speed > 0.0:
-            of_all, of_leaders = pace.count_throng(w, m, others)
-            throng, leaders = throng + of_all, leaders + of_leaders
+            throng = pace.add_throng(throng, w, m, others)
             veer += direction.count_veer(w, m, others)
             veer += direction.count_detour(w, m, others, here)
             danger = direction.add_danger(danger, w, m, others)
@@ -177,7 +176,7 @@ def _survey(
             gaps = clearance.gaps_to(w, m, others, x, y)
             count = clearance.add_limits(limits, count, w, m, others, gaps)
             request = right_of_way.best_request(request, w, others, gaps, looks.claim, rows)
-    return Survey(throng, leaders, veer, danger, room, count, request)
+    return Survey(throng, veer, danger, room, count, request)
 
 
 @inlined
@@ -185,8 +184,8 @@ def _plan(
     memory: Row, w: Walker, m: Row, survey: Survey, here: Room, ahead: Room, is_on_steps: bool
 ) -> None:
     forward, aside = direction.choose(survey.danger, survey.veer, w, m, here)
-    files = pace.count_files(w, m, here, ahead)
-    most = pace.pace_in(survey.throng, survey.leaders, files, m, is_on_steps)
+    files = pace.count_files(w, m, here, ahead, is_on_steps)
+    most = pace.pace_in(survey.throng, files, m, is_on_steps)
     most = pace.stop_or_go(most, w, m, memory)
     share = min(most / (forward * w.wish_speed + TINY), 1.0)
     memory.planned_slow, memory.planned_aside = 1.0 - share * forward, share * aside

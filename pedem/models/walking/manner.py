@@ -63,7 +63,8 @@ def _manner_of(
     m = manners[0]
     for name, value in *constants, *zip(KEYS, map(highest, keys), strict=True):
         m[name] = value
-    m.tread *= not design_flows  # those set the flow of a flight, in place of the room on steps
+    if design_flows:  # those set the flow of a flight, in place of the room on steps
+        m.tread = m.boundary_layer = 0
     m.period, m.patience = period, 2 * m.lane_length / m.shuffle
     m.lane_width = 2 * m.file_width
     m.lane_length, m.swing = min(m.lane_length, m.sight), math.radians(m.swing)
