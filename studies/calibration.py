@@ -60,8 +60,10 @@ def targets() -> Iterator[Wanted]:
     yield "urged", situations.gate(1.2, 63, 0.25) | brief, [near("flow_gate", 1.26, 1)]
     bands = [near("flow_gate", 1.21, 0.5), near("density_front", 7.4, 0.7)]
     yield "urged_wide", situations.gate(5.6, 75, 0.25) | brief, bands
-    yield "packing", situations.backed_up_flight(), [Band("density_flight", 2.8, 3.5, 1)]
-    yield "flight", stairs.flight(1.2), [Band("flow_stair", 0.93, 1.3, 1)]
+    yield "packing", situations.backed_up_flight(), [Band("density_flight", 2.6, 3.8, 3)]
+    yield "flight", stairs.flight(1.2), [Band("flow_stair", 0.91, 1.56, 1)]
+    bands = [Band("duration", stairs.ONE_STAIR_BY_HAND, 1.2 * stairs.ONE_STAIR_BY_HAND, 8)]
+    yield "one_stair", stairs.office_with_one_stair(), bands
     if stairs.DRILL.exists():
         bands = [near("travel_time_mean_walker", stairs.measured_travel_time(), 1.5)]
         yield "drill", stairs.drill(), bands

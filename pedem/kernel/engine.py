@@ -14,7 +14,7 @@ from pedem.kernel.grid import Cells, Grid
 from pedem.kernel.integrate import NOBODY, find_runaway, set_intent
 from pedem.kernel.load_cells import LOAD_CELL
 from pedem.kernel.neighbours import Neighbours
-from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records, Tags, copied, joined
+from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records, Tags, aligned_rows, copied, joined
 from pedem.kernel.step import CLOCK, Halt, System, advance
 from pedem.kernel.traits import (
     Traits,
@@ -268,9 +268,9 @@ class Kernel:
         self._read_only = None
 
     def _make_room(self, bodies: int) -> None:
-        capacity = bodies | 15  # never a power of two, at which all rows would share cache sets
+        capacity = bodies | 15  # it sets the grid, and so the order of the bodies
         old = self._floats, self._ints
-        self._floats = np.zeros((len(self._floats), capacity))
+        self._floats = aligned_rows(len(self._floats), capacity)
         self._ints = np.zeros((len(self._ints), capacity), np.int64)
         self._floats[:, : self.count], self._ints[:, : self.count] = (
             r[:, : self.count] for r in old

@@ -20,8 +20,9 @@ Records = NDArray[Any]
 Row = Any  # one of some Records
 
 # Unsigned like indices, or Numba would make a sum of the two a float.
-TILE: Any = np.uint64(1024)
+TILE: Any = np.uint64(128)
 ONE: Any = np.uint64(1)
+LINE = 8  # numbers in a cache line
 
 
 def record(**fields: Any) -> np.dtype[Any]:
@@ -31,6 +32,14 @@ def record(**fields: Any) -> np.dtype[Any]:
 
 def fields_of(dtype: np.dtype[Any]) -> dict[str, type]:
     return {name: dtype[name].type for name in dtype.names or ()}
+
+
+def aligned_rows(rows: int, length: int) -> Floats:
+    """Zeros. Each row starts on a cache line, and no two on lines that compete for the cache."""
+    stride = LINE * (-(-length // LINE) | 1)
+    room = np.zeros(rows * stride + LINE)
+    first = -room.ctypes.data // room.itemsize % LINE
+    return room[first:][: rows * stride].reshape(rows, stride)[:, :length]
 
 
 def with_room(array: NDArray[Any], rows: int, fill: Any = 0) -> NDArray[Any]:

@@ -12,7 +12,7 @@ import numpy as np
 from pedem.compiler.jit import inlined
 from pedem.compiler.simd import Vec, gather, load
 from pedem.kernel.geometry import direction
-from pedem.kernel.state import TILE, Floats, Indices, Ints, Law, Records, record
+from pedem.kernel.state import TILE, Floats, Indices, Ints, Law, Records, aligned_rows, record
 
 # What traits are worked out from, together with a body's mass and shape.
 GIVEN = record(
@@ -117,7 +117,9 @@ def relaxation(rate: Floats, inertia: Floats, step: float) -> tuple[Floats, Floa
 
 def blank_traits() -> Traits:
     """All shared, and ready to take the values of the first body."""
-    return Traits._make(np.full((len(Traits._fields), TILE), np.nan))
+    rows = aligned_rows(len(Traits._fields), SHARED)
+    rows[:] = np.nan
+    return Traits._make(rows)
 
 
 def assigned(traits: Traits, indices: Ints, values: Traits, capacity: int) -> Traits:
