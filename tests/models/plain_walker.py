@@ -74,6 +74,7 @@ class PlainWalker:
         me, memory = self.person(i, at, e), self.past[s.id[i]]
         me.v0, me.side = s.wish_speed[i], c.keep_right + (1e-3 if s.id[i] % 2 else -1e-3)
         me.retreat = min(c.shuffle, s.free_speed[i]) / (1 + c.push * me.v0 * c.time_gap / me.b)
+        me.on_steps = s.is_on_steps[i]
         me.braking = s.case.types[s.type[i]].braking
         self.T = max(c.time_gap, 2 * self.dt, abs(me.v) / me.braking - c.time_gap)
         others = [self.person(j, at, e) for j in rows]
@@ -125,7 +126,8 @@ class PlainWalker:
 
     def pace(self, me, others, here, ahead, memory):
         c, length = self.c, min(self.c.lane_length, self.c.sight)
-        shares = [clip(w / c.lane_width) for w in map(max, here, ahead)]
+        unused, tread = (c.boundary_layer, c.tread) if me.on_steps else (0, 0)
+        shares = [clip((w - unused) / c.lane_width) for w in map(max, here, ahead)]
         files = sum(c.lane_width * (a - a**3 / 3) for a in shares) / c.file_width
         files = max(1, min(files, 1 + 2 * (max(sum(here), sum(ahead)) - c.single_file) / me.b))
 
@@ -138,7 +140,7 @@ class PlainWalker:
                 if o.x > 0
             )
             spacing = 2 / 3 * length * files / (throng + 0.5)
-            return plus(spacing - c.calm * c.standstill) / (c.calm * c.headway)
+            return plus(spacing - c.calm * (c.standstill + tread)) / (c.calm * c.headway)
 
         pace = max(pace_among(others), min(pace_among(o for o in others if o.leads), c.shuffle))
         if pace >= c.shuffle:

@@ -15,7 +15,22 @@ from studies.calibration import RANGES
 from tests.helpers import ROOT
 from tests.models.plain_walker import PlainWalker
 
+FLIGHT = {
+    "floors": {
+        "upper": {"z": 15, "area": [-2, 0, 0, 1.8]},
+        "lower": {"z": 0, "area": [30, 0, 32, 1.8]},
+    },
+    "stairs": {
+        "flight": {
+            "top": {"floor": "upper", "line": [0, 0, 0, 1.8]},
+            "bottom": {"floor": "lower", "line": [30, 0, 30, 1.8]},
+        }
+    },
+    "places": {"out": {"floor": "lower", "area": [31, 0, 32, 1.8]}},
+    "groups": {"all": {"floor": "flight", "area": [4, 0, 10, 1.8], "count": 28, "route": "out"}},
+}
 CASES = {
+    "on_steps": (FLIGHT, {}),
     "two_crowds": (situations.two_crowds(0.9, 1, 14, 14), {}),
     "urged": (situations.gate(1.2, 20, 0), {"urgency": 0.25, "keep_right": -1}),
     "other_keys": (
@@ -28,7 +43,8 @@ CASES = {
 @pytest.mark.parametrize("name", CASES)
 def test_it_does_what_the_equations_say(name):
     tables, keys = CASES[name]
-    corners = shapely.get_coordinates(orient(tables["space"]["area"].simplify(0)))[:-1] @ [1, 1j]
+    floor = shapely.box(-2, 0, 32, 1.8) if tables is FLIGHT else tables["space"]["area"]
+    corners = shapely.get_coordinates(orient(floor.simplify(0)))[:-1] @ [1, 1j]
     plain, errors = PlainWalker(pedem.Walking.parse(keys), corners), []
 
     class Checked(pedem.Walking):

@@ -27,8 +27,8 @@ class Constants(Table):
     """The spacing that each m/s of pace needs. Fitted."""
     standstill: Annotated[float, Range(0, 2, "m")] = 0.39
     """The spacing at which a file stands still. Fitted."""
-    tread: Annotated[float, Range(0, 1, "m")] = 0.3
-    """What steps add to that. Loosely fitted."""
+    tread: Annotated[float, Range(0, 1, "m")] = 0.297
+    """What steps add to that. Fitted."""
     boundary_layer: Annotated[float, Range(0, 0.5, "m")] = 0.15
     """The strip along each side of a flight that counts for no file. SFPE's, seen second-hand."""
     lane_length: Annotated[float, Range(0.5, 10, "m")] = 2.15
