@@ -15,7 +15,14 @@ from pedem.kernel.state import Ints, Records, Row
 from pedem.routing.following import adapt_swing, follow_shortest_path
 from pedem.routing.map import Map, first_tree, holds
 from pedem.routing.routes import OUT
-from pedem.routing.state import NOWHERE, belief_of, note_visit, stray_from_goal, take_tree
+from pedem.routing.state import (
+    NOWHERE,
+    belief_of,
+    note_stride,
+    note_visit,
+    stray_from_goal,
+    take_tree,
+)
 from pedem.routing.table import RoutingTable, paths_of
 from pedem.space.regions import meets
 
@@ -32,6 +39,7 @@ def locate(tick: Tick, first: int, end: int) -> None:
         agent.x, agent.y, agent.wish_speed = x, y, 0.0
         if time + 1e-9 < agent.start_time:
             continue
+        note_stride(agent, dx, dy)
 
         factor, gate = math.inf, NOWHERE
         for zone in range(len(map.zones)):

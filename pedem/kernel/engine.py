@@ -14,7 +14,18 @@ from pedem.kernel.grid import Cells, Grid
 from pedem.kernel.integrate import NOBODY, find_runaway, set_intent
 from pedem.kernel.load_cells import LOAD_CELL
 from pedem.kernel.neighbours import Neighbours
-from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records, Tags, aligned_rows, copied, joined
+from pedem.kernel.state import (
+    Bodies,
+    Floats,
+    Forces,
+    Ints,
+    Law,
+    Records,
+    Tags,
+    aligned_rows,
+    copied,
+    joined,
+)
 from pedem.kernel.step import CLOCK, Halt, System, advance
 from pedem.kernel.traits import (
     Traits,

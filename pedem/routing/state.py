@@ -88,6 +88,13 @@ def note_visit(agent: Row, door: int) -> None:
 
 
 @inlined
+def note_stride(agent: Row, dx: float, dy: float) -> None:
+    """A penalty is walked off. Or one would shun for ever a queue that has long gone."""
+    if agent.penalty:
+        agent.penalty = max(agent.penalty - math.sqrt(dx * dx + dy * dy), 0.0)
+
+
+@inlined
 def take_tree(agent: Row, table: RoutingTable, tree: int, time: float) -> None:
     if agent.tree == NOWHERE:
         agent.progress_at = max(time, agent.start_time)

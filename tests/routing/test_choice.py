@@ -275,3 +275,14 @@ def test_threads_and_restarts_change_no_data(monkeypatch):
             progress = lambda time, _: 1 / (time < stop)  # noqa: B023, E731
             pedem.solve(case, "cut.h5", threads=1 + n % 2, resume=True, progress=progress)
     assert_same_data(whole, pedem.solve(case, "cut.h5", resume=True))
+
+
+def test_a_grudge_against_a_queue_is_walked_off():
+    """Kept for good, it sent a lone person to and fro, as a queue far off is out of mind."""
+    simulation = pedem.Simulation(two_doors({"positions": [[1, 5]]}))
+    agents = simulation._loop.crowd.agents
+    agents["penalty"] = 8.0
+    simulation.step(seconds=3)
+    assert agents["penalty"] == pytest.approx(8 - simulation.agents["distance"], abs=0.01)
+    simulation.run()
+    assert agents["penalty"] == 0

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import pedem
 from studies import stairs
 from tests.helpers import run, shared, shipped
 from tests.verification.test_standard_cases import emptied, swept
