@@ -52,7 +52,7 @@ class Both:
         return path
 
     def running(
-        self, case: Path, keys: Tables, rounds: int, *, seconds: float = 0, threads: int = 1
+        self, case: Path, keys: Tables, rounds: int, *, seconds: float = 0, threads: int | None = 1
     ) -> list[str]:
         """A simulated second: of one run that goes on by so many each round, or of a solve."""
         command = [sys.executable, str(HERE / "benchmarks/stopwatch.py")]
@@ -101,11 +101,13 @@ def _command_time(arguments: Sequence[str], folder: str, env: dict[str, str]) ->
 def comparisons(both: Both) -> Iterator[tuple[str, list[str]]]:
     yield from both.first_runs(["square50", "office", "office_floors", "metro"])
     square50, rush = map(both.shipped, ("square50", "phone_rush"))
-    for work, case in ("10,000 to an exit", crowds.routed(10**4)), ("the jam", crowds.jam()):
-        path = both.case_file(dict(case._written))
+    for work, crowd in ("10,000 to an exit", crowds.routed(10**4)), ("the jam", crowds.jam()):
+        path = both.case_file(dict(crowd._written))
         yield f"default walkers: {work}", both.running(path, {}, 15, seconds=1)
-    yield "20 storeys on one stair", both.running(both.case_file(one_stair()), {}, 15, seconds=10)
-    yield "the tower of 10,000", both.running(both.case_file(tower()), {}, 15, seconds=4)
+    for work, case, seconds in ("20 storeys on one stair", one_stair(), 10), ("tower", tower(), 4):
+        for cores, threads in ("one core", 1), ("default threads", None):
+            path = both.case_file(case)
+            yield f"{work}, {cores}", both.running(path, {}, 15, seconds=seconds, threads=threads)
     large, huge = map(crowds.full_model_keys, (10**5, 10**6))
     yield "full DEM model, 100,000", both.running(square50, large, 15, seconds=1)
     yield (

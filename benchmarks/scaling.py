@@ -26,7 +26,7 @@ MODELS = {
     "frictional discs": crowds.contacts_only,
 }
 PARTS = {  # by the names of the compiled functions
-    "kernel": ("_advance",),
+    "kernel": ("advance",),
     "routes": ("navigate", "locate", "mark_leaving"),
     "rule": ("_steer", "_fill", "_order_by_cell", "note_looks", "set_intent"),
 }

@@ -104,23 +104,28 @@ def cost_of_decks() -> float:
     return float(np.median(times[1:, 0] / times[1:, 1]))
 
 
-def main() -> None:
-    ratio = cost_of_decks()  # first, so that all is compiled
+def time_tower(threads: int) -> tuple[float, str]:
+    """The seconds to set it up, and words on its first minutes."""
     began = time.perf_counter()
-    simulation = pedem.Simulation(tower(), threads=1)
+    simulation = pedem.Simulation(tower(), threads=threads)
     ready = time.perf_counter()
     simulation.step(seconds=FULLEST)
     took = time.perf_counter() - ready
+    return ready - began, f"{took:.0f} s, {FULLEST / took:.1f} times as fast as real time"
+
+
+def main() -> None:
+    ratio = cost_of_decks()  # first, so that all is compiled
+    setting_up, alone = time_tower(1)
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
     rows = [
-        ["setting up the tower", f"{ready - began:.0f} s"],
-        [
-            f"its first {FULLEST} s",
-            f"{took:.0f} s, {FULLEST / took:.1f} times as fast as real time",
-        ],
-        ["peak memory", f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:,.0f} MB"],
+        ["setting up the tower", f"{setting_up:.0f} s"],
+        [f"its first {FULLEST} s, on one core", alone],
+        ["the same on two", time_tower(2)[1]],
+        ["peak memory", f"{memory:,.0f} MB"],
         ["a person in the corridor of 99 decks, over one floor", f"{ratio:.2f} times"],
     ]
-    write_table("performance.md", "storeys", ("", "one core"), rows)
+    write_table("performance.md", "storeys", ("", "measured"), rows)
 
 
 if __name__ == "__main__":

@@ -3,8 +3,10 @@
 The caller always works too, and does what no helper has begun. So helpers never cost much.
 """
 
+import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from functools import lru_cache
 
 import numba
 
@@ -14,11 +16,21 @@ from pedem.compiler import rounds
 FOR_HEAVY_WORK, FOR_LIGHT_WORK = 250, 4000
 
 
+@lru_cache(maxsize=2)
+def _helpers(count: int) -> ThreadPoolExecutor:
+    """Runs share them, so that those which are over leave no threads behind."""
+    return ThreadPoolExecutor(count, "pedem")
+
+
+if hasattr(os, "register_at_fork"):  # a fork has none of its parent's threads
+    os.register_at_fork(after_in_child=_helpers.cache_clear)
+
+
 class Team:
     def __init__(self, size: int) -> None:
         self.size = size
         has_helpers = size > 1 and not numba.config.DISABLE_JIT
-        self._pool = ThreadPoolExecutor(size - 1, "pedem") if has_helpers else None
+        self._pool = _helpers(size - 1) if has_helpers else None
 
     def share_out(
         self, work: Callable[[int, int], None], count: int, *, is_light: bool = False

@@ -121,7 +121,7 @@ def _together(system: System, board: rounds.Board, phase: int) -> None:
     system.clocks[0].phase, parts = phase, len(system.neighbours.found)
     round = rounds.open_round(board)
     for part in range(parts):
-        _offer(system, board, part, round)
+        _try_part(system, board, part, round)
     for part in range(parts):
         rounds.wait_until_done(board, part, round)
 
@@ -130,12 +130,12 @@ def _together(system: System, board: rounds.Board, phase: int) -> None:
 def _help(system: System, board: rounds.Board, part: int) -> None:
     round = rounds.next_round(board, 0)
     while round != rounds.CLOSED:
-        _offer(system, board, part, round)
+        _try_part(system, board, part, round)
         round = rounds.next_round(board, round)
 
 
 @noinline
-def _offer(system: System, board: rounds.Board, part: int, round: int) -> None:
+def _try_part(system: System, board: rounds.Board, part: int, round: int) -> None:
     """Do a part of the round's phase, unless another thread has claimed it."""
     if not rounds.claim(board, part, round):
         return

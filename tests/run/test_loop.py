@@ -71,6 +71,16 @@ def test_a_run_does_not_wait_for_a_helper_that_never_begins(monkeypatch):
     np.testing.assert_array_equal(alone.state, stuck.state)
 
 
+def test_many_runs_leave_no_more_threads_than_one(monkeypatch):
+    use_threads_for_few(monkeypatch)
+    runs, counts = [], []
+    for _ in range(5):
+        runs.append(pedem.Simulation(square50(), threads=2))
+        runs[-1].step(10)
+        counts.append(threading.active_count())
+    assert max(counts) == counts[0]
+
+
 def test_an_error_in_a_helper_reaches_the_caller():
     has_begun = threading.Event()
 
