@@ -180,7 +180,7 @@ def test_a_station_resumes_to_the_same_data():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [40, 79, *range(2000, 2005)])
+@pytest.mark.parametrize("seed", [40, 79, 994, *range(2000, 2005)])
 def test_everyone_leaves_a_generated_building_by_flights_and_lifts(seed):
     found = outcome(seed)
     assert (found.remaining, found.jumps, found.idle) == (0, 0, 0) and found.crush < CRUSH
@@ -204,8 +204,11 @@ def test_two_streams_get_past_each_other_in_a_narrow_stairwell():
 
 
 @pytest.mark.slow
-def test_nobody_is_crushed_at_the_head_of_a_stair():
-    assert outcome(92).crush < CRUSH
+@pytest.mark.parametrize(
+    "seed", [92, pytest.param(908, marks=pytest.mark.xfail(reason="two wedge each other for 2 s"))]
+)
+def test_nobody_is_crushed_at_the_head_of_a_stair(seed):
+    assert outcome(seed).crush < CRUSH
 
 
 @pytest.mark.slow

@@ -96,10 +96,10 @@ class Car:
         return self._begin(TRAVELLING, self._stops.travel_time(self._row.stop, to))
 
     def _arrive(self) -> None:
-        """An empty car thinks again before it opens."""
+        """An empty car thinks again, and opens if anyone here goes the way that it then would."""
         row = self._row
         row.stop = row.to
-        if len(self._with(ABOARD)) or self._next_stop(self._calls()) == row.stop:
+        if len(self._with(ABOARD)) or len(self._going_its_way().ids):
             self._begin(OPENING, self._lift.opening_time)
         else:
             self._go()
@@ -152,14 +152,18 @@ class Car:
             waiting.get_away(self._agents[id], max(self._time, self._row.until))
             self._agents[id].ride, self._riders[id].got_out_at = NO_RIDE, self._time
 
-    def _invite(self) -> None:
-        """Party by party in the order of their calls, those who go the car's way and have room."""
+    def _going_its_way(self) -> Calls:
+        """Those at this stop."""
         calls, here = self._calls(), self._row.stop
-        if not (calls.start == here).any():
-            return
+        if not (is_here := calls.start == here).any():
+            return calls.only(is_here)
         ends = self._riders["end"][self._inside()]
         way = np.sign((ends[0] if len(ends) else self._next_stop(calls)) - here) or calls.way[0]
-        calls = calls.only((calls.start == here) & (calls.way == way))
+        return calls.only(is_here & (calls.way == way))
+
+    def _invite(self) -> None:
+        """Party by party in the order of their calls, those who have room."""
+        calls = self._going_its_way()
         parties = self._agents["customer"][calls.ids]
         for party in dict.fromkeys(parties.tolist()):
             own, is_empty = calls.only(parties == party), not len(self._inside())
