@@ -64,8 +64,8 @@ FLIGHTS = [(1.0, False, 7 / 11, 1.01), (1.2, True, 0.75, 0.94), (2.0, False, 0.5
 
 @pytest.mark.parametrize("row", slow_except(FLIGHTS, FLIGHTS[0]), ids=str)
 def test_a_flight_passes_the_design_flow_of_its_steps(row):
-    summary = run(flight(*row[:3])).summary()
-    assert summary["flow_flight"] == pytest.approx(row[3] * (row[0] - 0.3), rel=0.05)
+    flows = [run(flight(*row[:3], seed=seed)).summary()["flow_flight"] for seed in range(10)]
+    assert np.mean(flows) == pytest.approx(row[3] * (row[0] - 0.3), rel=0.05)
 
 
 def test_an_exit_against_a_wall_counts_as_a_door():
