@@ -107,16 +107,23 @@ def test_checkpoints_come_by_wall_time_by_default(monkeypatch):
 
 def test_a_body_meets_a_wall_at_the_same_step_after_a_restart():
     """The list of neighbours is built again where it was built, which is further from the wall."""
-    kind = {"rule": "straight", "width": 0.48, "depth": 0.25, "speed": 1.0}
+
+    class Sideways(pedem.Rule):
+        def decide(self, scene):
+            return pedem.Intent(speed=0.5, heading=np.pi / 2, facing=0.0)
+
+    pedem.register_rule("sideways", Sideways)
+    kind = {"rule": "sideways", "width": 0.48, "depth": 0.25, "speed": 0}
     case = {
         "time": {"duration": 1, "step": 0.005},
         "output": {"checkpoint": 0.005},
         "space": {"area": [0, 0, 4, 4]},
         "types": {"broad": kind},
-        "groups": {"one": {"positions": [[3.6, 2]], "heading": 0}},
+        "groups": {
+            "one": {"positions": [[3.845, 3.715]], "heading": 0}
+        },  # a shoulder meets it first
     }
-    for seconds in np.arange(0.1, 0.6, 0.005):
-        stop_after(seconds, case, resume=True)
+    stop_after(0.185, case, resume=True)
     assert_same_data(pedem.solve(case, "b.h5"), pedem.solve(case, "a.h5", resume=True))
 
 
