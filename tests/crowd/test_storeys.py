@@ -186,6 +186,15 @@ def test_everyone_leaves_a_generated_building_by_flights_and_lifts(seed):
     assert (found.remaining, found.jumps, found.idle) == (0, 0, 0) and found.crush < CRUSH
 
 
+@pytest.mark.slow
+def test_a_wheelchair_that_is_swept_from_a_lift_does_not_block_it():
+    tables = tower(147, (0, 1, (0, 0))) | {"seed": 6}
+    tables["groups"]["staff"]["count"] = 150
+    case = pedem.load_case(tables)
+    agents = run(pedem.load_case(case, {f"types.{n}.keep_right": 0 for n in case.types})).agents
+    assert np.isfinite(agents["exit_time"]).all()
+
+
 def test_a_move_through_a_thin_wall_is_noticed():
     starts = np.array([1 - 0.1j, 1 + 0.1j, 2.3 - 0.1j])
     assert crosses(starts, starts + 0.2j, 0, 2).tolist() == [True, False, False]

@@ -45,6 +45,8 @@ class Lifts(Checkpointable):
         """Before the wishes are set. The car that is nearest to the oldest call acts first."""
         agents, ids, cars = tick.agents, np.sort(tick.ids), self.cars
         riders = self._riders = with_room(self._riders, len(agents))
+        if tick.number % TICKS_TO_TRY_AGAIN == 0:
+            self.think_again(agents, ids[agents["is_cut_off"][ids]])
         self._offer_rides(tick, ids[agents["ride"][ids] == NO_RIDE])
         ids = ids[agents["ride"][ids] == BOUND_FOR_A_LIFT]
         is_there = (agents["mode"][ids] == QUEUEING) & (agents["facility"] == agents["goal"])[ids]
@@ -67,7 +69,7 @@ class Lifts(Checkpointable):
             self.stops.forget()
 
     def think_again(self, agents: Records, ids: Ints) -> None:
-        """Of people who know more than before: those whose ride is impossible give it up."""
+        """Of people who know more, or have lost their way: those who cannot ride give it up."""
         for id in ids[~np.isin(agents["ride"][ids], [NO_RIDE, ABOARD])] if len(self.cars) else ():
             rider, agent = self._riders[id], agents[id]
             trip, ride = self._trip(agents, id, rider.asked), Ride(rider.start, rider.end)
