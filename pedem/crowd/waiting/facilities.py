@@ -102,16 +102,17 @@ class Facilities:
         self._must_count = "rows" not in state
 
     def _count(self, tick: Tick, table: RoutingTable, queues: Queues) -> None:
-        counts: list[Queues] = []
+        of_helpers: list[Queues] = []
 
         def work(first: int, end: int) -> None:
-            counts.append(own := queues.for_a_helper() if first else queues)
+            own = queues
+            if first:
+                of_helpers.append(own := queues.for_a_helper())
             _count(tick, self._router.detours, table, own, first, end)
 
         self._kernel.team.share_out(work, len(tick.ids))
-        for each in counts:
-            if each is not queues:
-                queues.add_count_of(each)
+        for each in of_helpers:
+            queues.add_count_of(each)
 
     def _lay_out(self) -> None:
         places, rows, parts = self._places.rows, self.rows, [np.zeros(0, SPOT)]
