@@ -6,9 +6,11 @@ out once in memory, where it never changes, and a member is read where it is nee
 """
 
 import operator
+from collections.abc import Container
 from typing import Any, ClassVar
 
 import numba
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typeconv import Conversion
@@ -28,6 +30,9 @@ from numba.extending import (
     register_model,
     unbox,
 )
+from numba.np.numpy_support import as_dtype
+
+from pedem.compiler.lowering import COUNT, DATA, ITEM_SIZE, SHAPE, STRIDES
 
 
 class Bundle(_HeterogeneousTuple, types.BaseNamedTuple):  # type: ignore[misc]
@@ -36,6 +41,7 @@ class Bundle(_HeterogeneousTuple, types.BaseNamedTuple):  # type: ignore[misc]
     def __init__(self, spread: Any) -> None:
         self.spread, self.types, self.count = spread, tuple(map(_by_address, spread)), len(spread)
         self.fields, self.instance_class = spread.fields, spread.instance_class
+        self.offsets: list[int] = []
         super().__init__(f"Bundle of {spread}")
 
     @property
@@ -69,11 +75,30 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
 
 
 def _place_of(context: Any, builder: Any, kind: Bundle, address: Any, number: Any) -> Any:
-    whole = builder.bitcast(address, context.get_value_type(kind.spread).as_pointer())
-    return cgutils.gep_inbounds(builder, whole, 0, number)
+    """Counted in bytes, or the type of the whole bundle would be spelled out each time."""
+    if isinstance(number, int):
+        member, offset = kind.spread[number], cgutils.intp_t(_offsets(context, kind)[number])
+    else:  # then all are alike
+        member, number = kind.spread[0], builder.zext(number, cgutils.intp_t)
+        offset = builder.mul(number, number.type(_offsets(context, kind)[-1] // len(kind)))
+    place = builder.gep(address, [offset], inbounds=True)
+    if isinstance(_by_address(member), Bundle):
+        return place
+    return builder.bitcast(place, context.get_value_type(member).as_pointer())
 
 
-def _read(builder: Any, place: Any) -> Any:
+def _offsets(context: Any, kind: Bundle) -> list[int]:
+    """Of each member, and of the end. LLVM lays a structure out as C does."""
+    if not kind.offsets:
+        end = 0
+        for member in map(context.get_value_type, kind.spread):
+            kind.offsets.append(end + -end % context.get_abi_alignment(member))
+            end = kind.offsets[-1] + context.get_abi_sizeof(member)
+        kind.offsets.append(context.get_abi_sizeof(context.get_value_type(kind.spread)))
+    return kind.offsets
+
+
+def _read(builder: Any, place: Any, wanted: Container[int] | None = None) -> Any:
     """Number by number, each marked as unchanging, so that LLVM may keep it in a register."""
     if not hasattr(kind := place.type.pointee, "elements"):
         number = builder.load(place)
@@ -81,16 +106,34 @@ def _read(builder: Any, place: Any) -> Any:
         return number
     value = kind(None)
     for n in range(len(kind.elements)):
-        part = _read(builder, cgutils.gep_inbounds(builder, place, 0, n))
-        value = builder.insert_value(value, part, n)
+        if wanted is None or n in wanted:
+            part = _read(builder, cgutils.gep_inbounds(builder, place, 0, n))
+            value = builder.insert_value(value, part, n)
     return value
+
+
+def _read_array(context: Any, builder: Any, kind: Any, place: Any) -> Any:
+    """Of a plain row, all but two numbers follow from its type."""
+    if (kind.ndim, kind.layout) != (1, "C"):
+        return _read(builder, place)
+    array, size = _read(builder, place, (DATA, SHAPE)), _item_size(context, kind.dtype)
+    length = builder.extract_value(builder.extract_value(array, SHAPE), 0)
+    for n, part in (COUNT, length), (ITEM_SIZE, size), (STRIDES, ir.Constant.literal_array([size])):
+        array = builder.insert_value(array, part, n)
+    return array
+
+
+def _item_size(context: Any, dtype: Any) -> Any:
+    is_record = isinstance(dtype, types.Record)
+    return cgutils.intp_t(dtype.size if is_record else as_dtype(dtype).itemsize)
 
 
 def _member(context: Any, builder: Any, kind: Bundle, address: Any, number: Any) -> Any:
     place = _place_of(context, builder, kind, address, number)
-    if isinstance(kind.types[number if isinstance(number, int) else 0], Bundle):
-        return builder.bitcast(place, cgutils.voidptr_t)
-    return _read(builder, place)
+    member = kind.types[number if isinstance(number, int) else 0]
+    if isinstance(member, types.Array):
+        return _read_array(context, builder, member, place)
+    return place if isinstance(member, Bundle) else _read(builder, place)
 
 
 @infer_getattr

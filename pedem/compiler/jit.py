@@ -21,7 +21,7 @@ from numba.extending import intrinsic, overload
 
 from pedem.compiler.bundles import kind_of, spread_out
 from pedem.compiler.cache import cache_folder, keep_on_disk
-from pedem.compiler.linking import AS_A_PART, AS_A_WHOLE, WITH_DISTINCT_ARRAYS, compile_for
+from pedem.compiler.passes import AsAPart, AsAWhole, WithDistinctArrays, compile_for
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -42,17 +42,17 @@ def noinline(function: F) -> F:
 
 def streamed(function: F) -> F:
     """The same, **none of whose arrays overlap**, so that a loop over many of them vectorises."""
-    return _callable_when_compiled(function, forceinline=False, compiler=WITH_DISTINCT_ARRAYS)
+    return _callable_when_compiled(function, forceinline=False, compiler=WithDistinctArrays)
 
 
-def _callable_when_compiled(function: F, *, forceinline: bool, compiler: Any = AS_A_PART) -> F:
+def _callable_when_compiled(function: F, *, forceinline: bool, compiler: Any = AsAPart) -> F:
     """As Numba's `register_jitable`, which would compile it anew for each kind of caller."""
     if not numba.config.DISABLE_JIT:
         dispatcher = numba.njit(
             forceinline=forceinline, no_cpython_wrapper=True, pipeline_class=compiler, **_OPTIONS
         )(function)
         compile_for(dispatcher, unliteral)  # and not anew for each constant that it is given
-        if compiler is WITH_DISTINCT_ARRAYS:  # which can be said only of arguments
+        if compiler is WithDistinctArrays:  # which can be said only of arguments
             compile_for(dispatcher, spread_out)
         infer_global(function, numba.types.Dispatcher(dispatcher))
         _DISPATCHERS.append(dispatcher)
@@ -61,7 +61,7 @@ def _callable_when_compiled(function: F, *, forceinline: bool, compiler: Any = A
 
 def compiled(function: F) -> F:
     """An entry point from Python, cached on disk."""
-    dispatcher = numba.njit(nogil=True, pipeline_class=AS_A_WHOLE, **_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, pipeline_class=AsAWhole, **_OPTIONS)(function)
     if numba.config.DISABLE_JIT:
         return function
     keep_on_disk(dispatcher)
