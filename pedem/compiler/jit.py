@@ -8,6 +8,7 @@ free to pass, and code that allocates does not compile.
 import logging
 from collections.abc import Callable
 from functools import update_wrapper
+from inspect import isgeneratorfunction
 from typing import Any, TypeVar, cast
 
 import numba
@@ -21,7 +22,7 @@ from numba.extending import intrinsic, overload
 
 from pedem.compiler.bundles import kind_of, spread_out
 from pedem.compiler.cache import cache_folder, keep_on_disk
-from pedem.compiler.passes import AsAPart, AsAWhole, WithDistinctArrays, compile_for
+from pedem.compiler.passes import AsAGenerator, AsAPart, AsAWhole, WithDistinctArrays, compile_for
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -32,7 +33,8 @@ _CHOSEN: dict[Any, Any] = {}  # by entry point and the form of its arguments
 
 def inlined(function: F) -> F:
     """A formula that compiled code inlines. Called from Python, it stays plain Python."""
-    return _callable_when_compiled(function, forceinline=True)
+    compiler = AsAGenerator if isgeneratorfunction(function) else AsAPart
+    return _callable_when_compiled(function, forceinline=True, compiler=compiler)
 
 
 def noinline(function: F) -> F:

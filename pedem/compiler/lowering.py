@@ -105,7 +105,7 @@ class _Lower(Lower):  # type: ignore[misc]
             return None
         builder, whole = self.builder, self.loadvar(array.name)
         at = self._as(index, types.intp if number.signed else types.uintp)
-        if number.signed:
+        if number.signed and isinstance(number, types.Literal):
             length = builder.extract_value(builder.extract_value(whole, SHAPE), 0)
             is_negative = builder.icmp_signed("<", at, at.type(0))
             at = builder.select(is_negative, builder.add(at, length), at)

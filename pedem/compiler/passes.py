@@ -65,12 +65,24 @@ class AsAPart(AsAWhole):
         self.state.flags.no_compile = True
         done = super().compile_extra(function)
         key = done.library.__sizeof__  # callers find it by its entry point: any built-in will do
-        if done.fndesc.inline:
+        if done.fndesc.inline and not self.state.func_ir.is_generator:
             call = call_of_inlined(done.fndesc, done.library)
             done.target_context._defns[key].append(call, done.fndesc.argtypes)
         else:
             done.target_context.insert_user_function(key, done.fndesc, [done.library])
         return done._replace(entry_point=key)
+
+
+class AsAGenerator(AsAPart):
+    """By Numba's usual steps. Inlined, it leaves nothing but a loop."""
+
+    define_pipelines = Compiler.define_pipelines
+
+    def compile_extra(self, function: Any) -> Any:
+        done = super().compile_extra(function)
+        for each in done.library.get_defined_functions():
+            each.add_function_attribute("alwaysinline")
+        return done
 
 
 class WithDistinctArrays(AsAPart):

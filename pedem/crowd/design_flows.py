@@ -68,7 +68,7 @@ class DesignFlows(Checkpointable):
         self._router, plan, exits = router, router.routes.plan, _exits_in_walls(router)
         self._passages = passages = find_passages(plan, len(router.places.rows), exits)
         self.rows = rows = np.zeros(passages.places + len(passages.widths), METER)
-        lines, queues = passages.lines[passages.queue >= 0], passages.queue[passages.queue >= 0]
+        lines, queues = passages.lines.rows, passages.queue
         for axis in "xy":
             rows[axis][queues] = lines[axis] + 0.5 * lines["length"] * lines[f"t{axis}"]
         rows["width"][queues], speeds = lines["length"], np.full(len(rows), LEVEL)

@@ -11,7 +11,8 @@ from pedem.fields.air import EXTINCTION, OFF_THE_FLOOR, cell_at, harshness_in, v
 from pedem.fields.laws import FURTHEST, REFLECTING_SIGN
 from pedem.kernel.geometry import direction, wrap_angle
 from pedem.kernel.portals import MOST_PORTALS
-from pedem.kernel.state import Records, Row
+from pedem.kernel.state import Row
+from pedem.kernel.wall_tree import WallTree
 from pedem.kernel.walls import leads_to
 from pedem.routing.smoke import NOTICED, STRIDE, Bits, KnownSmoke, has_bit
 from pedem.routing.state import think_again
@@ -22,7 +23,7 @@ GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))  # between glances, which so come to
 
 
 @compiled
-def look_out(tick: Tick, walls: Records, smoke: KnownSmoke) -> None:
+def look_out(tick: Tick, walls: WallTree, smoke: KnownSmoke) -> None:
     """Each looks along their way, and glances in one other direction."""
     for id in tick.ids:
         agent, glance = tick.agents[id], tick.number // TICKS_TO_LOOK + id
@@ -33,7 +34,7 @@ def look_out(tick: Tick, walls: Records, smoke: KnownSmoke) -> None:
 
 @noinline
 def _look_along(
-    agent: Row, id: int, ux: float, uy: float, walls: Records, smoke: KnownSmoke
+    agent: Row, id: int, ux: float, uy: float, walls: WallTree, smoke: KnownSmoke
 ) -> None:
     """Up and down flights too, as far as a wall or as the smoke itself allows."""
     air, known, x, y = smoke.air, smoke.patches[id], agent.x, agent.y

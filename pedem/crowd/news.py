@@ -9,6 +9,7 @@ from pedem.crowd.exposure import Exposure
 from pedem.crowd.tick import Tick
 from pedem.kernel.engine import Kernel
 from pedem.kernel.state import Floats, Ints, Records, with_room
+from pedem.kernel.wall_tree import WallTree
 from pedem.kernel.walls import leads_to
 from pedem.routing.router import Router
 from pedem.routing.state import hold_beliefs, void_paths
@@ -120,7 +121,7 @@ class News:
 
 @compiled
 def _look(
-    tick: Tick, walls: Records, sight: Floats, rims: Floats, is_alike: Flags, is_unaware: Flags
+    tick: Tick, walls: WallTree, sight: Floats, rims: Floats, is_alike: Flags, is_unaware: Flags
 ) -> None:
     """`sight` is by index. `rims` has rows of x, y and the number of a secret."""
     for i, id in enumerate(tick.ids):
@@ -138,7 +139,7 @@ def _look(
 
 
 @compiled
-def _tell(tick: Tick, walls: Records, pairs: Ints, before: Flags, is_unaware: Flags) -> None:
+def _tell(tick: Tick, walls: WallTree, pairs: Ints, before: Flags, is_unaware: Flags) -> None:
     """Two who go opposite ways share what they knew `before`, which is by index."""
     for n in range(len(pairs)):
         i, j = pairs[n, 0], pairs[n, 1]

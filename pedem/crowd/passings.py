@@ -15,6 +15,7 @@ from pedem.kernel.narrow_phase import outer
 from pedem.kernel.state import Bodies, Floats, Ints, Records, Row, record
 from pedem.kernel.touches import capsule_of
 from pedem.kernel.traits import Traits, of
+from pedem.kernel.wall_tree import WallTree
 from pedem.kernel.walls import leads_to
 
 LEAST = 1e-4  # m: the gap of two who would have touched at their speeds, and did not
@@ -70,7 +71,7 @@ def _find(
     traits: Traits,
     ids: Ints,
     box: Box,
-    walls: Records,
+    walls: WallTree,
     grid: Grid,
     cells: Cells,
     movers: Records,
@@ -119,7 +120,7 @@ def _shape(shape: Floats, bodies: Bodies, traits: Traits, i: int) -> None:
 
 
 @noinline
-def _passes(box: Box, walls: Records, me: Row, other: Row, look: Look, spell: Row) -> bool:
+def _passes(box: Box, walls: WallTree, me: Row, other: Row, look: Look, spell: Row) -> bool:
     """If so, it fills in the spell. Both keep their velocities and facings."""
     mine = Capsule(me.shape[0], me.shape[1], me.shape[2], me.shape[3])
     theirs = Capsule(other.shape[0], other.shape[1], other.shape[2], other.shape[3])
@@ -132,7 +133,7 @@ def _passes(box: Box, walls: Records, me: Row, other: Row, look: Look, spell: Ro
     near_x, near_y = _between_spines(mine, theirs, dx + when * ux, dy + when * uy)
     gap = math.sqrt(near_x * near_x + near_y * near_y) - cores
     at_x, at_y = in_box(box, me.x, me.y)
-    if gap >= look.gap or (len(walls) and not leads_to(walls, at_x, at_y, dx, dy, 0.0)):
+    if gap >= look.gap or (len(walls.rows) and not leads_to(walls, at_x, at_y, dx, dy, 0.0)):
         return False
     room = soonest * soonest - (x * x + y * y - cores * cores) * per_speed2
     would_touch = soonest > 0.0 and room > 0.0

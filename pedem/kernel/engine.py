@@ -37,6 +37,7 @@ from pedem.kernel.traits import (
     with_values,
     work_out,
 )
+from pedem.kernel.wall_tree import WallTree
 from pedem.kernel.walls import Walls
 
 HEADROOM = 1.5  # of a buffer, over what was last asked of it
@@ -47,7 +48,7 @@ class Kernel:
     """Bodies among walls. Add the first of them, then call `advance_to(0)` for their forces."""
 
     def __init__(
-        self, box: Box, walls: Records, portal_views: PortalViews, law: Law, threads: int
+        self, box: Box, walls: WallTree, portal_views: PortalViews, law: Law, threads: int
     ) -> None:
         self.box, self.walls, self.law, self.threads = box, walls, law, threads
         self._both_walls = Walls(walls, walls, portal_views)
@@ -135,7 +136,7 @@ class Kernel:
         index[self.tags.id] = np.arange(self.count)
         return index
 
-    def set_walls(self, walls: Records) -> None:
+    def set_walls(self, walls: WallTree) -> None:
         """Those of the start with some places shut, or open again."""
         self.walls, self._both_walls = walls, self._both_walls._replace(now=walls)
         self.bodies.wall_gap[:] = 0.0
@@ -242,7 +243,7 @@ class Kernel:
 
     def wall_load(self) -> float:
         """The sum of the normal forces on all walls."""
-        if not len(self.walls):
+        if not len(self.walls.rows):
             return 0.0
         rows = self.live_contacts()
         return float(np.sort(rows["force"][rows["partner"] < 0]).sum())

@@ -24,7 +24,7 @@ from pedem.kernel.narrow_phase import (
 from pedem.kernel.neighbours import BATCH, Neighbours
 from pedem.kernel.random import bell
 from pedem.kernel.springs import add_pushes, stretch_springs
-from pedem.kernel.state import ONE, Bodies, Forces, Law, Records, Row, Tags, holds, part_of
+from pedem.kernel.state import ONE, Bodies, Forces, Law, Row, Tags, holds, part_of
 from pedem.kernel.touches import (
     NO_BODY,
     Line,
@@ -39,7 +39,8 @@ from pedem.kernel.touches import (
 )
 from pedem.kernel.traits import Traits, is_zero, of
 from pedem.kernel.wall_gaps import is_still_clear, look_for_walls
-from pedem.kernel.walls import Walls, next_wall, toward
+from pedem.kernel.wall_tree import WallTree, walls_around
+from pedem.kernel.walls import Walls, toward
 
 NOISE_LASTS = 0.1  # s from one draw of the random force to the next; assumed
 
@@ -80,7 +81,7 @@ def sum_forces(
     _prepare(bodies, forces, law, mine)
     if not is_zero(traits.noise):
         _add_noise(this)
-    if len(walls.now):
+    if len(walls.now.rows):
         row = _meet_walls(this, walls, neighbours, row)
 
     near, listed = room_for_a_batch(neighbours, part), neighbours.found[part]
@@ -88,7 +89,7 @@ def sum_forces(
         batch = neighbours.i[part][first:], neighbours.j[part][first:]
         found, felt = sift(bodies, box, law, batch, min(listed - first, BATCH), near), np.uint64(0)
         if law.sighted:
-            for k in range(found if len(walls.now) else 0):
+            for k in range(found if len(walls.now.rows) else 0):
                 if is_parted(bodies, traits, box, walls, near, k):
                     near.distance[k] = law.reach
             stretch_springs(traits, forces, near, found)
@@ -96,7 +97,7 @@ def sum_forces(
             if law.sighted:  # pair by pair, so that the order of a sum does not depend on batches
                 add_pushes(forces, near, mine, range(felt, k + ONE))
                 felt = k + ONE
-            elif len(walls.now) and is_parted(bodies, traits, box, walls, near, wide(k)):
+            elif len(walls.now.rows) and is_parted(bodies, traits, box, walls, near, wide(k)):
                 continue
             if of(traits.span, near.i[k]) or of(traits.span, near.j[k]):
                 row = _press_capsules(this, row, near, k)
@@ -138,21 +139,21 @@ def _meet_walls(this: Pass, all_walls: Walls, neighbours: Neighbours, row: int) 
             if bodies.wall_gap[i] >= radius or is_still_clear(bodies, neighbours, i, span):
                 continue
             x, y = in_box(box, bodies.x[i], bodies.y[i])
-            here, body = (x, y, 0.0, 0.0), capsule_of(bodies, traits, i)
             walls = all_walls.fixed if of(traits.passes_shut, i) else all_walls.now
-            may_touch = look_for_walls(bodies, neighbours, i, walls, (x, y), body)
-            wall = next_wall(walls, 0, here, radius) if may_touch else len(walls)
-            while wall < len(walls):
-                line = Line(*toward(walls[wall], x, y))
+            if not look_for_walls(
+                bodies, neighbours, i, walls, (x, y), capsule_of(bodies, traits, i)
+            ):
+                continue
+            for wall in walls_around(walls, x, y, radius, False):
+                line = Line(*toward(walls.rows[wall], x, y))
                 if span:
                     row = _press_on_wall(this, row, i, walls, wall)
                 elif line.distance < radius:
                     chains = tags.contact[i], NO_CONTACT
-                    contact = carry_over(pages, row, tags.id[i], -1 - wall, chains)
+                    contact = carry_over(pages, row, tags.id[i], -1 - walls.numbers[wall], chains)
                     touch = touch_wall(bodies, traits, i, line)
                     _bear(forces, i, press(box, law, pages.step, contact, touch), 1.0, touch.arm)
                     contact.older, row = i, row + 1
-                wall = next_wall(walls, wall + 1, here, radius)
     return row
 
 
@@ -205,12 +206,13 @@ def _press_capsules(this: Pass, row: int, near: Near, k: int) -> int:
 
 
 @noinline
-def _press_on_wall(this: Pass, row: int, i: int, walls: Records, wall: int) -> int:
+def _press_on_wall(this: Pass, row: int, i: int, walls: WallTree, wall: int) -> int:
     bodies, traits, tags, forces, box, law, pages, _ = this
     x, y = in_box(box, bodies.x[i], bodies.y[i])
-    meeting = meet_wall(capsule_of(bodies, traits, i), walls[wall], x, y)
+    meeting = meet_wall(capsule_of(bodies, traits, i), walls.rows[wall], x, y)
     if meeting.weight:
-        contact = carry_over(pages, row, tags.id[i], -1 - wall, (tags.contact[i], NO_CONTACT))
+        chains = tags.contact[i], NO_CONTACT
+        contact = carry_over(pages, row, tags.id[i], -1 - walls.numbers[wall], chains)
         touch, levers = touch_capsule(bodies, traits, i, NO_BODY, Line(0.0, 0.0, 0.0), meeting)
         push = press(box, law, pages.step, contact, eased(law, pages.step, contact, touch))
         _bear(forces, i, push, 1.0, touch.arm)

@@ -16,9 +16,10 @@ from pedem.compiler.simd import where
 from pedem.kernel import laws
 from pedem.kernel.geometry import Box, direction, in_box, wrap_angle
 from pedem.kernel.portals import shift_on_arrival
-from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law, Records
+from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law
 from pedem.kernel.traits import Traits, is_zero, of, within
-from pedem.kernel.walls import Walls, is_clear, next_wall, toward
+from pedem.kernel.wall_tree import WallTree, walls_around
+from pedem.kernel.walls import Walls, is_clear, toward
 
 NOBODY = -1
 CRUSHED_CLEARANCE = 0.05  # radii between a wall and the centre of a body that overpowers it
@@ -139,7 +140,7 @@ def _either(is_first: bool, a: Motion, b: Motion) -> Motion:
 @noinline
 def drift(bodies: Bodies, traits: Traits, box: Box, walls: Walls, law: Law, tile: range) -> None:
     clearance = 1.0 if law.kinematic else CRUSHED_CLEARANCE
-    if len(walls.now) and _count_near_walls(bodies, clearance, tile):
+    if len(walls.now.rows) and _count_near_walls(bodies, clearance, tile):
         for i in tile:
             if bodies.wall_gap[i] < clearance * bodies.radius[i]:
                 mine = walls.fixed if of(traits.passes_shut, i) else walls.now
@@ -166,7 +167,7 @@ def _move(bodies: Bodies, step: float, tile: range) -> None:
 
 
 @noinline
-def _cross_portals(bodies: Bodies, walls: Records, step: float, tile: range) -> None:
+def _cross_portals(bodies: Bodies, walls: WallTree, step: float, tile: range) -> None:
     for i in tile:
         if bodies.wall_gap[i] <= 0.0:
             dx, dy = step * bodies.vx[i], step * bodies.vy[i]
@@ -175,7 +176,7 @@ def _cross_portals(bodies: Bodies, walls: Records, step: float, tile: range) -> 
 
 @inlined
 def _stop_at_walls(
-    bodies: Bodies, box: Box, walls: Records, step: float, i: int, clearance: float
+    bodies: Bodies, box: Box, walls: WallTree, step: float, i: int, clearance: float
 ) -> None:
     """Take from a velocity what would carry the centre closer to a wall than `clearance`.
 
@@ -186,15 +187,13 @@ def _stop_at_walls(
     stride = math.sqrt(dx * dx + dy * dy)
     if not stride < 2.0 * bodies.radius[i]:
         return  # a runaway, which must be reported and not hidden
-    here, reach = (x, y, 0.0, 0.0), clearance + stride
     for attempt in range(3):
-        held, wall = False, next_wall(walls, 0, here, reach)
-        while wall < len(walls):
-            nx, ny, distance = toward(walls[wall], x, y)
+        held = False
+        for k in walls_around(walls, x, y, clearance + stride, False):
+            nx, ny, distance = toward(walls.rows[k], x, y)
             excess = dx * nx + dy * ny - max(distance - clearance, 0.0)
             if excess > 1e-12:
                 held, dx, dy = True, dx - excess * nx, dy - excess * ny
-            wall = next_wall(walls, wall + 1, here, reach)
         if not held:
             break
         if attempt == 2:  # wedged

@@ -1,6 +1,6 @@
 """Lines and bodies that cross from one deck to the next. See decks.py.
 
-A portal is a leaf in the tree of walls, with a negative length so that a search for walls skips it.
+A portal is a row in the tree of walls, with a negative length so that a search for walls skips it.
 Near a portal each deck also has copies of the walls beyond it, so a body feels those unaided.
 """
 
@@ -8,8 +8,8 @@ import math
 
 from pedem.compiler.jit import inlined, noinline
 from pedem.kernel.decks import ON_THE_PORTAL
-from pedem.kernel.state import Records, Row
-from pedem.kernel.wall_tree import next_leaf
+from pedem.kernel.state import Row
+from pedem.kernel.wall_tree import WallTree, walls_along, walls_around
 
 MOST_PORTALS = 1000  # on one line
 
@@ -36,7 +36,7 @@ def end_of(dx: float, dy: float, has_arrived: bool) -> float:
 
 @noinline
 def trace(
-    walls: Records, x: float, y: float, dx: float, dy: float, clearance: float, wanted: float
+    walls: WallTree, x: float, y: float, dx: float, dy: float, clearance: float, wanted: float
 ) -> float:
     """Follow a path across portals, and give the sum of their shifts; or NaN if it is not clear.
 
@@ -46,9 +46,8 @@ def trace(
     for _ in range(MOST_PORTALS):
         leaves, blocked, step = end_of(dx, dy, shift == wanted), math.inf, 0.0
         segment = x + done * dx, y + shift + done * dy, (1.0 - done) * dx, (1.0 - done) * dy
-        node = next_leaf(walls, 0, segment, clearance + ON_THE_PORTAL)
-        while node < len(walls):
-            leaf = walls[node]
+        for k in walls_along(walls, segment, clearance + ON_THE_PORTAL, True):
+            leaf = walls.rows[k]
             if leaf.length < 0.0:
                 share = leaves_by(leaf, x, y + shift, dx, dy, done)
                 if share < leaves:
@@ -56,7 +55,6 @@ def trace(
             else:
                 share = _blocks(leaf, x, y + shift, dx, dy, clearance**2 * squared, done)
                 blocked = min(blocked, share)
-            node = next_leaf(walls, node + 1, segment, clearance + ON_THE_PORTAL)
         if blocked <= leaves + 1e-9:
             break
         if not step:
@@ -82,12 +80,11 @@ def _blocks(
 
 
 @noinline
-def shift_on_arrival(walls: Records, x: float, y: float, dx: float, dy: float) -> float:
+def shift_on_arrival(walls: WallTree, x: float, y: float, dx: float, dy: float) -> float:
     """Of the portal that a body has crossed in coming to a point by (dx, dy), or 0."""
     stride = math.sqrt(dx * dx + dy * dy) + ON_THE_PORTAL
-    node = next_leaf(walls, 0, (x, y, 0.0, 0.0), stride)
-    while node < len(walls):
-        portal = walls[node]
+    for k in walls_around(walls, x, y, stride + ON_THE_PORTAL, True):
+        portal = walls.rows[k]
         behind = portal.ty * (x - portal.x) - portal.tx * (y - portal.y)
         along = (x - portal.x) * portal.tx + (y - portal.y) * portal.ty
         # A little past it, so that rounding cannot leave the body behind the new deck's portal.
@@ -95,5 +92,4 @@ def shift_on_arrival(walls: Records, x: float, y: float, dx: float, dy: float) -
             share = leaves_by(portal, x - dx, y - dy, dx, dy, 0.0)
             if share <= 1.0 or 0.0 <= along <= -portal.length:
                 return float(portal.shift)
-        node = next_leaf(walls, node + 1, (x, y, 0.0, 0.0), stride)
     return 0.0

@@ -145,7 +145,7 @@ def _try_part(system: System, board: rounds.Board, part: int, round: int) -> Non
         reorder(bodies, traits, tags, forces, cells, part, shares)
     elif clock.phase == LIST_PAIRS:
         list_pairs(bodies, box, law, grid, cells, neighbours, part)
-        if len(walls.now):
+        if len(walls.now.rows):
             forget_walls(bodies, neighbours, part)
         if box.pitch:
             list_pairs_across_portals(bodies, box, law, grid, cells, walls, neighbours, part)

@@ -7,11 +7,16 @@ look also finds the gap at its skin, which lasts until the body has walked or tu
 
 import math
 
+import numpy as np
+
 from pedem.compiler.jit import inlined, noinline
+from pedem.compiler.simd import least, load, sqrt, where
 from pedem.kernel.capsules import Capsule, extent
 from pedem.kernel.neighbours import Neighbours
-from pedem.kernel.state import Bodies, Records
-from pedem.kernel.wall_tree import next_leaf, toward_leaf
+from pedem.kernel.state import Bodies
+from pedem.kernel.wall_tree import WallTree, bunch_of, next_bunch_around, nodes_at, toward_segment
+
+LANES = np.arange(16.0)
 
 LOOKOUT = 4.0  # m beyond the body; with no wall that near, the next look can wait
 DOUBT = 1e-9  # m, for rounding
@@ -28,34 +33,29 @@ def look_for_walls(
     bodies: Bodies,
     neighbours: Neighbours,
     i: int,
-    walls: Records,
+    walls: WallTree,
     at: tuple[float, float],
     body: Capsule,
 ) -> bool:
     """Gives whether the body may touch one."""
-    near = 2.0 * (body.core + body.half)
-    gap, at_skin = _gaps(walls, at, body, near)
-    if gap == near:  # mostly, what was near still is
-        gap, at_skin = _gaps(walls, at, body, 0.5 * near + LOOKOUT)
+    gap, at_skin = _gaps(walls, at[0], at[1], body)
     bodies.wall_gap[i], neighbours.looked_angle[i] = gap, bodies.angle[i]
     neighbours.look_at_gap[i] = gap - at_skin + DOUBT
     return at_skin < DOUBT
 
 
 @noinline
-def _gaps(
-    walls: Records, at: tuple[float, float], body: Capsule, reach: float
-) -> tuple[float, float]:
-    """From the centre to any wall or portal, and from the skin to any wall, as far as `reach`."""
-    outer = body.core + body.half
-    here, gap, at_skin = (*at, 0.0, 0.0), reach, reach - outer
-    node = next_leaf(walls, 0, here, reach)
-    while node < len(walls):
-        dx, dy = toward_leaf(walls[node], at[0], at[1])
-        distance = math.sqrt(dx * dx + dy * dy)
-        gap = min(gap, distance)
-        if walls[node].length > 0.0:
-            per_metre = 1.0 / (distance + DOUBT)
-            at_skin = min(at_skin, distance - extent(body, dx * per_metre, dy * per_metre))
-        node = next_leaf(walls, node + 1, here, max(gap, min(at_skin + outer, 2.0 * outer)))
-    return gap, min(at_skin, outer)
+def _gaps(walls: WallTree, x: float, y: float, body: Capsule) -> tuple[float, float]:
+    """From the centre to any wall or portal, and from the skin to any wall."""
+    outer, (node, end) = body.core + body.half, nodes_at(walls, y)
+    gap, at_skin = outer + LOOKOUT, outer
+    node = next_bunch_around(walls, node, end, x, y, gap)
+    while node < end:
+        bunch, is_in = bunch_of(walls, walls.nodes[node]), load(LANES, 0) < walls.nodes[node].count
+        dx, dy = toward_segment(bunch, x, y)
+        distance = sqrt(dx * dx + dy * dy)
+        clear = distance - body.core - (extent(body, dx, dy) - body.core) / (distance + DOUBT)
+        gap = min(gap, least(where(is_in, distance, distance + math.inf)))
+        at_skin = min(at_skin, least(where(is_in & (bunch.length > 0.0), clear, math.inf)))
+        node = next_bunch_around(walls, node + 1, end, x, y, max(gap, at_skin + outer))
+    return gap, at_skin

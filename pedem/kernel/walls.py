@@ -6,15 +6,13 @@ from typing import NamedTuple
 from pedem.compiler.jit import inlined, noinline
 from pedem.kernel.decks import PortalViews, shift_in
 from pedem.kernel.portals import trace
-from pedem.kernel.state import Records, Row
-from pedem.kernel.wall_tree import is_convex_at, next_wall, next_wall_around
-
-__all__ = ["Walls", "crosses", "is_clear", "leads_to", "nearest_wall", "next_wall", "toward"]
+from pedem.kernel.state import Row
+from pedem.kernel.wall_tree import WallTree, is_convex_at, walls_along, walls_around
 
 
 class Walls(NamedTuple):
-    now: Records  # with what is shut
-    fixed: Records  # without
+    now: WallTree  # with what is shut
+    fixed: WallTree  # without
     portal_views: PortalViews  # as far as the neighbour list reaches
 
 
@@ -37,15 +35,13 @@ def toward(wall: Row, x: float, y: float) -> tuple[float, float, float]:
 
 
 @noinline
-def nearest_wall(walls: Records, x: float, y: float, reach: float) -> tuple[float, float, float]:
+def nearest_wall(walls: WallTree, x: float, y: float, reach: float) -> tuple[float, float, float]:
     """The unit vector and distance to the nearest wall, or `reach` if none is nearer."""
     nearest = 0.0, 0.0, reach
-    node = next_wall_around(walls, 0, x, y, reach)
-    while node < len(walls):
-        found = toward(walls[node], x, y)
+    for k in walls_around(walls, x, y, reach, False):
+        found = toward(walls.rows[k], x, y)
         if found[2] < nearest[2]:
             nearest = found
-        node = next_wall_around(walls, node + 1, x, y, nearest[2])
     return nearest
 
 
@@ -64,7 +60,7 @@ def crosses(
 
 
 @inlined
-def is_clear(walls: Records, x: float, y: float, dx: float, dy: float, clearance: float) -> bool:
+def is_clear(walls: WallTree, x: float, y: float, dx: float, dy: float, clearance: float) -> bool:
     """Whether the path crosses no wall, and passes no corner closer than `clearance`.
 
     It may end on any deck.
@@ -73,30 +69,28 @@ def is_clear(walls: Records, x: float, y: float, dx: float, dy: float, clearance
 
 
 @inlined
-def leads_to(walls: Records, x: float, y: float, dx: float, dy: float, clearance: float) -> bool:
+def leads_to(walls: WallTree, x: float, y: float, dx: float, dy: float, clearance: float) -> bool:
     """The same for the difference of two points: the path must also end on the second's deck."""
     return _is_open(walls, x, y, dx, dy, clearance, True)
 
 
 @noinline
 def _is_open(
-    walls: Records, x: float, y: float, dx: float, dy: float, clearance: float, to_a_point: bool
+    walls: WallTree, x: float, y: float, dx: float, dy: float, clearance: float, to_a_point: bool
 ) -> bool:
-    if len(walls) and walls[0].shift:
-        wanted = shift_in(walls[0].shift, dy)
+    if walls.pitch:
+        wanted = shift_in(walls.pitch, dy)
         if to_a_point and not (wanted or clearance) and is_convex_at(walls, y):
             return True
         shift = trace(walls, x, y, dx, dy - wanted, clearance, wanted)
         return bool(shift == wanted or not (to_a_point or wanted or math.isnan(shift)))
-    segment, squared = (x, y, dx, dy), dx * dx + dy * dy
-    node = next_wall(walls, 0, segment, clearance)
-    while node < len(walls):
-        wall = walls[node]
+    squared = dx * dx + dy * dy
+    for k in walls_along(walls, (x, y, dx, dy), clearance, False):
+        wall = walls.rows[k]
         span = wall.length + 1e-9  # no path slips between two walls by rounding
         if crosses(x, y, dx, dy, wall.x, wall.y, wall.tx * span, wall.ty * span):
             return False
         along, aside = (wall.x - x) * dx + (wall.y - y) * dy, (wall.x - x) * dy - (wall.y - y) * dx
         if 0.0 < along < squared and aside * aside < clearance * clearance * squared:
             return False
-        node = next_wall(walls, node + 1, segment, clearance)
     return True

@@ -6,13 +6,13 @@ from pedem.compiler.jit import inlined, noinline
 from pedem.kernel.decks import deck_at
 from pedem.kernel.portals import MOST_PORTALS
 from pedem.kernel.state import Records
-from pedem.kernel.wall_tree import Segment, next_wall
+from pedem.kernel.wall_tree import Segment, WallTree, walls_along
 from pedem.routing.costs import Zones
 from pedem.space.decks import stretch
 
 
 @noinline
-def room_beside(walls: Records, zones: Zones, segment: Segment, most: float) -> float:
+def room_beside(walls: WallTree, zones: Zones, segment: Segment, most: float) -> float:
     """The distance, up to `most`, from a clear path to the nearest corner, and from its start to
     the nearest wall. It is 0 near a zone or on an escalator, where a step aside may change costs.
     """
@@ -30,16 +30,14 @@ def room_beside(walls: Records, zones: Zones, segment: Segment, most: float) -> 
 
 
 @inlined
-def _room_on_deck(walls: Records, segment: Segment, room: float) -> float:
-    node = next_wall(walls, 0, segment, room)
-    while node < len(walls):
-        wall = walls[node]
+def _room_on_deck(walls: WallTree, segment: Segment, room: float) -> float:
+    for k in walls_along(walls, segment, room, False):
+        wall = walls.rows[k]
         span = wall.x, wall.y, wall.length * wall.tx, wall.length * wall.ty
         room = min(
             room, _distance(segment, wall.x, wall.y), _distance(span, segment[0], segment[1])
         )
         room = min(room, _distance(segment, wall.x + span[2], wall.y + span[3]))
-        node = next_wall(walls, node + 1, segment, room)
     return room
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from pedem.compiler.jit import compiled, wide
 from pedem.kernel.decks import in_plan
 from pedem.kernel.state import Ints, Records, record
+from pedem.kernel.wall_tree import WallTree
 from pedem.kernel.walls import leads_to
 from pedem.routing.costs import Zones, line_cost
 from pedem.routing.heap import Heap, clear, lower, pop
@@ -17,7 +18,7 @@ LINK = record(start=np.int32, end=np.int32, cost=float, cost_back=float)
 
 
 def link_waypoints(
-    walls: Records, zones: Zones, waypoints: Records, runs: Records, radius: float
+    walls: WallTree, zones: Zones, waypoints: Records, runs: Records, radius: float
 ) -> Records:
     """Each link from both of its ends, in the order of `start`."""
     links = np.zeros(16 * len(waypoints), LINK)
@@ -32,7 +33,7 @@ def link_waypoints(
 
 @compiled
 def _link(
-    walls: Records, zones: Zones, waypoints: Records, runs: Records, radius: float, links: Records
+    walls: WallTree, zones: Zones, waypoints: Records, runs: Records, radius: float, links: Records
 ) -> int:
     found, pitch = 0, zones.decks.pitch
     for start in range(len(waypoints)):

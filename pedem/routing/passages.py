@@ -12,9 +12,16 @@ from pedem.compiler.jit import compiled, inlined, noinline
 from pedem.geometry.shapes import Shape
 from pedem.kernel.decks import in_plan
 from pedem.kernel.portals import MOST_PORTALS
-from pedem.kernel.state import Floats, Ints, Records, Row
-from pedem.kernel.wall_tree import Segment, build_by_deck, build_walls_in_order, toward_leaf
-from pedem.kernel.walls import is_clear, next_wall
+from pedem.kernel.state import Floats, Ints, Row
+from pedem.kernel.wall_tree import (
+    Segment,
+    WallTree,
+    build_by_deck,
+    toward_segment,
+    walls_along,
+    walls_around,
+)
+from pedem.kernel.walls import is_clear
 from pedem.space.decks import Decks, stretch
 from pedem.space.plan import Plan, segments_of
 
@@ -27,8 +34,8 @@ NO_MORE = -1  # in place of a queue
 class Passages(NamedTuple):
     """Queues are numbered: first the places', and then those of the narrow passages."""
 
-    lines: Records  # a tree, as of walls. A place is to the left of its lines.
-    queue: Ints  # by node of the tree
+    lines: WallTree  # a place is to the left of its lines
+    queue: Ints  # by line
     places: int
     widths: Floats  # of the narrow passages; on a flight, the level width that passes as many
     decks: Decks
@@ -37,8 +44,8 @@ class Passages(NamedTuple):
 def find_passages(plan: Plan, places: int, outlined: Mapping[int, Shape]) -> Passages:
     """A passage runs from a jutting corner to the nearest wall that faces it, or along a portal."""
     walls = plan.walls
-    ends = np.full((len(walls), 4), np.nan)
-    if len(walls):
+    ends = np.full((len(walls.rows), 4), np.nan)
+    if len(walls.rows):
         _span_corners(walls, ends)
     ends = ends[np.isfinite(ends[:, 0])]
     middles = np.round(ends[:, :2] + ends[:, 2:], 3)
@@ -56,36 +63,33 @@ def find_passages(plan: Plan, places: int, outlined: Mapping[int, Shape]) -> Pas
     queues = np.repeat(np.array([*outlined, *range(places, places + len(ends))], int), sizes)
     lines = np.concatenate([*outlines, ends])
     rows, pitch = np.hstack([lines[:, 2:], lines]), plan.box.pitch
-    decks = len(plan.decks.rows)
-    tree, order = build_by_deck(rows, pitch, decks) if pitch else build_walls_in_order(rows)
+    tree, order = build_by_deck(rows, pitch, len(plan.decks.rows))
     widths = np.sqrt(((ends[:, :2] - ends[:, 2:]) ** 2).sum(axis=1))
     flights = plan.decks.rows[[portal.other for portal in mouths]]
     is_stair = flights["has_steps"] & (flights["belt"] == 0)
     widths[len(widths) - len(mouths) :] *= np.where(is_stair, DOWNSTAIRS, 1)
-    return Passages(tree, np.append(queues, -1)[order], places, widths, plan.decks)
+    return Passages(tree, queues[order], places, widths, plan.decks)
 
 
 @compiled
-def _span_corners(walls: Records, ends: Floats) -> None:
-    for node in range(len(walls)):
-        corner = walls[node]
+def _span_corners(walls: WallTree, ends: Floats) -> None:
+    for k in range(len(walls.rows)):
+        corner = walls.rows[k]
         if (
             corner.length > 0.0
             and corner.before_tx * corner.ty - corner.before_ty * corner.tx < -1e-9
         ):
-            here, width = (corner.x, corner.y, 0.0, 0.0), WIDEST
-            other = next_wall(walls, 0, here, width)
-            while other < len(walls):
-                dx, dy = toward_leaf(walls[other], corner.x, corner.y)
+            width = WIDEST
+            for other in walls_around(walls, corner.x, corner.y, WIDEST, False):
+                dx, dy = toward_segment(walls.rows[other], corner.x, corner.y)
                 distance = math.sqrt(dx * dx + dy * dy)
                 if NARROWEST < distance < width and _faces(walls, corner, dx, dy, distance):
-                    width, ends[node, 0], ends[node, 1] = distance, corner.x, corner.y
-                    ends[node, 2], ends[node, 3] = corner.x + dx, corner.y + dy
-                other = next_wall(walls, other + 1, here, width)
+                    width, ends[k, 0], ends[k, 1] = distance, corner.x, corner.y
+                    ends[k, 2], ends[k, 3] = corner.x + dx, corner.y + dy
 
 
 @inlined
-def _faces(walls: Records, corner: Row, dx: float, dy: float, distance: float) -> bool:
+def _faces(walls: WallTree, corner: Row, dx: float, dy: float, distance: float) -> bool:
     """Whether a line leads out from a corner, square to one of its walls or between the two."""
     is_out = (
         dx * corner.before_tx + dy * corner.before_ty >= -SLANT * distance
@@ -130,7 +134,7 @@ def next_crossing(passages: Passages, segment: Segment, last: Crossing) -> Cross
     for _ in range(MOST_PORTALS):
         part, start = leaves - enters, (x + enters * dx, y + shift + enters * dy)
         node, share, is_left = _next_on_deck(lines, node, share, (*start, part * dx, part * dy))
-        if node < len(lines):
+        if node < len(lines.rows):
             queue, so_far = passages.queue[node], enters + share * part
             return Crossing(queue, so_far, is_left, node, share, shift, enters, leaves, step)
         if not step:
@@ -142,13 +146,12 @@ def next_crossing(passages: Passages, segment: Segment, last: Crossing) -> Cross
 
 @inlined
 def _next_on_deck(
-    lines: Records, last: int, done: float, segment: Segment
+    lines: WallTree, last: int, done: float, segment: Segment
 ) -> tuple[int, float, bool]:
     """After the line `last`, which was crossed at the share `done`."""
-    (x, y, dx, dy), first = segment, (len(lines), math.inf, False)
-    node = next_wall(lines, 0, segment, 0.0)
-    while node < len(lines):
-        line = lines[node]
+    (x, y, dx, dy), first = segment, (len(lines.rows), math.inf, False)
+    for node in walls_along(lines, segment, 0.0, False):
+        line = lines.rows[node]
         before = line.tx * (y - line.y) - line.ty * (x - line.x)
         after = before + line.tx * dy - line.ty * dx
         if (before > 0.0) != (after > 0.0):
@@ -157,7 +160,6 @@ def _next_on_deck(
             is_later = share > done or (share == done and node > last)
             if 0.0 <= along < line.length and is_later and share < first[1]:
                 first = node, share, after > 0.0
-        node = next_wall(lines, node + 1, segment, 0.0)
     return first
 
 

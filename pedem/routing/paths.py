@@ -13,7 +13,7 @@ import numpy as np
 from pedem.compiler.jit import inlined, noinline
 from pedem.kernel.decks import in_plan, shift_in
 from pedem.kernel.state import Floats, Records, Row, record
-from pedem.kernel.wall_tree import next_wall_within
+from pedem.kernel.wall_tree import WallTree, walls_along
 from pedem.kernel.walls import is_clear, leads_to, nearest_wall
 from pedem.routing.costs import Zones, line_cost
 from pedem.routing.waypoints import grazes, runs_at
@@ -35,7 +35,7 @@ NODE = record(
 class Paths(NamedTuple):
     """What leads one size of body to one goal."""
 
-    walls: Records
+    walls: WallTree
     swings: Floats
     waypoints: Records
     runs: Records  # see `runs_at`
@@ -194,10 +194,8 @@ def swing_wide(
     if paths.zones.decks.pitch:  # beyond a portal, this deck's corners are above or below the path
         far *= stretch(paths.zones.decks, x, y, dx, dy, 0.0, True)[0]
     ux, uy, far = dx / length, dy / length, far + paths.radius
-    segment = x, y, far * ux, far * uy
-    node = next_wall_within(walls, 0, segment, swing, paths.swings)
-    while node < len(walls):
-        cx, cy, berth = walls[node].x - x, walls[node].y - y, min(swing, paths.swings[node])
+    for k in walls_along(walls, (x, y, far * ux, far * uy), swing, False):
+        cx, cy, berth = walls.rows[k].x - x, walls.rows[k].y - y, min(swing, paths.swings[k])
         along, left = cx * ux + cy * uy, ux * cy - uy * cx
         if abs(left) < berth and 0.0 < along < far and cx * cx + cy * cy < nearest * nearest:
             distance = math.sqrt(cx * cx + cy * cy)
@@ -206,5 +204,4 @@ def swing_wide(
             tx, ty = cos * (cx * cos - cy * sin), cos * (cx * sin + cy * cos)
             if (dx * ty - dy * tx) * left < 0.0 and is_clear(walls, x, y, tx, ty, paths.radius):
                 nearest, bent = distance, (tx, ty)
-        node = next_wall_within(walls, node + 1, segment, swing, paths.swings)
     return bent

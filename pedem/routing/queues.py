@@ -177,7 +177,7 @@ def delay_on_path(queues: Queues, mind: Mind, paths: Paths, line: Line, detour: 
     y, delay = line.segment[1], NO_DELAY
     while (
         line.waypoint != LOST
-        and len(queues.passages.lines)
+        and len(queues.passages.queue)
         and not is_out_of_mind(queues, line.walked, line.segment[1] - y)
     ):
         delay = delay_on_line(queues, mind, line.segment, line.walked, line.cost, delay)

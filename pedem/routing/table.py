@@ -9,7 +9,7 @@ import shapely
 from pedem.compiler.jit import inlined
 from pedem.geometry.shapes import Shape, overlap, polygons
 from pedem.kernel.state import Floats, Ints, Records, record
-from pedem.kernel.wall_tree import build_walls
+from pedem.kernel.wall_tree import WallTree, build_walls
 from pedem.routing.costs import Zones
 from pedem.routing.graph import LINK, grow_tree, link_waypoints
 from pedem.routing.heap import Heap
@@ -44,7 +44,7 @@ class Goal(NamedTuple):
 class RoutingTable(NamedTuple):
     """Trees, each for one place and one body class. Regions are numbered like the trees."""
 
-    walls: Records
+    walls: WallTree
     swings: Floats
     zones: Zones
     trees: Records
@@ -85,7 +85,7 @@ def make_table(
     all_waypoints = [np.zeros(0, WAYPOINT)]
     all_runs = [np.zeros(0, RUN)]
     all_links = [np.zeros(0, LINK)]
-    spans, counts, swings = {}, [np.zeros(1, np.int64)], np.zeros(len(plan.walls))
+    spans, counts, swings = {}, [np.zeros(1, np.int64)], np.zeros(len(plan.walls.rows))
     zones = zones._replace(decks=plan.decks)
     for body_class in sorted({goal.body_class for goal in wanted}, reverse=True):
         waypoints, swings = find_waypoints(plan.walls, radius := body_class.radius)

@@ -8,8 +8,8 @@ from pedem.compiler.jit import compiled, inlined
 from pedem.kernel.decks import PortalViews, deck_at, decks_at
 from pedem.kernel.geometry import direction
 from pedem.kernel.state import Floats, Records, Row, record
-from pedem.kernel.wall_tree import greatest_below
-from pedem.kernel.walls import is_clear, nearest_wall, next_wall
+from pedem.kernel.wall_tree import WallTree, walls_around
+from pedem.kernel.walls import is_clear, nearest_wall
 
 WIDEST_BEND = math.pi / 4
 MARGIN = 1.002  # radii between a corner and the path around it
@@ -29,12 +29,12 @@ WAYPOINT = record(
 RUN = record(first=np.int64, end=np.int64)
 
 
-def find_waypoints(walls: Records, radius: float) -> tuple[Records, Floats]:
+def find_waypoints(walls: WallTree, radius: float) -> tuple[Records, Floats]:
     """The waypoints: vertices of a polygon drawn around each jutting corner, where a body fits.
 
-    With them, for each node of the walls, how wide people may swing around a corner below it.
+    With them, for each wall, how wide people may swing around the corner at its start.
     """
-    corners = walls[walls["length"] > 0]
+    corners = walls.rows[is_wall := walls.rows["length"] > 0]
     before = corners["before_tx"] + 1j * corners["before_ty"]
     after = corners["tx"] + 1j * corners["ty"]
     bend = np.round(-np.angle(after / before), 9)  # rounded: the last bit differs among machines
@@ -55,16 +55,16 @@ def find_waypoints(walls: Records, radius: float) -> tuple[Records, Floats]:
 
     usable = np.isfinite(widths)
     narrowest = np.full(len(corners), WIDE)
-    swing = np.full(len(walls), np.inf)
+    swing = np.full(len(walls.rows), np.inf)
     np.minimum.at(narrowest, corner, widths)
-    np.minimum.at(swing, np.flatnonzero(walls["length"] > 0)[corner], swings)
+    np.minimum.at(swing, np.flatnonzero(is_wall)[corner], swings)
     waypoints["room"] = np.clip(narrowest[corner] / 2 - away, 0, COMFORT)
-    return waypoints[usable], greatest_below(walls, np.where(np.isfinite(swing), swing, 0.0))
+    return waypoints[usable], np.where(np.isfinite(swing), swing, 0.0)
 
 
 @compiled
 def _measure(
-    walls: Records, waypoints: Records, away: Floats, radius: float, widths: Floats, swings: Floats
+    walls: WallTree, waypoints: Records, away: Floats, radius: float, widths: Floats, swings: Floats
 ) -> None:
     """For each that a body fits at, grow a circle from its corner until it meets a wall."""
     for k in range(len(waypoints)):
@@ -87,12 +87,11 @@ def _measure(
 
 
 @inlined
-def _is_corner(walls: Records, x: float, y: float) -> bool:
-    here = x, y, 0.0, 0.0
-    node = next_wall(walls, 0, here, 1e-6)
-    while node < len(walls) and abs(walls[node].x - x) + abs(walls[node].y - y) > 1e-6:
-        node = next_wall(walls, node + 1, here, 1e-6)
-    return node < len(walls)
+def _is_corner(walls: WallTree, x: float, y: float) -> bool:
+    for k in walls_around(walls, x, y, 1e-6, False):
+        if abs(walls.rows[k].x - x) + abs(walls.rows[k].y - y) <= 1e-6:
+            return True
+    return False
 
 
 def index_by_deck(

@@ -16,6 +16,7 @@ from pedem.kernel.engine import Kernel
 from pedem.kernel.geometry import Box, in_box, nearest_image, on_one_deck
 from pedem.kernel.grid import Cells, Grid, fold, locate, order_by_cell
 from pedem.kernel.state import Bodies, Floats, Indices, Ints, Records, Row, record
+from pedem.kernel.wall_tree import WallTree
 from pedem.kernel.walls import nearest_wall
 from pedem.rules.sightlines import get_through
 
@@ -51,7 +52,7 @@ class View(NamedTuple):
     """Everyone, in the order of the cells."""
 
     box: Box
-    walls: Records
+    walls: WallTree
     portal_views: PortalViews
     time: float
     reach: float

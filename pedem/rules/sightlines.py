@@ -7,8 +7,8 @@ import math
 
 from pedem.compiler.jit import inlined, lowest_bit
 from pedem.compiler.simd import Vec, bits, lane, maximum, minimum, single, where
-from pedem.kernel.state import Records, Row
-from pedem.kernel.wall_tree import is_convex_at, next_leaf
+from pedem.kernel.state import Row
+from pedem.kernel.wall_tree import WallTree, is_convex_at, walls_around
 
 DOUBT = 1e-5  # m; more than single precision can be off within sight
 
@@ -17,23 +17,22 @@ Point = tuple[float, float]
 
 @inlined
 def get_through(
-    walls: Records, start: Point, reach: float, dx: Vec, dy: Vec, decks: Vec, lines: int
+    walls: WallTree, start: Point, reach: float, dx: Vec, dy: Vec, decks: Vec, lines: int
 ) -> int:
     """Of some `lines`, a bit each, those that end in the open and so many `decks` further on."""
-    pitch, arrived = walls[0].shift if len(walls) else 0.0, 0
+    pitch, arrived = walls.pitch, 0
     if is_convex_at(walls, start[1]):
         arrived = lines & bits(decks == 0.0)
         lines ^= arrived
     on, done = single(0.0), single(0.0)  # the deck that each has got to, and the share of it
     while lines:
         deck = lane(on, lowest_bit(lines))
-        here, is_here = (start[0], start[1] + deck * pitch, 0.0, 0.0), on == deck
+        here, is_here = (start[0], start[1] + deck * pitch), on == deck
         # A line that ends on a portal takes the side that it is bound for.
         beyond = where(on == decks, DOUBT, -DOUBT)
         blocked, leaves, step = single(math.inf), single(2.0), single(0.0)
-        node = next_leaf(walls, 0, here, reach)
-        while node < len(walls):
-            leaf = walls[node]
+        for k in walls_around(walls, here[0], here[1], reach + DOUBT, True):
+            leaf = walls.rows[k]
             front = leaf.tx * (here[1] - leaf.y) - leaf.ty * (here[0] - leaf.x)
             if -DOUBT < front < reach:
                 approach = leaf.ty * dx - leaf.tx * dy
@@ -46,7 +45,6 @@ def get_through(
                     meets = meets & (approach - front > beyond) & (share < leaves)
                     leaves = where(meets, maximum(share, done), leaves)
                     step = where(meets, round(leaf.shift / pitch), step)
-            node = next_leaf(walls, node + 1, here, reach)
         is_clear = is_here & (blocked > leaves)
         arrived |= lines & bits(is_clear & (step == 0.0) & (on == decks))
         lines &= bits(~is_here | is_clear & ~(step == 0.0))

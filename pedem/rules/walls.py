@@ -6,8 +6,9 @@ from numpy.typing import NDArray
 from pedem.compiler.jit import compiled
 from pedem.kernel.engine import Kernel
 from pedem.kernel.geometry import Box, in_box
-from pedem.kernel.state import Bodies, Floats, Ints, Records
-from pedem.kernel.walls import is_clear, next_wall, toward
+from pedem.kernel.state import Bodies, Floats, Ints
+from pedem.kernel.wall_tree import WallTree, walls_around
+from pedem.kernel.walls import is_clear, toward
 
 SHORT_OF = 1 - 1e-6  # of the line to a wall, so that the wall does not hide itself
 
@@ -28,20 +29,18 @@ def are_clear(kernel: Kernel, mine: Ints, dx: Floats, dy: Floats) -> NDArray[np.
 
 @compiled
 def _list_walls(
-    bodies: Bodies, box: Box, walls: Records, mine: Ints, radius: float, seer: Ints, offset: Floats
+    bodies: Bodies, box: Box, walls: WallTree, mine: Ints, radius: float, seer: Ints, offset: Floats
 ) -> int:
     found = 0
     for n in range(len(mine)):
         x, y = in_box(box, bodies.x[mine[n]], bodies.y[mine[n]])
-        wall = next_wall(walls, 0, (x, y, 0.0, 0.0), radius)
-        while wall < len(walls):
-            nx, ny, distance = toward(walls[wall], x, y)
+        for k in walls_around(walls, x, y, radius, False):
+            nx, ny, distance = toward(walls.rows[k], x, y)
             dx, dy = nx * distance, ny * distance
             if distance < radius and is_clear(walls, x, y, SHORT_OF * dx, SHORT_OF * dy, 0.0):
                 if found < len(seer):
                     seer[found], offset[found, 0], offset[found, 1] = n, dx, dy
                 found += 1
-            wall = next_wall(walls, wall + 1, (x, y, 0.0, 0.0), radius)
     return found
 
 
@@ -49,7 +48,7 @@ def _list_walls(
 def _mark_clear(
     bodies: Bodies,
     box: Box,
-    walls: Records,
+    walls: WallTree,
     mine: Ints,
     dx: Floats,
     dy: Floats,

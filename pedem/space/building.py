@@ -60,7 +60,7 @@ class BuildingPlan(Plan):
         parts = np.array(polygons(floor), object)
         on = decks_at(pitch, shapely.bounds(parts)[:, 1])
         is_convex = shapely.area(shapely.convex_hull(parts)) < shapely.area(parts) + 1e-6
-        self.walls["shift"][1 + on] = is_convex & (np.bincount(on)[on] == 1)
+        self.walls.is_convex[on] = is_convex & (np.bincount(on)[on] == 1)
         self.decks = Decks(pitch, self._deck_rows(), _portal_rows(self.portals))
         self._parts, self._free, self._clear_of_portals = {}, {}, dict[float, Shape]()
 

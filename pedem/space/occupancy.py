@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from pedem.compiler.jit import compiled, inlined, noinline
 from pedem.kernel.geometry import Box, on_one_deck
 from pedem.kernel.grid import Grid, cell_around, cells_around, locate
-from pedem.kernel.state import Floats, Ints, Records
+from pedem.kernel.state import Floats, Ints
+from pedem.kernel.wall_tree import WallTree
 from pedem.kernel.walls import nearest_wall
 
 END = -1
@@ -19,7 +20,7 @@ class Occupancy(NamedTuple):
     """Agents by id. Those already placed hang in one chain for each cell."""
 
     box: Box
-    walls: Records
+    walls: WallTree
     grid: Grid
     x: Floats
     y: Floats
@@ -29,7 +30,7 @@ class Occupancy(NamedTuple):
     older: NDArray[np.int32]
 
     @classmethod
-    def empty(cls, box: Box, walls: Records, radius: Floats, spacing: Floats) -> "Occupancy":
+    def empty(cls, box: Box, walls: WallTree, radius: Floats, spacing: Floats) -> "Occupancy":
         grid = Grid.covering(box, max(2 * radius.max(), spacing.max()), len(radius))
         x, y, older = np.zeros(len(radius)), np.zeros(len(radius)), np.empty(len(radius), np.int32)
         newest = np.full(grid.columns * grid.rows, END, np.int32)

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from pedem.geometry.shapes import Shape, lines_in
 from pedem.kernel.decks import decks_at
-from pedem.kernel.state import Floats, Records
-from pedem.kernel.wall_tree import build_by_deck
+from pedem.kernel.state import Floats
+from pedem.kernel.wall_tree import WallTree, build_by_deck
 
 APRON = 1.5  # m beyond a portal, to which walls are copied
 MOUTH = 0.6  # m beyond a portal, which is kept free of another portal's copies
@@ -93,13 +93,10 @@ def with_aprons(walls: Walls, portals: Sequence[Portal], shapes: Sequence[Shape]
     return np.concatenate([*walls.values(), np.reshape(copies, (-1, 6))])
 
 
-def build_tree(walls: Floats, portals: Sequence[Portal], pitch: float, decks: int) -> Records:
+def build_tree(walls: Floats, portals: Sequence[Portal], pitch: float, decks: int) -> WallTree:
     lines = np.reshape([(*j.end, *j.start, *j.end) for j in portals], (-1, 6))
-    tree, order = build_by_deck(np.concatenate([lines, walls]), pitch, decks)
-    leaves = np.flatnonzero((order >= 0) & (order < len(portals)))
-    tree["length"][leaves] *= -1
-    tree["shift"][leaves] = [portals[n].shift for n in order[leaves]]
-    return tree
+    shifts = np.array([*(j.shift for j in portals), *[0.0] * len(walls)])
+    return build_by_deck(np.concatenate([lines, walls]), pitch, decks, shifts)[0]
 
 
 def _along(rows: Floats, portal: Portal) -> tuple[NDArray[np.bool_], Floats, Floats]:

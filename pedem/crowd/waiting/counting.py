@@ -29,7 +29,7 @@ def count_queues(
             agent.door = NOWHERE
             if agent.mode != WALKING and agent.facility == agent.goal and holds(goal):
                 reach = 0.0 if goal.is_open else reach  # then they go by their turns
-            elif reach and len(queues.passages.lines):
+            elif reach and len(queues.passages.queue):
                 detour = detours[ids[i] if agent.detour else 0]
                 reach += _join_passages(agent, detour, tick, paths_of(table, agent.tree), queues)
             if not (goal.has_servers and agent.customer != agent.serial):

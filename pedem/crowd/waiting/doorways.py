@@ -3,7 +3,8 @@
 from pedem.compiler.jit import inlined
 from pedem.crowd.waiting.state import start_passing
 from pedem.kernel.decks import in_plan
-from pedem.kernel.state import Records, Row
+from pedem.kernel.state import Row
+from pedem.kernel.wall_tree import WallTree
 from pedem.kernel.walls import is_clear
 from pedem.routing.following import point
 from pedem.routing.map import ahead_of
@@ -24,7 +25,7 @@ def _left_to_pass(agent: Row, door: Row) -> float:
 
 
 @inlined
-def pass_through(agent: Row, door: Row, walls: Records) -> None:
+def pass_through(agent: Row, door: Row, walls: WallTree) -> None:
     """Straight across, or if a jamb is in the way, by the middle."""
     left = -agent.side * (_left_to_pass(agent, door) + agent.radius)
     dx, dy = left * door.across_x, left * door.across_y

@@ -143,7 +143,7 @@ class Facilities:
         area = plan.across_portals(shapes[number])
         is_near = self._may_queue & shapely.dwithin(shapes, area, queueing.REACH)
         passages = self._router.layouts.passages(())[0]
-        walls = passages.lines[(passages.queue >= 0) & (passages.lines["length"] < queueing.NARROW)]
+        walls = passages.lines.rows[passages.lines.rows["length"] < queueing.NARROW]
         ends = [(w.x, w.y, w.x + w.length * w.tx, w.y + w.length * w.ty) for w in walls]
         lines = shapely.linestrings(np.reshape(ends, (-1, 2, 2)))
         lanes = [*lines[shapely.dwithin(lines, area, queueing.REACH)]]

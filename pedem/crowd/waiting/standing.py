@@ -11,6 +11,7 @@ from pedem.crowd.waiting import state as waiting
 from pedem.crowd.waiting.state import QUEUEING, STAYING, WALKING
 from pedem.crowd.waiting.turns import SETTLES_AFTER, Hall, is_in_sight
 from pedem.kernel.state import Records, Row
+from pedem.kernel.wall_tree import WallTree
 from pedem.routing.following import point
 from pedem.routing.map import holds
 from pedem.routing.paths import LOST
@@ -26,7 +27,7 @@ FIRST, LAST = -1e6, 1e6  # precedence
 
 
 @compiled
-def lead_to_spots(tick: Tick, hall: Hall, walls: Records) -> None:
+def lead_to_spots(tick: Tick, hall: Hall, walls: WallTree) -> None:
     (_, ids, agents, map, _, time), facilities = tick, hall.rows
     for facility in facilities:
         facility.bound, facility.is_in_use = 0, False
@@ -85,7 +86,7 @@ def _has_lapsed(agent: Row, ahead: int, places: Records) -> bool:
 
 
 @noinline
-def _go_to_spot(agent: Row, hall: Hall, walls: Records, left: float, time: float) -> None:
+def _go_to_spot(agent: Row, hall: Hall, walls: WallTree, left: float, time: float) -> None:
     """One who has none in sight keeps to their path, as far as the queue or the place."""
     dx, dy = agent.spot_x - agent.x, agent.spot_y - agent.y
     distance = math.sqrt(dx * dx + dy * dy)
@@ -105,7 +106,7 @@ def _go_to_spot(agent: Row, hall: Hall, walls: Records, left: float, time: float
 
 
 @inlined
-def _by_another_spot(agent: Row, hall: Hall, walls: Records) -> tuple[float, float]:
+def _by_another_spot(agent: Row, hall: Hall, walls: WallTree) -> tuple[float, float]:
     """For one inside: the vector to the spot in sight that is nearest to their own, or NaN."""
     facility, best, least = hall.rows[agent.facility], (math.nan, math.nan), math.inf
     for spot in hall.spots[facility.first_spot : facility.first_in_queue]:

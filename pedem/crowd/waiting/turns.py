@@ -12,6 +12,7 @@ from pedem.crowd.waiting.state import ENTERING, QUEUEING, STAYING, take_spot
 from pedem.kernel.decks import shift_in
 from pedem.kernel.random import uniform
 from pedem.kernel.state import Floats, Ints, Records, Row, record
+from pedem.kernel.wall_tree import WallTree
 from pedem.kernel.walls import leads_to
 from pedem.routing.costs import line_cost
 from pedem.routing.state import NOWHERE
@@ -279,10 +280,10 @@ def _move_up(
 
 
 @inlined
-def is_in_sight(agent: Row, walls: Records, dx: float, dy: float) -> bool:
+def is_in_sight(agent: Row, walls: WallTree, dx: float, dy: float) -> bool:
     """Of a spot on one's own deck. One who is in the place may brush its jambs."""
     clearance = 0.5 * agent.radius * (agent.distance_left > 0.0)
-    is_elsewhere = len(walls) > 0 and shift_in(walls[0].shift, dy) != 0.0
+    is_elsewhere = shift_in(walls.pitch, dy) != 0.0
     return not is_elsewhere and leads_to(walls, agent.x, agent.y, dx, dy, clearance)
 
 

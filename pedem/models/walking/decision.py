@@ -68,7 +68,7 @@ def steer(scene: Scene, manners: Records, view: View) -> Intent:
 
     def work(first: int, end: int) -> None:
         own = view._replace(seen=np.empty_like(view.seen)) if first else view
-        limits, spare = np.empty((count + len(view.walls), 3)), np.empty(1, manners.dtype)
+        limits, spare = np.empty((count + len(view.walls.rows), 3)), np.empty(1, manners.dtype)
         _steer(own, looks, memories, task, limits, spare, first, end)
 
     scene.share_out(work)

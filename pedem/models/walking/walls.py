@@ -7,7 +7,8 @@ from pedem.compiler.jit import inlined
 from pedem.kernel.capsules import extent
 from pedem.kernel.geometry import in_box
 from pedem.kernel.state import Floats, Row
-from pedem.kernel.walls import next_wall, toward
+from pedem.kernel.wall_tree import walls_along
+from pedem.kernel.walls import toward
 from pedem.models.walking.clearance import add_limit, top_speed
 from pedem.models.walking.seeing import Walker, turned
 from pedem.rules.sight import View
@@ -29,19 +30,17 @@ def survey_walls(view: View, me: Row, w: Walker, m: Row, limits: Floats) -> tupl
     if me.wall_gap < reach:
         x, y = in_box(view.box, me.x, me.y)
         step = x, y, w.step * w.ex, w.step * w.ey
-        wall = next_wall(view.walls, 0, step, reach)
-        while wall < len(view.walls):
-            nx, ny, distance = toward(view.walls[wall], x, y)
+        for k in walls_along(view.walls, step, reach, False):
+            nx, ny, distance = toward(view.walls.rows[k], x, y)
             if distance < reach:
                 nx, ny = turned(w.ex, w.ey, nx, ny)
                 here = _narrowed(here, ny, distance)
                 most = max(distance - extent(w.body, nx, ny), 0.0) / w.closing_time
                 if most < top:
                     count = add_limit(limits, count, nx, ny, most)
-            nx, ny, distance = toward(view.walls[wall], x + step[2], y + step[3])
+            nx, ny, distance = toward(view.walls.rows[k], x + step[2], y + step[3])
             if distance < reach:
                 ahead = _narrowed(ahead, turned(w.ex, w.ey, nx, ny)[1], distance)
-            wall = next_wall(view.walls, wall + 1, step, reach)
     return here, ahead, count
 
 
