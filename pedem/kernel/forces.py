@@ -39,7 +39,7 @@ from pedem.kernel.touches import (
 )
 from pedem.kernel.traits import Traits, is_zero, of
 from pedem.kernel.wall_gaps import is_still_clear, look_for_walls
-from pedem.kernel.wall_tree import WallTree, walls_around
+from pedem.kernel.wall_tree import WALLS, WallTree, walls_around
 from pedem.kernel.walls import Walls, toward
 
 NOISE_LASTS = 0.1  # s from one draw of the random force to the next; assumed
@@ -144,7 +144,7 @@ def _meet_walls(this: Pass, all_walls: Walls, neighbours: Neighbours, row: int) 
                 bodies, neighbours, i, walls, (x, y), capsule_of(bodies, traits, i)
             ):
                 continue
-            for wall in walls_around(walls, x, y, radius, False):
+            for wall in walls_around(walls, x, y, radius, WALLS):
                 line = Line(*toward(walls.rows[wall], x, y))
                 if span:
                     row = _press_on_wall(this, row, i, walls, wall)

@@ -18,7 +18,7 @@ from pedem.kernel.geometry import Box, direction, in_box, wrap_angle
 from pedem.kernel.portals import shift_on_arrival
 from pedem.kernel.state import Bodies, Floats, Forces, Ints, Law
 from pedem.kernel.traits import Traits, is_zero, of, within
-from pedem.kernel.wall_tree import WallTree, walls_around
+from pedem.kernel.wall_tree import WALLS, WallTree, walls_around
 from pedem.kernel.walls import Walls, is_clear, toward
 
 NOBODY = -1
@@ -189,7 +189,7 @@ def _stop_at_walls(
         return  # a runaway, which must be reported and not hidden
     for attempt in range(3):
         held = False
-        for k in walls_around(walls, x, y, clearance + stride, False):
+        for k in walls_around(walls, x, y, clearance + stride, WALLS):
             nx, ny, distance = toward(walls.rows[k], x, y)
             excess = dx * nx + dy * ny - max(distance - clearance, 0.0)
             if excess > 1e-12:

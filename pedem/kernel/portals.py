@@ -9,7 +9,7 @@ import math
 from pedem.compiler.jit import inlined, noinline
 from pedem.kernel.decks import ON_THE_PORTAL
 from pedem.kernel.state import Row
-from pedem.kernel.wall_tree import WallTree, walls_along, walls_around
+from pedem.kernel.wall_tree import BOTH, PORTALS, WallTree, walls_along, walls_around
 
 MOST_PORTALS = 1000  # on one line
 
@@ -46,7 +46,7 @@ def trace(
     for _ in range(MOST_PORTALS):
         leaves, blocked, step = end_of(dx, dy, shift == wanted), math.inf, 0.0
         segment = x + done * dx, y + shift + done * dy, (1.0 - done) * dx, (1.0 - done) * dy
-        for k in walls_along(walls, segment, clearance + ON_THE_PORTAL, True):
+        for k in walls_along(walls, segment, clearance + ON_THE_PORTAL, BOTH):
             leaf = walls.rows[k]
             if leaf.length < 0.0:
                 share = leaves_by(leaf, x, y + shift, dx, dy, done)
@@ -83,12 +83,12 @@ def _blocks(
 def shift_on_arrival(walls: WallTree, x: float, y: float, dx: float, dy: float) -> float:
     """Of the portal that a body has crossed in coming to a point by (dx, dy), or 0."""
     stride = math.sqrt(dx * dx + dy * dy) + ON_THE_PORTAL
-    for k in walls_around(walls, x, y, stride + ON_THE_PORTAL, True):
+    for k in walls_around(walls, x, y, stride + ON_THE_PORTAL, PORTALS):
         portal = walls.rows[k]
         behind = portal.ty * (x - portal.x) - portal.tx * (y - portal.y)
         along = (x - portal.x) * portal.tx + (y - portal.y) * portal.ty
         # A little past it, so that rounding cannot leave the body behind the new deck's portal.
-        if portal.length < 0.0 and 0.1 * ON_THE_PORTAL < behind < stride:
+        if 0.1 * ON_THE_PORTAL < behind < stride:
             share = leaves_by(portal, x - dx, y - dy, dx, dy, 0.0)
             if share <= 1.0 or 0.0 <= along <= -portal.length:
                 return float(portal.shift)

@@ -19,6 +19,7 @@ from pedem.kernel.state import Floats, Ints, Records, Row, record
 
 Segment = tuple[float, float, float, float]  # x, y, dx, dy
 
+WALLS, BOTH, PORTALS = 1.0, 0.0, -1.0  # what a search is for
 MARGIN = 1e-8  # m, so that rounding hides nothing from a search
 
 WALL = record(
@@ -126,13 +127,13 @@ class _Growing:
 
 
 @inlined
-def walls_along(tree: WallTree, path: Segment, reach: float, portals: bool) -> Iterator[int]:
+def walls_along(tree: WallTree, path: Segment, reach: float, kind: float) -> Iterator[int]:
     """The rows that may come within reach of a path, on the deck of its start."""
     node, end = nodes_at(tree, path[1])
     while node < end:
         node = next_bunch(tree, node, end, path, reach)
         if node < end:
-            first, lanes = _along(tree, tree.nodes[node], path, reach + MARGIN, portals)
+            first, lanes = _along(tree, tree.nodes[node], path, reach + MARGIN, kind)
             while lanes:
                 yield first + lowest_bit(lanes)
                 lanes &= lanes - 1
@@ -140,13 +141,13 @@ def walls_along(tree: WallTree, path: Segment, reach: float, portals: bool) -> I
 
 
 @inlined
-def walls_around(tree: WallTree, x: float, y: float, reach: float, portals: bool) -> Iterator[int]:
+def walls_around(tree: WallTree, x: float, y: float, reach: float, kind: float) -> Iterator[int]:
     """The same for a point."""
     node, end = nodes_at(tree, y)
     while node < end:
         node = next_bunch_around(tree, node, end, x, y, reach)
         if node < end:
-            first, lanes = _around(tree, tree.nodes[node], x, y, reach + MARGIN, portals)
+            first, lanes = _around(tree, tree.nodes[node], x, y, reach + MARGIN, kind)
             while lanes:
                 yield first + lowest_bit(lanes)
                 lanes &= lanes - 1
@@ -195,9 +196,7 @@ def bunch_of(tree: WallTree, leaf: Row) -> Bunch:
 
 
 @inlined
-def _along(
-    tree: WallTree, leaf: Row, path: Segment, reach: float, portals: bool
-) -> tuple[int, int]:
+def _along(tree: WallTree, leaf: Row, path: Segment, reach: float, kind: float) -> tuple[int, int]:
     """Two segments are apart if one lies wholly beside the other's line, or beyond its ends."""
     walls, (x, y, dx, dy) = bunch_of(tree, leaf), path
     to_x, to_y, length = x - walls.x, y - walls.y, absolute(walls.length)
@@ -208,7 +207,7 @@ def _along(
         & _overlaps(along, onward, -reach, length + reach)
         & _overlaps(to_y * dx - to_x * dy, length * nearing, *_either_way(reach, dx, dy))
     )
-    return leaf.first, first_bits(is_near & _is_wanted(walls, portals), leaf.count)
+    return leaf.first, first_bits(is_near & _is_wanted(walls, kind), leaf.count)
 
 
 @inlined
@@ -223,17 +222,17 @@ def _overlaps(start: Vec, more: Vec, low: Vec, high: Vec) -> Vec:
 
 @inlined
 def _around(
-    tree: WallTree, leaf: Row, x: float, y: float, reach: float, portals: bool
+    tree: WallTree, leaf: Row, x: float, y: float, reach: float, kind: float
 ) -> tuple[int, int]:
     walls = bunch_of(tree, leaf)
     dx, dy = toward_segment(walls, x, y)
     is_near = dx * dx + dy * dy <= reach * reach
-    return leaf.first, first_bits(is_near & _is_wanted(walls, portals), leaf.count)
+    return leaf.first, first_bits(is_near & _is_wanted(walls, kind), leaf.count)
 
 
 @inlined
-def _is_wanted(walls: Bunch, portals: bool) -> Vec:
-    return walls.length > (-np.inf if portals else 0.0)
+def _is_wanted(walls: Bunch, kind: float) -> Vec:
+    return walls.length * kind >= 0.0
 
 
 @inlined

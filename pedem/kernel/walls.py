@@ -7,7 +7,13 @@ from pedem.compiler.jit import inlined, noinline
 from pedem.kernel.decks import PortalViews, shift_in
 from pedem.kernel.portals import trace
 from pedem.kernel.state import Row
-from pedem.kernel.wall_tree import WallTree, is_convex_at, walls_along, walls_around
+from pedem.kernel.wall_tree import (
+    WALLS,
+    WallTree,
+    is_convex_at,
+    walls_along,
+    walls_around,
+)
 
 
 class Walls(NamedTuple):
@@ -38,7 +44,7 @@ def toward(wall: Row, x: float, y: float) -> tuple[float, float, float]:
 def nearest_wall(walls: WallTree, x: float, y: float, reach: float) -> tuple[float, float, float]:
     """The unit vector and distance to the nearest wall, or `reach` if none is nearer."""
     nearest = 0.0, 0.0, reach
-    for k in walls_around(walls, x, y, reach, False):
+    for k in walls_around(walls, x, y, reach, WALLS):
         found = toward(walls.rows[k], x, y)
         if found[2] < nearest[2]:
             nearest = found
@@ -85,7 +91,7 @@ def _is_open(
         shift = trace(walls, x, y, dx, dy - wanted, clearance, wanted)
         return bool(shift == wanted or not (to_a_point or wanted or math.isnan(shift)))
     squared = dx * dx + dy * dy
-    for k in walls_along(walls, (x, y, dx, dy), clearance, False):
+    for k in walls_along(walls, (x, y, dx, dy), clearance, WALLS):
         wall = walls.rows[k]
         span = wall.length + 1e-9  # no path slips between two walls by rounding
         if crosses(x, y, dx, dy, wall.x, wall.y, wall.tx * span, wall.ty * span):

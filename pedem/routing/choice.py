@@ -216,7 +216,7 @@ def _mind_of(
 ) -> Mind:
     speed, knowledge = max(agent.speed, 0.1), known.of_queues[agent.group]
     in_line = who.in_line if goal == agent.goal else NOT_IN_LINE
-    return Mind(agent.x, agent.y, time, speed, knowledge, goal, in_line, penalty[0], penalty[1])
+    return Mind(agent.y, time, speed, knowledge, goal, in_line, penalty[0], penalty[1])
 
 
 @inlined

@@ -6,7 +6,7 @@ from pedem.compiler.jit import inlined, noinline
 from pedem.kernel.decks import deck_at
 from pedem.kernel.portals import MOST_PORTALS
 from pedem.kernel.state import Records
-from pedem.kernel.wall_tree import Segment, WallTree, walls_along
+from pedem.kernel.wall_tree import WALLS, Segment, WallTree, walls_along
 from pedem.routing.costs import Zones
 from pedem.space.decks import stretch
 
@@ -31,7 +31,7 @@ def room_beside(walls: WallTree, zones: Zones, segment: Segment, most: float) ->
 
 @inlined
 def _room_on_deck(walls: WallTree, segment: Segment, room: float) -> float:
-    for k in walls_along(walls, segment, room, False):
+    for k in walls_along(walls, segment, room, WALLS):
         wall = walls.rows[k]
         span = wall.x, wall.y, wall.length * wall.tx, wall.length * wall.ty
         room = min(

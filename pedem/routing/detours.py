@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pedem.compiler.jit import inlined, noinline, wide
-from pedem.kernel.decks import in_plan, shift_in
+from pedem.kernel.decks import in_plan
 from pedem.kernel.state import Floats, Ints, Records, Row
 from pedem.kernel.walls import leads_to
 from pedem.routing.costs import line_cost
@@ -31,7 +31,7 @@ from pedem.routing.queues import (
     Mind,
     Queues,
     delay_on_line,
-    is_out_of_mind,
+    is_in_mind,
     with_wait,
 )
 from pedem.routing.smoke import SmokeInMind, smoke_on_line, smoke_on_path
@@ -94,11 +94,8 @@ def find_detour(
         here, size = pop(heap, size), size - 1
         x, y, walked = paths.waypoints[here].x, paths.waypoints[here].y, search.walked[here]
         so_far = Delay(search.delay[here], search.lag[here], NOWHERE)
-        # By the way gained, or a walk to and fro would put a queue out of mind.
-        if (
-            is_out_of_mind(queues, plain - paths.nodes[here].distance, y - start[1])
-            and _leads_away(paths, here, start[1], plain)
-            and not smoke_on_path(smoke, paths, line_to(paths, here, 0, x, y, 0.0), detour)
+        if _leads_away(paths, queues, here, mind.y, plain) and not smoke_on_path(
+            smoke, paths, line_to(paths, here, 0, x, y, 0.0), detour
         ):
             walked += paths.nodes[here].distance
             return here, walked + with_wait(queues, mind, mind.goal, walked, so_far).cost
@@ -142,16 +139,17 @@ def _reach(
 
 
 @inlined
-def _leads_away(paths: Paths, waypoint: int, y: float, plain: float) -> bool:
-    """Whether its path is done with the deck of y, from where the goal is `plain` away.
+def _leads_away(paths: Paths, queues: Queues, waypoint: int, y: float, plain: float) -> bool:
+    """Whether its path is done with the queues that one judges from y, `plain` from the goal.
 
     From any other, such as one upstairs, one would come back to the queue that one meant to avoid.
     """
-    while waypoint >= 0 and paths.nodes[waypoint].distance > plain - 2 * HORIZON:
-        if not shift_in(paths.zones.decks.pitch, paths.waypoints[waypoint].y - y):
+    is_nearer = paths.nodes[waypoint].distance < plain
+    while is_nearer and waypoint >= 0 and paths.nodes[waypoint].distance > plain - 2 * HORIZON:
+        if is_in_mind(queues, y, paths.waypoints[waypoint].y):
             return False
         waypoint = paths.nodes[waypoint].next
-    return True
+    return bool(is_nearer)
 
 
 @noinline
@@ -162,7 +160,7 @@ def take_detour(
     waypoints, waypoint = 0, last
     while waypoint != START:
         waypoints, waypoint = waypoints + 1, search.before[waypoint]
-    is_cut_short = is_out_of_mind(queues, search.walked[last], paths.waypoints[last].y - agent.y)
+    is_cut_short = not is_in_mind(queues, agent.y, paths.waypoints[last].y)
     is_whole = waypoints <= LONGEST_DETOUR and not is_cut_short
     detour[0], agent.detour, waypoint = DIRECT, is_whole, last
     for left in range(waypoints - 1, 0, -1):

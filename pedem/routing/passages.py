@@ -14,6 +14,7 @@ from pedem.kernel.decks import in_plan
 from pedem.kernel.portals import MOST_PORTALS
 from pedem.kernel.state import Floats, Ints, Row
 from pedem.kernel.wall_tree import (
+    WALLS,
     Segment,
     WallTree,
     build_by_deck,
@@ -80,7 +81,7 @@ def _span_corners(walls: WallTree, ends: Floats) -> None:
             and corner.before_tx * corner.ty - corner.before_ty * corner.tx < -1e-9
         ):
             width = WIDEST
-            for other in walls_around(walls, corner.x, corner.y, WIDEST, False):
+            for other in walls_around(walls, corner.x, corner.y, WIDEST, WALLS):
                 dx, dy = toward_segment(walls.rows[other], corner.x, corner.y)
                 distance = math.sqrt(dx * dx + dy * dy)
                 if NARROWEST < distance < width and _faces(walls, corner, dx, dy, distance):
@@ -150,7 +151,7 @@ def _next_on_deck(
 ) -> tuple[int, float, bool]:
     """After the line `last`, which was crossed at the share `done`."""
     (x, y, dx, dy), first = segment, (len(lines.rows), math.inf, False)
-    for node in walls_along(lines, segment, 0.0, False):
+    for node in walls_along(lines, segment, 0.0, WALLS):
         line = lines.rows[node]
         before = line.tx * (y - line.y) - line.ty * (x - line.x)
         after = before + line.tx * dy - line.ty * dx

@@ -13,7 +13,7 @@ import numpy as np
 from pedem.compiler.jit import inlined, noinline
 from pedem.kernel.decks import in_plan, shift_in
 from pedem.kernel.state import Floats, Records, Row, record
-from pedem.kernel.wall_tree import WallTree, walls_along
+from pedem.kernel.wall_tree import WALLS, WallTree, walls_along
 from pedem.kernel.walls import is_clear, leads_to, nearest_wall
 from pedem.routing.costs import Zones, line_cost
 from pedem.routing.waypoints import grazes, runs_at
@@ -194,7 +194,7 @@ def swing_wide(
     if paths.zones.decks.pitch:  # beyond a portal, this deck's corners are above or below the path
         far *= stretch(paths.zones.decks, x, y, dx, dy, 0.0, True)[0]
     ux, uy, far = dx / length, dy / length, far + paths.radius
-    for k in walls_along(walls, (x, y, far * ux, far * uy), swing, False):
+    for k in walls_along(walls, (x, y, far * ux, far * uy), swing, WALLS):
         cx, cy, berth = walls.rows[k].x - x, walls.rows[k].y - y, min(swing, paths.swings[k])
         along, left = cx * ux + cy * uy, ux * cy - uy * cx
         if abs(left) < berth and 0.0 < along < far and cx * cx + cy * cy < nearest * nearest:

@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pedem.compiler.jit import compiled, inlined, noinline
-from pedem.kernel.decks import in_plan, shift_in
 from pedem.kernel.state import Floats, Records, copied, record
 from pedem.kernel.wall_tree import Segment
 from pedem.routing.costs import USUAL_SPEED
@@ -20,12 +19,11 @@ from pedem.routing.lines import Detours, Line, next_line
 from pedem.routing.passages import NO_MORE, Passages, first_crossing, next_crossing
 from pedem.routing.paths import LOST, Paths
 from pedem.routing.state import NOWHERE
+from pedem.space.decks import are_adjoining
 
 # What a second's wait weighs against a second's walk. In a passage it is only guessed.
 AT_A_PLACE, IN_A_PASSAGE = 0.9, 0.7
 IN_VIEW = 15.0  # m along the path, within which everyone knows of a queue
-ON_OTHER_DECKS = 20.0  # m along the path, beyond which nobody minds a queue on another deck
-BEYOND_A_FLIGHT = 10.0  # m in the plan, likewise. That is the same by whichever flight one goes.
 HORIZON = 60.0  # m along their path, within which people count toward a passage's queue
 BINS, BINS_PER_ROOT_METRE = 256, 8.0  # distances are binned by their root: finely near the front
 NOT_IN_LINE = -1
@@ -69,7 +67,6 @@ class Queues(NamedTuple):
 class Mind(NamedTuple):
     """What one agent brings to judging a path."""
 
-    x: float
     y: float
     time: float
     speed: float
@@ -112,9 +109,12 @@ def end_count(queues: Queues) -> None:
 
 
 @inlined
-def is_out_of_mind(queues: Queues, walked: float, dy: float) -> bool:
-    """Of a point that is so far along one's path, and differs from one's own by dy."""
-    return walked > ON_OTHER_DECKS and bool(shift_in(queues.passages.decks.pitch, dy))
+def is_in_mind(queues: Queues, own_y: float, y: float) -> bool:
+    """People judge the queues on their own deck and on those that it meets, whichever way they go.
+
+    To look so far along each path would favour the one that walks longest before its first queue.
+    """
+    return are_adjoining(queues.passages.decks, own_y, y)
 
 
 @inlined
@@ -157,14 +157,11 @@ def delay_on_line(
     queues: Queues, mind: Mind, segment: Segment, walked: float, cost: float, delay: Delay
 ) -> Delay:
     """The delay so far, or that on a line which costs `cost` and starts after `walked`."""
-    passages, pitch = queues.passages, queues.passages.decks.pitch
+    passages = queues.passages
     crossing = first_crossing(passages, segment)
     while crossing.queue != NO_MORE:
         queue = crossing.queue
-        dx = segment[0] + crossing.share * segment[2] - mind.x
-        dy = in_plan(pitch, segment[1] - mind.y) + crossing.share * in_plan(pitch, segment[3])
-        is_elsewhere = shift_in(pitch, segment[1] + crossing.shift - mind.y) != 0.0
-        is_known = not is_elsewhere or dx * dx + dy * dy < BEYOND_A_FLIGHT**2
+        is_known = is_in_mind(queues, mind.y, segment[1] + crossing.shift)
         if is_known and (queue >= passages.places or (crossing.is_left and queue != mind.goal)):
             delay = with_wait(queues, mind, queue, walked + crossing.share * cost, delay)
         crossing = next_crossing(passages, segment, crossing)
@@ -174,11 +171,11 @@ def delay_on_line(
 @noinline
 def delay_on_path(queues: Queues, mind: Mind, paths: Paths, line: Line, detour: Detours) -> Delay:
     """In the passages of a path, from one of its lines on."""
-    y, delay = line.segment[1], NO_DELAY
+    delay = NO_DELAY
     while (
         line.waypoint != LOST
         and len(queues.passages.queue)
-        and not is_out_of_mind(queues, line.walked, line.segment[1] - y)
+        and is_in_mind(queues, mind.y, line.segment[1])
     ):
         delay = delay_on_line(queues, mind, line.segment, line.walked, line.cost, delay)
         line = next_line(paths, line, detour)

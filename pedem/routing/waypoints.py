@@ -8,7 +8,7 @@ from pedem.compiler.jit import compiled, inlined
 from pedem.kernel.decks import PortalViews, deck_at, decks_at
 from pedem.kernel.geometry import direction
 from pedem.kernel.state import Floats, Records, Row, record
-from pedem.kernel.wall_tree import WallTree, walls_around
+from pedem.kernel.wall_tree import WALLS, WallTree, walls_around
 from pedem.kernel.walls import is_clear, nearest_wall
 
 WIDEST_BEND = math.pi / 4
@@ -88,7 +88,7 @@ def _measure(
 
 @inlined
 def _is_corner(walls: WallTree, x: float, y: float) -> bool:
-    for k in walls_around(walls, x, y, 1e-6, False):
+    for k in walls_around(walls, x, y, 1e-6, WALLS):
         if abs(walls.rows[k].x - x) + abs(walls.rows[k].y - y) <= 1e-6:
             return True
     return False

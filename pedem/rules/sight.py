@@ -17,8 +17,7 @@ from pedem.kernel.geometry import Box, in_box, nearest_image, on_one_deck
 from pedem.kernel.grid import Cells, Grid, fold, locate, order_by_cell
 from pedem.kernel.state import Bodies, Floats, Indices, Ints, Records, Row, record
 from pedem.kernel.wall_tree import WallTree
-from pedem.kernel.walls import nearest_wall
-from pedem.rules.sightlines import get_through
+from pedem.rules.sightlines import Point, get_through, may_hide
 
 ALL_AROUND = math.inf
 
@@ -36,7 +35,6 @@ SIGHTING = record(
     wish_y=float,
     wish_speed=float,
     free_speed=float,
-    wall_gap=float,
     to_spot=float,  # how far it is from where it is to stand; or inf
     spot_facing=float,  # which way it is to face there; or NaN
     goal=np.int64,  # the place it is bound for, or -1
@@ -138,30 +136,28 @@ def _fill(view: View, bodies: Bodies, ids: Ints, agents: Records, first: int, en
         person.is_carried, person.is_on_steps = agent.is_carried, agent.is_on_steps
         if agent.precedence:
             person.rank += agent.precedence + 1e-9 * ids[i]
-        person.wall_gap = bodies.wall_gap[i]
-        if person.wall_gap < 0.5 * view.reach:
-            x, y = in_box(view.box, person.x, person.y)
-            person.wall_gap = nearest_wall(view.walls, x, y, view.reach)[2]
 
 
 @noinline
 def look(view: View, row: int, behind: float) -> int:
     """Fill `view.seen` with those in sight of one person, and no further `behind` it than that."""
-    me, pitch, shift, portal_view, count = view.people[row], view.box.pitch, 0.0, -1, 0
-    is_near_a_portal = False
+    me, pitch, shift, portal_view = view.people[row], view.box.pitch, 0.0, -1
+    count = on_own_deck = 0
     while True:
         count = _scan_around(view, row, shift, behind, count)
+        if not shift:
+            on_own_deck = count
         if pitch:
             portal_view = next_portal_view(
                 view.portal_views, deck_at(pitch, me.y), portal_view, me.x, me.y, view.reach
             )
         if portal_view < 0:
             break
-        shift, is_near_a_portal = view.portal_views.rows[portal_view].shift, True
+        shift = view.portal_views.rows[portal_view].shift
     seal(view.seen, count)
-    if me.wall_gap >= view.reach and not is_near_a_portal:
-        return count
-    return _drop_the_hidden(view, me, count)
+    start = in_box(view.box, me.x, me.y)
+    plain = 0 if may_hide(view.walls, start, view.reach) else on_own_deck
+    return _drop_the_hidden(view, me, start, plain, count)
 
 
 @inlined
@@ -174,10 +170,10 @@ def offsets(view: View, me: Row, rows: Indices) -> tuple[Vec, Vec]:
 
 
 @inlined
-def _drop_the_hidden(view: View, me: Row, candidates: int) -> int:
-    count, start = 0, in_box(view.box, me.x, me.y)
+def _drop_the_hidden(view: View, me: Row, start: Point, count: int, candidates: int) -> int:
+    """The first `count` are in plain sight."""
     per_pitch = 1.0 / view.box.pitch if view.box.pitch else 0.0
-    for first in range(0, candidates, WIDTH):
+    for first in range(count, candidates, WIDTH):
         rows, lines = view.seen[first:], (1 << min(candidates - first, WIDTH)) - 1
         dx, dy = offsets(view, me, rows)
         decks = rint(single(gather(view.y, rows) - me.y) * per_pitch) if per_pitch else single(0.0)

@@ -8,11 +8,20 @@ import math
 from pedem.compiler.jit import inlined, lowest_bit
 from pedem.compiler.simd import Vec, bits, lane, maximum, minimum, single, where
 from pedem.kernel.state import Row
-from pedem.kernel.wall_tree import WallTree, is_convex_at, walls_around
+from pedem.kernel.wall_tree import BOTH, PORTALS, WALLS, WallTree, is_convex_at, walls_around
 
 DOUBT = 1e-5  # m; more than single precision can be off within sight
 
 Point = tuple[float, float]
+
+
+@inlined
+def may_hide(walls: WallTree, start: Point, reach: float) -> bool:
+    """Whether a wall may stand between a point and someone on its deck."""
+    if not is_convex_at(walls, start[1]):
+        for _ in walls_around(walls, start[0], start[1], reach, WALLS):
+            return True
+    return False
 
 
 @inlined
@@ -21,17 +30,22 @@ def get_through(
 ) -> int:
     """Of some `lines`, a bit each, those that end in the open and so many `decks` further on."""
     pitch, arrived = walls.pitch, 0
-    if is_convex_at(walls, start[1]):
-        arrived = lines & bits(decks == 0.0)
-        lines ^= arrived
     on, done = single(0.0), single(0.0)  # the deck that each has got to, and the share of it
     while lines:
         deck = lane(on, lowest_bit(lines))
         here, is_here = (start[0], start[1] + deck * pitch), on == deck
+        is_convex = is_convex_at(walls, here[1])
+        if is_convex:  # then only its portals matter
+            arrived |= lines & bits(is_here & (on == decks))
+            lines &= ~arrived
+            if not lines & bits(is_here):
+                continue
         # A line that ends on a portal takes the side that it is bound for.
         beyond = where(on == decks, DOUBT, -DOUBT)
         blocked, leaves, step = single(math.inf), single(2.0), single(0.0)
-        for k in walls_around(walls, here[0], here[1], reach + DOUBT, True):
+        for k in walls_around(
+            walls, here[0], here[1], reach + DOUBT, PORTALS if is_convex else BOTH
+        ):
             leaf = walls.rows[k]
             front = leaf.tx * (here[1] - leaf.y) - leaf.ty * (here[0] - leaf.x)
             if -DOUBT < front < reach:

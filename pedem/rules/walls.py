@@ -7,7 +7,7 @@ from pedem.compiler.jit import compiled
 from pedem.kernel.engine import Kernel
 from pedem.kernel.geometry import Box, in_box
 from pedem.kernel.state import Bodies, Floats, Ints
-from pedem.kernel.wall_tree import WallTree, walls_around
+from pedem.kernel.wall_tree import WALLS, WallTree, walls_around
 from pedem.kernel.walls import is_clear, toward
 
 SHORT_OF = 1 - 1e-6  # of the line to a wall, so that the wall does not hide itself
@@ -34,7 +34,7 @@ def _list_walls(
     found = 0
     for n in range(len(mine)):
         x, y = in_box(box, bodies.x[mine[n]], bodies.y[mine[n]])
-        for k in walls_around(walls, x, y, radius, False):
+        for k in walls_around(walls, x, y, radius, WALLS):
             nx, ny, distance = toward(walls.rows[k], x, y)
             dx, dy = nx * distance, ny * distance
             if distance < radius and is_clear(walls, x, y, SHORT_OF * dx, SHORT_OF * dy, 0.0):

@@ -15,7 +15,7 @@ from pedem.kernel.decks import PortalViews, decks_at
 from pedem.kernel.geometry import Box
 from pedem.kernel.state import Floats, Records
 from pedem.space.decks import DECK, PORTAL, Decks
-from pedem.space.plan import Floors, Plan, segments_of
+from pedem.space.plan import Floors, Plan, is_convex, segments_of
 from pedem.space.portal_views import find_portal_views
 from pedem.space.portals import Portal, build_tree, open_portals, with_aprons
 
@@ -59,8 +59,7 @@ class BuildingPlan(Plan):
         self.walls = build_tree(self._segments, self.portals, pitch, len(self.names))
         parts = np.array(polygons(floor), object)
         on = decks_at(pitch, shapely.bounds(parts)[:, 1])
-        is_convex = shapely.area(shapely.convex_hull(parts)) < shapely.area(parts) + 1e-6
-        self.walls.is_convex[on] = is_convex & (np.bincount(on)[on] == 1)
+        self.walls.is_convex[on] = is_convex(parts) & (np.bincount(on)[on] == 1)
         self.decks = Decks(pitch, self._deck_rows(), _portal_rows(self.portals))
         self._parts, self._free, self._clear_of_portals = {}, {}, dict[float, Shape]()
 

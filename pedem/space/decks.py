@@ -7,7 +7,7 @@ import numpy as np
 
 from pedem.case.building import USUAL_SLOPE
 from pedem.compiler.jit import inlined, noinline
-from pedem.kernel.decks import ON_THE_PORTAL, deck_at
+from pedem.kernel.decks import ON_THE_PORTAL, deck_at, shift_in
 from pedem.kernel.portals import end_of, leaves_by
 from pedem.kernel.state import Records, Row, record
 
@@ -46,6 +46,16 @@ def level_length(deck: Row, dx: float, dy: float, down: float, up: float) -> flo
     """The walk on the level that takes as long as (dx, dy) on a deck, given the two efforts."""
     rise = deck.slope * (dx * deck.up_x + dy * deck.up_y)
     return math.sqrt(dx * dx + dy * dy + (rise * (up if rise > 0.0 else down)) ** 2)
+
+
+@inlined
+def are_adjoining(decks: Decks, y: float, other_y: float) -> bool:
+    """Whether two points are on one deck, or on two that meet."""
+    deck, shift = decks.rows[deck_at(decks.pitch, y)], shift_in(decks.pitch, other_y - y)
+    for k in range(deck.first_portal, deck.end_portal if shift else 0):
+        if decks.portals[k].shift == shift:
+            return True
+    return not shift
 
 
 @noinline

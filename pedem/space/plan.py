@@ -4,6 +4,7 @@ import copy
 import math
 from collections.abc import Mapping, Sequence
 from itertools import product
+from typing import Any
 
 import numpy as np
 import shapely
@@ -48,6 +49,7 @@ class Plan:
     def _lay(self, floor: Shape) -> None:
         self.floor, self._tiled = floor, _tile(floor, self.box, self.reach)
         self.walls = build_walls(_within_reach(segments_of(self._tiled), self.box, self.reach))
+        self.walls.is_convex[0] = is_convex(self._tiled)
         self._parts: dict[tuple[Area, str | None], Shape] = {}
         self._free: dict[float, Shape] = {}
 
@@ -106,6 +108,10 @@ class Plan:
 
     def _find_free(self, radius: float) -> Shape:
         return overlap(self._tiled.buffer(-radius), self.floor)
+
+
+def is_convex(shapes: Any) -> Any:
+    return shapely.area(shapely.convex_hull(shapes)) < shapely.area(shapes) + 1e-6
 
 
 def cut_to(shape: Shape, large: Shape) -> Shape:

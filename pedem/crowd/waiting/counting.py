@@ -10,7 +10,7 @@ from pedem.routing.lines import Detours, next_line, present_line
 from pedem.routing.map import holds, side_of
 from pedem.routing.passages import NO_MORE, first_crossing, next_crossing
 from pedem.routing.paths import DIRECT, LOST, Paths
-from pedem.routing.queues import HORIZON, Queues, is_out_of_mind, join_queue, lag_after
+from pedem.routing.queues import HORIZON, Queues, is_in_mind, join_queue, lag_after
 from pedem.routing.state import NOWHERE, belief_of
 from pedem.routing.table import RoutingTable, paths_of
 
@@ -42,12 +42,12 @@ def _join_passages(agent: Row, detour: Detours, tick: Tick, paths: Paths, queues
     passages, places, line, lag = queues.passages, tick.map.places, present_line(agent, paths), 0.0
     while line.waypoint != LOST and line.walked < HORIZON:
         x, y, dx, dy = line.segment
-        if is_out_of_mind(queues, line.walked, y - agent.y):
+        if not is_in_mind(queues, agent.y, y):
             break
         within = min((HORIZON - line.walked) / (line.cost + 1e-9), 1.0)
         segment = x, y, within * dx, within * in_plan(passages.decks.pitch, dy)
         crossing = first_crossing(passages, segment)
-        while crossing.queue != NO_MORE:
+        while crossing.queue != NO_MORE and is_in_mind(queues, agent.y, y + crossing.shift):
             queue, share, is_left = crossing.queue, crossing.share, crossing.is_left
             distance = line.walked + share * within * line.cost
             if queue >= passages.places or (is_left and queue != agent.goal):

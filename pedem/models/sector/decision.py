@@ -184,7 +184,7 @@ def _crowding(seen: Records, traits: Traits, side: int) -> tuple[int, int, int, 
 @inlined
 def _spare_the_walls(view: View, me: Row, forward: float, turn: float, stride: float) -> float:
     """Nobody turns into a wall that the next stride would reach: they keep straight on."""
-    if turn == 0.0 or me.wall_gap >= stride:
+    if turn == 0.0:
         return turn
     (x, y), (cos, sin) = in_box(view.box, me.x, me.y), direction(wrap_angle(forward + turn))
     return turn if is_clear(view.walls, x, y, stride * cos, stride * sin, 0.0) else 0.0

@@ -7,7 +7,7 @@ from pedem.compiler.jit import inlined
 from pedem.kernel.capsules import extent
 from pedem.kernel.geometry import in_box
 from pedem.kernel.state import Floats, Row
-from pedem.kernel.wall_tree import walls_along
+from pedem.kernel.wall_tree import WALLS, walls_along
 from pedem.kernel.walls import toward
 from pedem.models.walking.clearance import add_limit, top_speed
 from pedem.models.walking.seeing import Walker, turned
@@ -27,20 +27,19 @@ def survey_walls(view: View, me: Row, w: Walker, m: Row, limits: Floats) -> tupl
     here = ahead = Room(math.inf, math.inf)
     count, top = 0, top_speed(w)
     reach = max(m.lane_width + w.radius, 2.0 * w.step, top * w.closing_time + 0.5 * w.step)
-    if me.wall_gap < reach:
-        x, y = in_box(view.box, me.x, me.y)
-        step = x, y, w.step * w.ex, w.step * w.ey
-        for k in walls_along(view.walls, step, reach, False):
-            nx, ny, distance = toward(view.walls.rows[k], x, y)
-            if distance < reach:
-                nx, ny = turned(w.ex, w.ey, nx, ny)
-                here = _narrowed(here, ny, distance)
-                most = max(distance - extent(w.body, nx, ny), 0.0) / w.closing_time
-                if most < top:
-                    count = add_limit(limits, count, nx, ny, most)
-            nx, ny, distance = toward(view.walls.rows[k], x + step[2], y + step[3])
-            if distance < reach:
-                ahead = _narrowed(ahead, turned(w.ex, w.ey, nx, ny)[1], distance)
+    x, y = in_box(view.box, me.x, me.y)
+    step = x, y, w.step * w.ex, w.step * w.ey
+    for k in walls_along(view.walls, step, reach, WALLS):
+        nx, ny, distance = toward(view.walls.rows[k], x, y)
+        if distance < reach:
+            nx, ny = turned(w.ex, w.ey, nx, ny)
+            here = _narrowed(here, ny, distance)
+            most = max(distance - extent(w.body, nx, ny), 0.0) / w.closing_time
+            if most < top:
+                count = add_limit(limits, count, nx, ny, most)
+        nx, ny, distance = toward(view.walls.rows[k], x + step[2], y + step[3])
+        if distance < reach:
+            ahead = _narrowed(ahead, turned(w.ex, w.ey, nx, ny)[1], distance)
     return here, ahead, count
 
 
