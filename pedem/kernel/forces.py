@@ -38,7 +38,7 @@ from pedem.kernel.touches import (
     touch_wall,
 )
 from pedem.kernel.traits import Traits, is_zero, of
-from pedem.kernel.wall_gaps import is_still_clear, look_for_walls
+from pedem.kernel.wall_gaps import look_for_walls, who_must_look
 from pedem.kernel.wall_tree import WALLS, WallTree, walls_around
 from pedem.kernel.walls import Walls, toward
 
@@ -132,12 +132,11 @@ def _meet_walls(this: Pass, all_walls: Walls, neighbours: Neighbours, row: int) 
     bodies, traits, tags, forces, box, law, pages, mine = this
     for first in range(wide(mine.start), wide(mine.stop), WIDTH):
         near = first_bits(load(bodies.wall_gap, first) < law.reach, wide(mine.stop) - first)
+        near = near and who_must_look(bodies, traits, neighbours, first, wide(mine.stop))
         while near:
             i, near = first + lowest_bit(near), near & near - 1
             span = of(traits.span, i)
             radius = outer(bodies.radius[i], span)
-            if bodies.wall_gap[i] >= radius or is_still_clear(bodies, neighbours, i, span):
-                continue
             x, y = in_box(box, bodies.x[i], bodies.y[i])
             walls = all_walls.fixed if of(traits.passes_shut, i) else all_walls.now
             if not look_for_walls(

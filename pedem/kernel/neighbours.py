@@ -48,8 +48,8 @@ class Neighbours(NamedTuple):
             near_numbers=np.zeros((parts, 5, BATCH + SPARE)),
             built_x=np.zeros(bodies),
             built_y=np.zeros(bodies),
-            look_at_gap=np.zeros(bodies),
-            looked_angle=np.zeros(bodies),
+            look_at_gap=np.zeros(bodies + WIDTH),
+            looked_angle=np.zeros(bodies + WIDTH),
             strays=np.zeros(parts, np.int64),
         )
 

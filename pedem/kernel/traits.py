@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pedem.compiler.jit import inlined
-from pedem.compiler.simd import Vec, gather, load
+from pedem.compiler.simd import WIDTH, Vec, gather, load
 from pedem.kernel.geometry import direction
 from pedem.kernel.state import TILE, Floats, Indices, Ints, Law, Records, aligned_rows, record
 
@@ -71,6 +71,12 @@ def of(trait: Floats, i: int) -> float:
 def of_each(trait: Floats, indices: Indices) -> Vec:
     """The same for the first WIDTH of some bodies."""
     return load(trait, 0) if is_shared(trait) else gather(trait, indices)
+
+
+@inlined
+def of_run(trait: Floats, first: int) -> Vec:
+    """The same for WIDTH bodies from an index on."""
+    return load(trait, 0 if is_shared(trait) else first)
 
 
 @inlined
@@ -141,5 +147,5 @@ def with_values(trait: Floats, indices: Ints, new: Floats, capacity: int) -> Flo
 
 def widened(trait: Floats, capacity: int) -> Floats:
     """With an entry for each of so many bodies."""
-    size = max(capacity, SHARED + 1)
+    size = max(capacity, SHARED + 1) + WIDTH
     return trait if len(trait) >= size else np.resize(trait, size)

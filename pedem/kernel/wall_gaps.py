@@ -10,10 +10,12 @@ import math
 import numpy as np
 
 from pedem.compiler.jit import inlined, noinline
-from pedem.compiler.simd import least, load, sqrt, where
+from pedem.compiler.simd import absolute, first_bits, least, load, maximum, sqrt, where
 from pedem.kernel.capsules import Capsule, extent
+from pedem.kernel.narrow_phase import outer
 from pedem.kernel.neighbours import Neighbours
 from pedem.kernel.state import Bodies
+from pedem.kernel.traits import Traits, of_run
 from pedem.kernel.wall_tree import WallTree, bunch_of, next_bunch_around, nodes_at, toward_segment
 
 LANES = np.arange(16.0)
@@ -23,9 +25,14 @@ DOUBT = 1e-9  # m, for rounding
 
 
 @inlined
-def is_still_clear(bodies: Bodies, neighbours: Neighbours, i: int, span: float) -> bool:
-    swung = abs(span * (bodies.angle[i] - neighbours.looked_angle[i]))
-    return bool(bodies.wall_gap[i] > max(neighbours.look_at_gap[i] + swung, 0.0))
+def who_must_look(
+    bodies: Bodies, traits: Traits, neighbours: Neighbours, first: int, end: int
+) -> int:
+    """A bit for each of the bodies from an index on."""
+    gap, span = load(bodies.wall_gap, first), of_run(traits.span, first)
+    swung = absolute(span * (load(bodies.angle, first) - load(neighbours.looked_angle, first)))
+    is_clear = gap > maximum(load(neighbours.look_at_gap, first) + swung, 0.0)
+    return first_bits((gap < outer(load(bodies.radius, first), span)) & ~is_clear, end - first)
 
 
 @inlined
@@ -47,8 +54,8 @@ def look_for_walls(
 @noinline
 def _gaps(walls: WallTree, x: float, y: float, body: Capsule) -> tuple[float, float]:
     """From the centre to any wall or portal, and from the skin to any wall."""
-    outer, (node, end) = body.core + body.half, nodes_at(walls, y)
-    gap, at_skin = outer + LOOKOUT, outer
+    furthest, (node, end) = body.core + body.half, nodes_at(walls, y)
+    gap, at_skin = furthest + LOOKOUT, furthest
     node = next_bunch_around(walls, node, end, x, y, gap)
     while node < end:
         bunch, is_in = bunch_of(walls, walls.nodes[node]), load(LANES, 0) < walls.nodes[node].count
@@ -57,5 +64,5 @@ def _gaps(walls: WallTree, x: float, y: float, body: Capsule) -> tuple[float, fl
         clear = distance - body.core - (extent(body, dx, dy) - body.core) / (distance + DOUBT)
         gap = min(gap, least(where(is_in, distance, distance + math.inf)))
         at_skin = min(at_skin, least(where(is_in & (bunch.length > 0.0), clear, math.inf)))
-        node = next_bunch_around(walls, node + 1, end, x, y, max(gap, at_skin + outer))
+        node = next_bunch_around(walls, node + 1, end, x, y, max(gap, at_skin + furthest))
     return gap, at_skin
