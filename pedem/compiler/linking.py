@@ -23,14 +23,13 @@ class Part(_Library):
     def finalize(self) -> None:
         self._finalized = True
 
+    def with_callees(self) -> list[Any]:
+        """What a caller must link. The linker drops what nothing calls yet, so callers go first."""
+        return [self, *dict.fromkeys(self._linking_libraries)]
+
 
 class Whole(_Library):
     """Of an entry point."""
-
-    def finalize(self) -> None:
-        """The linker drops what nothing calls yet, so callers go first."""
-        self._linking_libraries = [*reversed(_callees_first(self, {}))]
-        super().finalize()
 
     def _optimize_final_module(self) -> None:
         for function in self.get_defined_functions():
@@ -38,12 +37,3 @@ class Whole(_Library):
                 function.linkage = Linkage.internal
                 function.name += f".in.{self.name}"
         super()._optimize_final_module()
-
-
-def _callees_first(library: _Library, found: dict[Any, None]) -> dict[Any, None]:
-    for each in library._linking_libraries:
-        if each not in found:
-            if isinstance(each, Part):
-                _callees_first(each, found)
-            found[each] = None
-    return found

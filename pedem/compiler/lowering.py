@@ -142,7 +142,7 @@ def _declare_inlined(context: Any, module: Any, description: Any) -> Any:
     return function
 
 
-def call_of_inlined(description: Any, library: Any) -> Any:
+def call_of_inlined(description: Any, libraries: list[Any]) -> Any:
     def call(context: Any, builder: Any, _: Any, given: Any) -> Any:
         function = _declare_inlined(context, builder.module, description)
         result = cgutils.alloca_once(builder, function.args[0].type.pointee)
@@ -151,5 +151,5 @@ def call_of_inlined(description: Any, library: Any) -> Any:
             builder.ret(error)
         return context.get_returned_value(builder, description.restype, builder.load(result))
 
-    vars(call)["libs"] = [library]
+    vars(call)["libs"] = libraries
     return call

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from numba.core.compiler import Compiler
+from numba.core.itanium_mangler import mangle
 
 from pedem.compiler.linking import Part, Whole
 from pedem.compiler.lowering import ShortLowering, call_of_inlined
@@ -65,11 +66,12 @@ class AsAPart(AsAWhole):
         self.state.flags.no_compile = True
         done = super().compile_extra(function)
         key = done.library.__sizeof__  # callers find it by its entry point: any built-in will do
+        libraries = done.library.with_callees()
         if done.fndesc.inline and not self.state.func_ir.is_generator:
-            call = call_of_inlined(done.fndesc, done.library)
+            call = call_of_inlined(done.fndesc, libraries)
             done.target_context._defns[key].append(call, done.fndesc.argtypes)
         else:
-            done.target_context.insert_user_function(key, done.fndesc, [done.library])
+            done.target_context.insert_user_function(key, done.fndesc, libraries)
         return done._replace(entry_point=key)
 
 
@@ -101,6 +103,8 @@ def _with_a_memory(typing: Any) -> Any:
     """Numba would try every kind of addition at each plus sign, and again in each round."""
 
     def resolve(function: Any, given: Any, named: Any) -> Any:
+        if any(isinstance(each, slice) for each in given):  # which cannot be a key
+            return typing.resolve_function_type(function, given, named)
         if (key := (function, *given, *dict(named).items())) not in _RESOLVED:
             _RESOLVED[key] = typing.resolve_function_type(function, given, named)
         return _RESOLVED[key]
@@ -112,8 +116,5 @@ def _with_a_memory(typing: Any) -> Any:
 
 def _short_name(name: str, kinds: Any, *, uid: Any = None, **_: Any) -> str:
     """Numba's spells out each type, in thousands of letters."""
-    from numba.core.itanium_mangler import mangle
-
-    return str(
-        mangle(name, [], abi_tags=[hashlib.sha256(repr(kinds).encode()).hexdigest()[:16]], uid=uid)
-    )
+    digest = hashlib.sha256(repr(kinds).encode()).hexdigest()[:16]
+    return str(mangle(name, [], abi_tags=[digest], uid=uid))

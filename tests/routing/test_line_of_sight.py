@@ -9,7 +9,7 @@ import shapely
 from shapely import box
 
 import pedem
-from pedem.compiler.linking import AS_A_WHOLE
+from pedem.compiler.passes import AsAWhole
 from pedem.kernel.walls import leads_to
 from pedem.routing.costs import line_cost
 from pedem.routing.following import REGRET, TICKS_TO_LOOK_AGAIN, _is_in_doubt
@@ -76,7 +76,7 @@ CASES = {
 }
 
 
-@numba.njit(_nrt=False, pipeline_class=AS_A_WHOLE)  # as an entry point, but not kept on disk
+@numba.njit(_nrt=False, pipeline_class=AsAWhole)  # as an entry point, but not kept on disk
 def audit(agents, detours, belief, table, found):
     """For each with a cached line of sight: whether their line is clear, by what share its cost is
     out, and how much a search that they would spare themselves saves.
