@@ -1,6 +1,5 @@
 """Takes a crowd through its plan, tick by tick. Each pass runs only in a case that needs it."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -12,7 +11,6 @@ from pedem.crowd.planning import plan
 from pedem.crowd.tick import Tick
 from pedem.kernel.engine import Kernel
 from pedem.kernel.state import Floats, Ints, with_room
-from pedem.routing.choice import Knowledge
 from pedem.routing.router import Router
 
 _locate, _plan, _navigate = bound(locate), bound(plan), bound(navigate)
@@ -42,17 +40,11 @@ class Navigator:
         """With `first`, only for the bodies from that index on, and between ticks."""
         router = self._router
         if router.queues:
-            detours = router.detours = with_room(router.detours, len(tick.agents))
-
-            def plan_for(own: Tick, known: Knowledge, start: int, end: int) -> None:
-                search = router.new_search() if start else router.search
-                _plan(own, known, router.smoke, detours, search, start, end)
-
-            for map, _, known in router.outlooks:
-                assert known
-                self._share_out(first, partial(plan_for, tick.on(map), known))
-        for map, table, _ in router.outlooks:
-            self._share_out(first, partial(_navigate, tick.on(map), table))
+            router.detours = with_room(router.detours, len(tick.agents))
+        if first:
+            self._find_ways(tick, first, len(tick.ids))
+        else:
+            self._kernel.team.share_out(partial(self._find_ways, tick), len(tick.ids))
         if router.shut:
             _lead(tick, router.layout.shut, router.layout.table, router.all_open, first)
 
@@ -69,8 +61,12 @@ class Navigator:
         _count_steps_inside(tick, leaving, step, steps, counts)
         return np.asarray(step * counts)
 
-    def _share_out(self, first: int, work: Callable[[int, int], None]) -> None:
-        if first:
-            work(first, self._kernel.count)
-        else:
-            self._kernel.team.share_out(work, self._kernel.count)
+    def _find_ways(self, tick: Tick, first: int, end: int) -> None:
+        router = self._router
+        if router.queues:
+            search = router.new_search() if first else router.search
+            for map, _, known in router.outlooks:
+                assert known
+                _plan(tick.on(map), known, router.smoke, router.detours, search, first, end)
+        for map, table, _ in router.outlooks:
+            _navigate(tick.on(map), table, first, end)
