@@ -87,6 +87,8 @@ class _Lower(Lower):  # type: ignore[misc]
                 kind = self.typeof(expression.value.name).dtype
                 value = self.context.unpack_value(self.builder, kind, place)
                 return self.context.cast(self.builder, value, kind, result)
+            if expression.op == "getitem" and self._is_row_with(expression.value, index, types.SliceType):
+                return self._stretch(self.loadvar(expression.value.name), self.loadvar(index.name))
         return super().lower_expr(result, expression)
 
     def lower_setitem(self, array: Any, index: Any, value: Any, signature: Any) -> Any:
@@ -97,19 +99,35 @@ class _Lower(Lower):  # type: ignore[misc]
 
     def _entry(self, array: Any, index: Any) -> Any:
         """The address of `array[index]`, if that is one entry of a plain row; or None."""
-        kind, number = self.typeof(array.name), index and self.typeof(index.name)
-        is_plain = isinstance(kind, types.Array) and (kind.ndim, kind.layout) == (1, "C")
-        if config.BOUNDSCHECK or not (
-            is_plain and kind.aligned and isinstance(number, types.Integer)
-        ):
+        if not self._is_row_with(array, index, types.Integer):
             return None
-        builder, whole = self.builder, self.loadvar(array.name)
+        builder, whole, number = self.builder, self.loadvar(array.name), self.typeof(index.name)
         at = self._as(index, types.intp if number.signed else types.uintp)
         if number.signed and isinstance(number, types.Literal):
             length = builder.extract_value(builder.extract_value(whole, SHAPE), 0)
             is_negative = builder.icmp_signed("<", at, at.type(0))
             at = builder.select(is_negative, builder.add(at, length), at)
         return builder.gep(builder.extract_value(whole, DATA), [at])
+
+    def _stretch(self, array: Any, bounds: Any) -> Any:
+        """`array[start:stop]`, of a plain row."""
+        builder = self.builder
+        start, stop = (builder.extract_value(bounds, n) for n in range(2))
+        length = builder.extract_value(builder.extract_value(array, SHAPE), 0)
+        stop = builder.select(builder.icmp_unsigned("<", stop, length), stop, length)
+        length = builder.select(
+            builder.icmp_unsigned("<", start, stop), builder.sub(stop, start), length.type(0)
+        )
+        data = builder.gep(builder.extract_value(array, DATA), [start])
+        for n, part in (COUNT, length), (DATA, data), (SHAPE, cgutils.pack_array(builder, [length])):
+            array = builder.insert_value(array, part, n)
+        return array
+
+    def _is_row_with(self, array: Any, index: Any, wanted: type) -> bool:
+        kind, given = self.typeof(array.name), index and self.typeof(index.name)
+        is_plain = isinstance(kind, types.Array) and (kind.ndim, kind.layout) == (1, "C")
+        is_wanted = isinstance(given, wanted) and not getattr(given, "has_step", False)
+        return is_plain and kind.aligned and is_wanted and not config.BOUNDSCHECK
 
     def _as(self, variable: Any, kind: Any) -> Any:
         value = self.loadvar(variable.name)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pedem.compiler.jit import inlined, lowest_bit, noinline, wide
+from pedem.compiler.jit import fetch, inlined, lowest_bit, noinline, wide
 from pedem.compiler.simd import WIDTH, first_bits, load
 from pedem.kernel.capsules import meet_capsule, meet_wall
 from pedem.kernel.contacts import NO_CONTACT, Contacts, Pages, carry_over, part_capacity
@@ -88,12 +88,16 @@ def sum_forces(
     for first in range(0, listed, BATCH):
         batch = neighbours.i[part][first:], neighbours.j[part][first:]
         found, felt = sift(bodies, box, law, batch, min(listed - first, BATCH), near), np.uint64(0)
+        for k in range(found if law.sighted and len(walls.now.rows) else 0):
+            if is_parted(bodies, traits, box, walls, near, k):
+                near.distance[k] = law.reach
+        chosen = near.chosen[: choose_who_may_touch(bodies, traits, near, found)]
         if law.sighted:
-            for k in range(found if len(walls.now.rows) else 0):
-                if is_parted(bodies, traits, box, walls, near, k):
-                    near.distance[k] = law.reach
+            for k in chosen:
+                _fetch_for_contact(bodies, tags, near.i[k])
+                _fetch_for_contact(bodies, tags, near.j[k])
             stretch_springs(traits, forces, near, found)
-        for k in near.chosen[: choose_who_may_touch(bodies, traits, near, found)]:
+        for k in chosen:
             if law.sighted:  # pair by pair, so that the order of a sum does not depend on batches
                 add_pushes(forces, near, mine, range(felt, k + ONE))
                 felt = k + ONE
@@ -115,6 +119,15 @@ def _prepare(bodies: Bodies, forces: Forces, law: Law, mine: range) -> None:
     if law.sighted:
         for i in mine:
             forces.face_x[i], forces.face_y[i] = direction(bodies.angle[i])
+
+
+@inlined
+def _fetch_for_contact(bodies: Bodies, tags: Tags, i: int) -> None:
+    fetch(tags.id, i)
+    fetch(tags.contact, i)
+    fetch(bodies.vx, i)
+    fetch(bodies.vy, i)
+    fetch(bodies.spin, i)
 
 
 @noinline

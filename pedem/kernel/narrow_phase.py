@@ -21,6 +21,7 @@ class Near(NamedTuple):
     i: Indices
     j: Indices
     chosen: Indices  # some of the pairs, by their place in the batch
+    verdicts: Indices  # at every WIDTH-th place, a bit for each pair from there on
     nx: Floats  # the unit vector and the distance from i to j
     ny: Floats
     distance: Floats
@@ -31,13 +32,13 @@ class Near(NamedTuple):
 @inlined
 def room_for_a_batch(neighbours: Neighbours, part: int) -> Near:
     pairs, room = neighbours.near_indices[part], neighbours.near_numbers[part]
-    return Near(pairs[0], pairs[1], pairs[2], room[0], room[1], room[2], room[3], room[4])
+    return Near(pairs[0], pairs[1], pairs[2], pairs[3], room[0], room[1], room[2], room[3], room[4])
 
 
 @inlined
 def sift(bodies: Bodies, box: Box, law: Law, batch: Pairs, count: int, near: Near) -> int:
     """Fill `near` with those of so many pairs that are now within reach, and count them."""
-    (i, j), found = batch, 0
+    i, j = batch
     for first in range(0, count, simd.WIDTH):
         dx = simd.gather(bodies.x, j[first:]) - simd.gather(bodies.x, i[first:])
         dy = simd.gather(bodies.y, j[first:]) - simd.gather(bodies.y, i[first:])
@@ -45,7 +46,8 @@ def sift(bodies: Bodies, box: Box, law: Law, batch: Pairs, count: int, near: Nea
         simd.store(near.nx, first, dx)
         simd.store(near.ny, first, dy)
         is_near = dx * dx + dy * dy < law.reach * law.reach
-        found = simd.append(near.chosen, found, first, simd.first_bits(is_near, count - first))
+        near.verdicts[first] = simd.first_bits(is_near, count - first)
+    found = _list_chosen(near, count)
     simd.seal(near.chosen, found)
     for first in range(0, found, simd.WIDTH):  # each moves to an earlier place, or stays
         chosen = near.chosen[first:]
@@ -63,7 +65,7 @@ def sift(bodies: Bodies, box: Box, law: Law, batch: Pairs, count: int, near: Nea
 @inlined
 def choose_who_may_touch(bodies: Bodies, traits: Traits, near: Near, found: int) -> int:
     """List them in `near.chosen`, and count them."""
-    count, all_discs = 0, is_zero(traits.span)
+    all_discs = is_zero(traits.span)
     for first in range(0, found, simd.WIDTH):
         i, j, distance = near.i[first:], near.j[first:], simd.load(near.distance, first)
         radius, other_radius = simd.gather(bodies.radius, i), simd.gather(bodies.radius, j)
@@ -74,7 +76,16 @@ def choose_who_may_touch(bodies: Bodies, traits: Traits, near: Near, found: int)
             other = _shapes(bodies, j, other_radius, other_span)
             dx, dy = simd.load(near.nx, first) * distance, simd.load(near.ny, first) * distance
             touch = touch & may_meet(me, other, simd.single(dx), simd.single(dy))
-        count = simd.append(near.chosen, count, first, simd.first_bits(touch, found - first))
+        near.verdicts[first] = simd.first_bits(touch, found - first)
+    return _list_chosen(near, found)
+
+
+@inlined
+def _list_chosen(near: Near, pairs: int) -> int:
+    """In a loop of its own, where the CPU need not wait for each verdict."""
+    count = 0
+    for first in range(0, pairs, simd.WIDTH):
+        count = simd.append(near.chosen, count, first, near.verdicts[first])
     return count
 
 

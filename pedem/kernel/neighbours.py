@@ -44,7 +44,7 @@ class Neighbours(NamedTuple):
             i=np.zeros((parts, capacity + SPARE), np.uint32),
             j=np.zeros((parts, capacity + SPARE), np.uint32),
             found=np.zeros(parts, np.int64),
-            near_indices=np.zeros((parts, 3, BATCH + SPARE), np.uint32),
+            near_indices=np.zeros((parts, 4, BATCH + SPARE), np.uint32),
             near_numbers=np.zeros((parts, 5, BATCH + SPARE)),
             built_x=np.zeros(bodies),
             built_y=np.zeros(bodies),
