@@ -7,6 +7,7 @@ free to pass, and code that allocates does not compile.
 
 import logging
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import update_wrapper
 from inspect import isgeneratorfunction
 from typing import Any, TypeVar, cast
@@ -155,21 +156,26 @@ def _prefetch(_: Any, address: Any) -> tuple[Any, Callable[..., None]]:
     return numba.void(numba.intp), generate
 
 
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Says, once, why nothing seems to happen."""
-
-    said = False
+class _FirstCompile(event.Listener):  # type: ignore[misc]
+    def __init__(self, action: Callable[[], None]) -> None:
+        self._pending = [action]
 
     def on_start(self, compilation: Any) -> None:
-        if not self.said and compilation.data["dispatcher"].__module__.startswith("pedem."):
-            self.said = True
-            later = (
-                "later runs start at once" if cache_folder() else "set NUMBA_CACHE_DIR to keep it"
-            )
-            logging.getLogger("pedem").info("Compiling the kernel for this machine; %s.", later)
+        if self._pending and compilation.data["dispatcher"].__module__.startswith("pedem."):
+            self._pending.pop()()
 
     def on_end(self, compilation: Any) -> None:
         pass
 
 
-event.register("numba:compile", _CompileNotice())
+def on_first_compile(action: Callable[[], None]) -> AbstractContextManager[Any]:
+    """Within it, `action` is called once if some of pedem's code is not in the cache."""
+    return cast(Any, event.install_listener("numba:compile", _FirstCompile(action)))
+
+
+def _say_why_nothing_seems_to_happen() -> None:
+    later = "later runs start at once" if cache_folder() else "set NUMBA_CACHE_DIR to keep it"
+    logging.getLogger("pedem").info("Compiling the kernel for this machine; %s.", later)
+
+
+event.register("numba:compile", _FirstCompile(_say_why_nothing_seems_to_happen))

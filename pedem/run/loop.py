@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ from pedem.kernel.laws import hertz
 from pedem.kernel.random import key_of
 from pedem.kernel.state import Law
 from pedem.routing.routes import Routes
+from pedem.run.compiling_aside import compiling_aside
 from pedem.run.cores import usable_cores
 from pedem.run.decisions import Decisions
 from pedem.run.progress import SetupProgress
@@ -35,7 +37,7 @@ from pedem.space.plan import Plan
 SKIN_STEPS = 30  # the skin is what the fastest walker covers in this many steps
 WALL_HORIZON = 10.0  # m beyond a periodic seam; no search for walls goes further
 AGENTS_PER_THREAD = 500  # when pedem chooses
-AGENT_STEPS_PER_CALL = 5_000_000  # Ctrl-C is heard only between calls of the kernel
+AGENT_STEPS_PER_CALL = 20_000_000  # Ctrl-C is heard only between calls of the kernel
 
 LayOut = Callable[[Case, float], Plan]
 
@@ -68,7 +70,8 @@ class Loop(Checkpointable):
             self.kernel = Kernel(
                 plan.box, plan.walls, portal_views, law, choose_threads(threads, case)
             )
-            with faults_in(case.source):
+            is_shared = case.places and threads != 1
+            with faults_in(case.source), compiling_aside(timeline[0]) if is_shared else nullcontext():
                 arena = (ground_of(case).arena() or FloorArena)(
                     case, plan, Routes(case, plan, timeline)
                 )
