@@ -40,7 +40,7 @@ from pedem.kernel.traits import (
 from pedem.kernel.wall_tree import WallTree
 from pedem.kernel.walls import Walls
 
-HEADROOM = 1.5  # of a buffer, over what was last asked of it
+HEADROOM = 1.25  # of a buffer, over what was last asked of it
 AT_A_TIME = 2**14  # bodies that are set up, which bounds the memory for it
 
 
@@ -100,8 +100,9 @@ class Kernel:
         first = self.count
         if first + len(ids) > self.capacity:
             self._make_room(first + len(ids) + first // 2)
+        else:
+            self._floats[:, first : first + len(ids)] = 0.0
         self._resize(first + len(ids))
-        self._floats[:, first : self.count] = 0.0
         self.tags.id[first:], self.tags.contact[first:] = ids, NO_CONTACT
 
         bodies = self.bodies
@@ -139,7 +140,7 @@ class Kernel:
     def set_walls(self, walls: WallTree) -> None:
         """Those of the start with some places shut, or open again."""
         self.walls, self._both_walls = walls, self._both_walls._replace(now=walls)
-        self.bodies.wall_gap[:] = 0.0
+        self.neighbours, self.bodies.wall_gap[:] = self.neighbours.among(walls), 0.0
 
     def let_pass(self, indices: Ints, passes: bool) -> None:
         """Whether some bodies pass through what is shut."""
@@ -293,7 +294,7 @@ class Kernel:
         self.drop_list()
 
     def _allocate_pairs(self, pairs: int) -> None:
-        self.neighbours = Neighbours.allocate(self.capacity, self.threads, pairs)
+        self.neighbours = Neighbours.allocate(self.capacity, self.threads, pairs).among(self.walls)
 
     def _grow_contacts(self) -> None:
         self._empty_log()

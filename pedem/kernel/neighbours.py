@@ -17,6 +17,7 @@ from pedem.kernel.decks import deck_at, in_plan, next_portal_view
 from pedem.kernel.geometry import Box, on_one_deck
 from pedem.kernel.grid import Cells, Grid, fold, locate
 from pedem.kernel.state import ONE, Bodies, Floats, Indices, Ints, Law, part_of
+from pedem.kernel.wall_tree import WallTree
 from pedem.kernel.walls import Walls
 
 BATCH = 256  # pairs sifted at a time; the survivors stay in the first-level cache
@@ -48,10 +49,15 @@ class Neighbours(NamedTuple):
             near_numbers=np.zeros((parts, 5, BATCH + SPARE)),
             built_x=np.zeros(bodies),
             built_y=np.zeros(bodies),
-            look_at_gap=np.zeros(bodies + WIDTH),
-            looked_angle=np.zeros(bodies + WIDTH),
+            look_at_gap=np.zeros(0),
+            looked_angle=np.zeros(0),
             strays=np.zeros(parts, np.int64),
         )
+
+    def among(self, walls: WallTree) -> "Neighbours":
+        """With room for what the bodies know of these walls, if there are any."""
+        gaps, angles = np.zeros((2, len(self.built_x) + WIDTH if len(walls.rows) else 0))
+        return self._replace(look_at_gap=gaps, looked_angle=angles)
 
 
 @noinline

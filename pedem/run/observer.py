@@ -33,6 +33,7 @@ from pedem.run.summary import (
     summarise_evacuation,
     summarise_people,
     summarise_service,
+    summarise_speeds,
 )
 from pedem.run.traffic import Traffic
 from pedem.run.wall_probes import WallProbe
@@ -114,14 +115,14 @@ class Observer(Checkpointable):
         kernel, plan = self.kernel, self.loop.plan
         for end in ("first", "last"):
             prefix = "first_" * (end == "first" and not self.crowd.is_passive)
-            points = np.column_stack([agents[prefix + axis] for axis in "xy"])
+            x, y = (agents[prefix + axis].copy() for axis in "xy")
             for some in _pieces(kernel.count if end == "last" else 0):
                 now = wrapped(kernel.box, kernel.bodies.x[some], kernel.bodies.y[some])
-                points[kernel.tags.id[some]] = np.column_stack(now)
-            floors = plan.floors_at(points[:, 1]).astype(object) if self.case.floors else None
-            for some in _pieces(len(points)):
-                points[some] = plan.in_case(points[some])
-            yield from zip((f"{end}_x", f"{end}_y"), points.T, strict=True)
+                x[kernel.tags.id[some]], y[kernel.tags.id[some]] = now
+            floors = plan.floors_at(y).astype(object) if self.case.floors else None
+            for some in _pieces(len(x)):
+                x[some], y[some] = plan.in_case(np.column_stack([x[some], y[some]])).T
+            yield from ((f"{end}_x", x), (f"{end}_y", y))
             if floors is not None:
                 yield f"{end}_floor", floors
 
@@ -171,7 +172,7 @@ class Observer(Checkpointable):
             "backlog": self._backlog(),
             "collisions": self.loop.collisions.count_ended() + touching,
             "touching": touching,
-            "speed_mean": mean(np.sqrt(kernel.bodies.vx**2 + kernel.bodies.vy**2), empty=0.0),
+            "speed_mean": mean(np.hypot(kernel.bodies.vx, kernel.bodies.vy), empty=0.0),
             "load_max": float(kernel.forces.load.max(initial=0)),
             "load_on_walls": kernel.wall_load(),
         }
@@ -200,7 +201,8 @@ class Observer(Checkpointable):
         for (a, name_a), (b, name_b) in combinations_with_replacement(enumerate(case.types), 2):
             summary[collisions_name(name_a, name_b)] = int(counts[a, b])
         summary |= summarise_encounters(case, agents, *self.loop.encounters.counts())
-        summary |= summarise_people(case, agents, self.loop.decisions, time)
+        summary |= summarise_people(case, agents, self.loop.decisions)
+        summary |= summarise_speeds(case, agents, self.loop.decisions, time)
         summary |= summarise_service(case, self.crowd.facilities.rows)
         summary |= self.traffic.summary() if self.traffic else {}
         for probe in self.probes:

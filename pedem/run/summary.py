@@ -19,9 +19,7 @@ from pedem.routing.routes import OUT
 from pedem.run.decisions import Decisions
 
 
-def summarise_people(
-    case: Case, agents: Records, decisions: Decisions, time: float
-) -> dict[str, float]:
+def summarise_people(case: Case, agents: Records, decisions: Decisions) -> dict[str, float]:
     """Those whom a program removed have neither left nor remained."""
     figures: dict[str, float] = {}
     speed_tally, _ = ground_of(case).speed_tally or (None, None)
@@ -42,7 +40,14 @@ def summarise_people(
         if case.phases:
             figures[f"evacuated_{cohort.name}"] = int((belongs & is_evacuated).sum())
             figures[f"remaining_{cohort.name}"] = int((belongs & is_inside).sum())
+    return figures
 
+
+def summarise_speeds(
+    case: Case, agents: Records, decisions: Decisions, time: float
+) -> dict[str, float]:
+    figures: dict[str, float] = {}
+    speed_tally, _ = ground_of(case).speed_tally or (None, None)
     began = np.maximum(agents["start_time"], case.time.warmup)
     walking_time = np.maximum(np.fmin(agents["exit_time"], time) - began, 0)
     distance = agents["distance"] - agents["warmup_distance"]

@@ -49,13 +49,13 @@ def place(
 
     `room_for` gives the region for the centre of a body of some radius.
     """
-    before, radius = crowd.newest.copy(), crowd.radius[agents]
-    largest_first = agents[np.argsort(-radius, kind="stable")]
-    scattered = _scatter(crowd, largest_first, room_for(radius.min()), random)
+    largest_first = agents[np.argsort(-crowd.radius[agents], kind="stable")]
+    before, (largest, least) = crowd.newest.copy(), crowd.radius[largest_first[[0, -1]]]
+    scattered = _scatter(crowd, largest_first, room_for(least), random)
     if scattered < len(agents):
         crowd.newest[:] = before
         try:
-            _line_up(crowd, agents, room_for(radius.max()), random)
+            _line_up(crowd, agents, room_for(largest), random)
         except NoRoom as lattice:
             raise NoRoom(max(lattice.fit, scattered)) from None
 
