@@ -6,8 +6,8 @@ free to pass, and code that allocates does not compile.
 """
 
 import logging
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import update_wrapper
 from inspect import isgeneratorfunction
 from typing import Any, TypeVar, cast
@@ -168,9 +168,11 @@ class _FirstCompile(event.Listener):  # type: ignore[misc]
         pass
 
 
-def on_first_compile(action: Callable[[], None]) -> AbstractContextManager[Any]:
+@contextmanager
+def on_first_compile(action: Callable[[], None]) -> Iterator[None]:
     """Within it, `action` is called once if some of pedem's code is not in the cache."""
-    return cast(Any, event.install_listener("numba:compile", _FirstCompile(action)))
+    with event.install_listener("numba:compile", _FirstCompile(action)):
+        yield
 
 
 def _say_why_nothing_seems_to_happen() -> None:

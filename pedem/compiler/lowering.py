@@ -2,7 +2,10 @@
 
 Numba provides for reference counts, generators and debuggers, and nine in ten of the instructions
 that it writes for pedem's code are later thrown away. Most of the time of compiling goes into
-those. So the commonest steps are written here in short. They mean the same as Numba's.
+those. So the commonest steps are written here in short.
+
+They mean the same as Numba's, but for one thing: **in a row, only a constant may be a negative
+index or bound**. With NUMBA_BOUNDSCHECK=1, any other raises an IndexError.
 """
 
 import operator
@@ -41,7 +44,7 @@ class _Lower(Lower):  # type: ignore[misc]
         self.entry_block = self.function.append_basic_block("entry")
         self.builder = _Builder(self.entry_block)
         self.call_helper = self.call_conv.init_call_helper(self.builder)
-        self._set_once, self._values = _set_once(self.func_ir.blocks), {}
+        self._set_once, self._values = _set_once(self.func_ir.blocks), dict[str, Any]()
 
     def extract_function_arguments(self) -> None:
         if self.fndesc.inline:
@@ -87,7 +90,9 @@ class _Lower(Lower):  # type: ignore[misc]
                 kind = self.typeof(expression.value.name).dtype
                 value = self.context.unpack_value(self.builder, kind, place)
                 return self.context.cast(self.builder, value, kind, result)
-            if expression.op == "getitem" and self._is_row_with(expression.value, index, types.SliceType):
+            if expression.op == "getitem" and self._is_row_with(
+                expression.value, index, types.SliceType
+            ):
                 return self._stretch(self.loadvar(expression.value.name), self.loadvar(index.name))
         return super().lower_expr(result, expression)
 
@@ -104,30 +109,42 @@ class _Lower(Lower):  # type: ignore[misc]
         builder, whole, number = self.builder, self.loadvar(array.name), self.typeof(index.name)
         at = self._as(index, types.intp if number.signed else types.uintp)
         if number.signed and isinstance(number, types.Literal):
-            length = builder.extract_value(builder.extract_value(whole, SHAPE), 0)
+            length = self._length(whole)
             is_negative = builder.icmp_signed("<", at, at.type(0))
             at = builder.select(is_negative, builder.add(at, length), at)
+        if config.BOUNDSCHECK:
+            cgutils.do_boundscheck(self.context, builder, at, self._length(whole))
         return builder.gep(builder.extract_value(whole, DATA), [at])
 
     def _stretch(self, array: Any, bounds: Any) -> Any:
         """`array[start:stop]`, of a plain row."""
         builder = self.builder
         start, stop = (builder.extract_value(bounds, n) for n in range(2))
-        length = builder.extract_value(builder.extract_value(array, SHAPE), 0)
+        if config.BOUNDSCHECK:
+            is_negative = builder.lshr(builder.or_(start, stop), start.type(63))
+            cgutils.do_boundscheck(self.context, builder, is_negative, start.type(1))
+        length = self._length(array)
         stop = builder.select(builder.icmp_unsigned("<", stop, length), stop, length)
         length = builder.select(
             builder.icmp_unsigned("<", start, stop), builder.sub(stop, start), length.type(0)
         )
         data = builder.gep(builder.extract_value(array, DATA), [start])
-        for n, part in (COUNT, length), (DATA, data), (SHAPE, cgutils.pack_array(builder, [length])):
+        for n, part in (
+            (COUNT, length),
+            (DATA, data),
+            (SHAPE, cgutils.pack_array(builder, [length])),
+        ):
             array = builder.insert_value(array, part, n)
         return array
+
+    def _length(self, row: Any) -> Any:
+        return self.builder.extract_value(self.builder.extract_value(row, SHAPE), 0)
 
     def _is_row_with(self, array: Any, index: Any, wanted: type) -> bool:
         kind, given = self.typeof(array.name), index and self.typeof(index.name)
         is_plain = isinstance(kind, types.Array) and (kind.ndim, kind.layout) == (1, "C")
         is_wanted = isinstance(given, wanted) and not getattr(given, "has_step", False)
-        return is_plain and kind.aligned and is_wanted and not config.BOUNDSCHECK
+        return is_plain and kind.aligned and is_wanted
 
     def _as(self, variable: Any, kind: Any) -> Any:
         value = self.loadvar(variable.name)

@@ -1,4 +1,4 @@
-"""The steps by which Numba compiles a function of pedem's: its usual ones, less what is needless."""
+"""The steps by which Numba compiles pedem's functions: its usual ones, less what is needless."""
 
 import copy
 import hashlib

@@ -140,7 +140,8 @@ class Kernel:
     def set_walls(self, walls: WallTree) -> None:
         """Those of the start with some places shut, or open again."""
         self.walls, self._both_walls = walls, self._both_walls._replace(now=walls)
-        self.neighbours, self.bodies.wall_gap[:] = self.neighbours.among(walls), 0.0
+        self.neighbours: Neighbours = self.neighbours.among(walls)
+        self.bodies.wall_gap[:] = 0.0
 
     def let_pass(self, indices: Ints, passes: bool) -> None:
         """Whether some bodies pass through what is shut."""

@@ -47,13 +47,13 @@ def trace(
         leaves, blocked, step = end_of(dx, dy, shift == wanted), math.inf, 0.0
         segment = x + done * dx, y + shift + done * dy, (1.0 - done) * dx, (1.0 - done) * dy
         for k in walls_along(walls, segment, clearance + ON_THE_PORTAL, BOTH):
-            leaf = walls.rows[k]
-            if leaf.length < 0.0:
-                share = leaves_by(leaf, x, y + shift, dx, dy, done)
+            edge = walls.rows[k]
+            if edge.length < 0.0:
+                share = leaves_by(edge, x, y + shift, dx, dy, done)
                 if share < leaves:
-                    leaves, step = share, leaf.shift
+                    leaves, step = share, edge.shift
             else:
-                share = _blocks(leaf, x, y + shift, dx, dy, clearance**2 * squared, done)
+                share = _blocks(edge, x, y + shift, dx, dy, clearance**2 * squared, done)
                 blocked = min(blocked, share)
         if blocked <= leaves + 1e-9:
             break

@@ -7,18 +7,14 @@ look also finds the gap at its skin, which lasts until the body has walked or tu
 
 import math
 
-import numpy as np
-
 from pedem.compiler.jit import inlined, noinline
-from pedem.compiler.simd import absolute, first_bits, least, load, maximum, sqrt, where
+from pedem.compiler.simd import absolute, first_bits, first_lanes, least, load, maximum, sqrt, where
 from pedem.kernel.capsules import Capsule, extent
 from pedem.kernel.narrow_phase import outer
 from pedem.kernel.neighbours import Neighbours
 from pedem.kernel.state import Bodies
 from pedem.kernel.traits import Traits, of_run
 from pedem.kernel.wall_tree import WallTree, bunch_of, next_bunch_around, nodes_at, toward_segment
-
-LANES = np.arange(16.0)
 
 LOOKOUT = 4.0  # m beyond the body; with no wall that near, the next look can wait
 DOUBT = 1e-9  # m, for rounding
@@ -58,7 +54,7 @@ def _gaps(walls: WallTree, x: float, y: float, body: Capsule) -> tuple[float, fl
     gap, at_skin = furthest + LOOKOUT, furthest
     node = next_bunch_around(walls, node, end, x, y, gap)
     while node < end:
-        bunch, is_in = bunch_of(walls, walls.nodes[node]), load(LANES, 0) < walls.nodes[node].count
+        bunch, is_in = bunch_of(walls, walls.nodes[node]), first_lanes(walls.nodes[node].count)
         dx, dy = toward_segment(bunch, x, y)
         distance = sqrt(dx * dx + dy * dy)
         clear = distance - body.core - (extent(body, dx, dy) - body.core) / (distance + DOUBT)

@@ -202,17 +202,13 @@ def _along(tree: WallTree, leaf: Row, path: Segment, reach: float, kind: float) 
     to_x, to_y, length = x - walls.x, y - walls.y, absolute(walls.length)
     front, nearing = walls.tx * to_y - walls.ty * to_x, walls.tx * dy - walls.ty * dx
     along, onward = walls.tx * to_x + walls.ty * to_y, walls.tx * dx + walls.ty * dy
+    aside = reach * (abs(dx) + abs(dy))
     is_near = (
         _overlaps(front, nearing, -reach, reach)
         & _overlaps(along, onward, -reach, length + reach)
-        & _overlaps(to_y * dx - to_x * dy, length * nearing, *_either_way(reach, dx, dy))
+        & _overlaps(to_y * dx - to_x * dy, length * nearing, -aside, aside)
     )
     return leaf.first, first_bits(is_near & _is_wanted(walls, kind), leaf.count)
-
-
-@inlined
-def _either_way(reach: float, dx: float, dy: float) -> tuple[float, float]:
-    return -reach * (abs(dx) + abs(dy)), reach * (abs(dx) + abs(dy))
 
 
 @inlined

@@ -46,19 +46,19 @@ def get_through(
         for k in walls_around(
             walls, here[0], here[1], reach + DOUBT, PORTALS if is_convex else BOTH
         ):
-            leaf = walls.rows[k]
-            front = leaf.tx * (here[1] - leaf.y) - leaf.ty * (here[0] - leaf.x)
+            edge = walls.rows[k]
+            front = edge.tx * (here[1] - edge.y) - edge.ty * (here[0] - edge.x)
             if -DOUBT < front < reach:
-                approach = leaf.ty * dx - leaf.tx * dy
+                approach = edge.ty * dx - edge.tx * dy
                 share = front / maximum(approach, 1e-20)
                 meets = (approach > 0.0) & (front - done * approach > -DOUBT)
-                meets = meets & _is_on(leaf, here[0], here[1], share * dx, share * dy)
-                if leaf.length > 0.0:
+                meets = meets & _is_on(edge, here[0], here[1], share * dx, share * dy)
+                if edge.length > 0.0:
                     blocked = minimum(blocked, where(meets & (share <= 1.0), share, math.inf))
                 else:
                     meets = meets & (approach - front > beyond) & (share < leaves)
                     leaves = where(meets, maximum(share, done), leaves)
-                    step = where(meets, round(leaf.shift / pitch), step)
+                    step = where(meets, round(edge.shift / pitch), step)
         is_clear = is_here & (blocked > leaves)
         arrived |= lines & bits(is_clear & (step == 0.0) & (on == decks))
         lines &= bits(~is_here | is_clear & ~(step == 0.0))
@@ -67,7 +67,7 @@ def get_through(
 
 
 @inlined
-def _is_on(leaf: Row, x: float, y: float, dx: Vec, dy: Vec) -> Vec:
+def _is_on(edge: Row, x: float, y: float, dx: Vec, dy: Vec) -> Vec:
     """Whether points in line with a wall or a portal lie between its ends."""
-    start, along = (leaf.x - x) * leaf.tx + (leaf.y - y) * leaf.ty, dx * leaf.tx + dy * leaf.ty
-    return (along >= start - DOUBT) & (along <= start + abs(leaf.length) + DOUBT)
+    start, along = (edge.x - x) * edge.tx + (edge.y - y) * edge.ty, dx * edge.tx + dy * edge.ty
+    return (along >= start - DOUBT) & (along <= start + abs(edge.length) + DOUBT)

@@ -71,7 +71,10 @@ class Loop(Checkpointable):
                 plan.box, plan.walls, portal_views, law, choose_threads(threads, case)
             )
             is_shared = case.places and threads != 1
-            with faults_in(case.source), compiling_aside(timeline[0]) if is_shared else nullcontext():
+            with (
+                faults_in(case.source),
+                compiling_aside(timeline[0]) if is_shared else nullcontext(),
+            ):
                 arena = (ground_of(case).arena() or FloorArena)(
                     case, plan, Routes(case, plan, timeline)
                 )

@@ -8,6 +8,7 @@ import pytest
 from scipy.stats import f_oneway
 
 import pedem
+from benchmarks.storeys import tower as four_stairs
 from pedem.case.schema.building import Lift
 from pedem.crowd.waiting.rides import trip_time
 from studies.towers import CRUSH, IDLE, crosses, outcome, tower
@@ -234,3 +235,12 @@ def test_turning_mirroring_or_shifting_a_building_does_not_change_its_times():
 def test_parties_do_not_hold_up_a_crowded_stair(seed):
     """People on their own take 160 s, and a party has the pace of its slowest."""
     assert run(shipped("office_floors", {"seed": seed, "groups.staff.party": 3})).time < 220
+
+
+@pytest.mark.parametrize("seed", slow_except(range(10), 0))
+def test_where_all_stairs_are_equally_full_people_keep_to_their_own(seed):
+    def walked(count):
+        tables = four_stairs(6) | {"seed": seed}
+        return run(loaded(tables, {"groups.all.count": count})).agents["distance"].mean()
+
+    assert walked(150) < 1.1 * walked(30)
