@@ -24,9 +24,11 @@ class _Forgiving(io.FileIO):
     def write(self, data: Any) -> int:
         start = self.tell()
         rest = whole = memoryview(data).cast("B")
-        with self._keeping_the_error():
+        try:
             while len(rest) and not self.error:
                 rest = rest[super().write(rest) :]
+        except OSError as error:
+            self.error = error
         if self.error:
             self._unwritten.append((start, bytes(whole)))
         return len(whole)
@@ -43,16 +45,11 @@ class _Forgiving(io.FileIO):
         return len(into)
 
     def truncate(self, size: int | None = None) -> int:
-        with self._keeping_the_error():
-            super().truncate(size)
-        return size or 0
-
-    @contextmanager
-    def _keeping_the_error(self) -> Iterator[None]:
         try:
-            yield
+            super().truncate(size)
         except OSError as error:
             self.error = self.error or error
+        return size or 0
 
 
 class Draft(h5py.File):  # type: ignore[misc]

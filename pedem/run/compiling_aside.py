@@ -12,14 +12,15 @@ from pedem.compiler.cache import PACKAGE, cache_folder
 from pedem.compiler.jit import on_first_compile
 from pedem.run.cores import usable_cores
 
-# One person and no route. Each part has one signature, so what this compiles serves any case.
+# Each part has one signature, so what one person needs serves any case. The route comes last: by
+# then the run itself has compiled the shortest paths, and is busy with the choice among them.
 REHEARSAL = """
 import pedem, sys
-pedem.Simulation({
-    "space": {"area": [0, 0, 2, 2]},
-    "types": {"one": {"rule": sys.argv[1]}},
-    "groups": {"one": {"positions": [[1, 1]]}},
-})
+one = {"positions": [[1, 1]]}
+case = {"space": {"area": [0, 0, 2, 2]}, "types": {"one": {"rule": sys.argv[1]}}}
+pedem.Simulation(case | {"groups": {"one": one}}, threads=1)
+case |= {"places": {"out": {"area": [0, 0, 2, 0.5]}}, "groups": {"one": one | {"route": "out"}}}
+pedem.Simulation(case, threads=1).run()
 """
 
 

@@ -70,7 +70,7 @@ class Loop(Checkpointable):
             self.kernel = Kernel(
                 plan.box, plan.walls, portal_views, law, choose_threads(threads, case)
             )
-            is_shared = case.places and threads != 1
+            is_shared = threads != 1 and any(group.route for group in case.groups.values())
             with (
                 faults_in(case.source),
                 compiling_aside(timeline[0]) if is_shared else nullcontext(),

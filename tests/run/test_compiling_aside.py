@@ -30,6 +30,6 @@ def test_a_first_run_is_helped_and_does_without_if_it_must(python, tmp_path, mon
     with monkeypatch.context() as patch:
         patch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
         said = subprocess.check_output([sys.executable, "-c", FIRST_RUN, door, python], text=True)
-    own = set(re.findall(r"\w+", said)) & {"navigate", "advance", "_steer"}
-    assert own == ({"navigate", "advance", "_steer"} if python == "missing" else {"navigate"})
+    own = set(re.findall(r"\w+", said)) & {"locate", "advance", "_steer"}
+    assert own == ({"locate", "advance", "_steer"} if python == "missing" else {"locate"})
     assert_same_data("cold.h5", warm)
