@@ -144,12 +144,15 @@ def _leads_away(paths: Paths, queues: Queues, waypoint: int, y: float, plain: fl
 
     From any other, such as one upstairs, one would come back to the queue that one meant to avoid.
     """
-    is_nearer = paths.nodes[waypoint].distance < plain
-    while is_nearer and waypoint >= 0 and paths.nodes[waypoint].distance > plain - 2 * HORIZON:
+    if paths.nodes[waypoint].distance >= plain or is_in_mind(
+        queues, y, paths.waypoints[waypoint].y
+    ):
+        return False
+    while waypoint >= 0 and paths.nodes[waypoint].distance > plain - 2 * HORIZON:
         if is_in_mind(queues, y, paths.waypoints[waypoint].y):
             return False
         waypoint = paths.nodes[waypoint].next
-    return bool(is_nearer)
+    return True
 
 
 @noinline
