@@ -55,9 +55,9 @@ class Neighbours(NamedTuple):
         )
 
     def among(self, walls: WallTree) -> "Neighbours":
-        """With room for what the bodies know of these walls, if there are any."""
-        gaps, angles = np.zeros((2, len(self.built_x) + WIDTH if len(walls.rows) else 0))
-        return self._replace(look_at_gap=gaps, looked_angle=angles)
+        """With room for what is known of these walls, if there are any. As yet that is nothing."""
+        size = len(self.built_x) + WIDTH if len(walls.rows) else 0
+        return self._replace(look_at_gap=np.full(size, np.inf), looked_angle=np.zeros(size))
 
 
 @noinline
