@@ -5,6 +5,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from pedem.case.phases import Stage
 from pedem.case.registry import find_rule
@@ -28,21 +29,11 @@ pedem.Simulation(case, threads=1).run()
 def compiling_aside(stage: Stage) -> Iterator[None]:
     """If the block has to compile, a second process fills the cache, and is waited for.
 
-    Should that fail, the run compiles those parts itself.
+    That is tried once for a cache. Should it fail, the run compiles those parts itself.
     """
     helpers: list[subprocess.Popen[bytes]] = []
-
-    def start() -> None:
-        if cache_folder() and usable_cores() > 1:
-            walks = any(isinstance(rule, find_rule("walking")) for rule in stage.rules)
-            command = [sys.executable, "-P", "-c", REHEARSAL, "walking" if walks else "straight"]
-            paths = filter(None, [str(PACKAGE.parent), os.environ.get("PYTHONPATH")])
-            env, quiet = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}, subprocess.DEVNULL
-            with suppress(OSError):
-                helpers.append(subprocess.Popen(command, env=env, stdout=quiet, stderr=quiet))
-
     try:
-        with on_first_compile(start):
+        with on_first_compile(lambda: helpers.extend(_start_helper(stage))):
             yield
         for helper in helpers:
             helper.wait()
@@ -50,3 +41,18 @@ def compiling_aside(stage: Stage) -> Iterator[None]:
         for helper in helpers:
             helper.kill()
             helper.wait()
+
+
+def _start_helper(stage: Stage) -> Iterator[subprocess.Popen[bytes]]:
+    """Gives one, or none."""
+    is_python = Path(sys.executable or "").name.startswith("python")  # not a program that embeds it
+    if not ((folder := cache_folder()) and is_python and usable_cores() > 1):
+        return
+    walks = any(isinstance(rule, find_rule("walking")) for rule in stage.rules)
+    rule, quiet = "walking" if walks else "straight", subprocess.DEVNULL
+    paths = os.pathsep.join(filter(None, [str(PACKAGE.parent), os.environ.get("PYTHONPATH")]))
+    env = os.environ | {"PYTHONPATH": paths, "NUMBA_CACHE_DIR": str(folder.parent)}
+    with suppress(OSError):
+        (folder / f"rehearsed-{rule}").touch(exist_ok=False)
+        command = [sys.executable, "-P", "-c", REHEARSAL, rule]
+        yield subprocess.Popen(command, env=env, stdout=quiet, stderr=quiet)

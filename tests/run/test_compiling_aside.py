@@ -23,7 +23,7 @@ print(*(each.data["dispatcher"].__name__ for _, each in record.buffer))
 
 @pytest.mark.slow
 @pytest.mark.skipif(usable_cores() < 2, reason="needs two cores")
-@pytest.mark.parametrize("python", [sys.executable, "missing"], ids=["helped", "alone"])
+@pytest.mark.parametrize("python", [sys.executable, "python-missing"], ids=["helped", "alone"])
 def test_a_first_run_is_helped_and_does_without_if_it_must(python, tmp_path, monkeypatch):
     door = shipped_cases()["door"]
     warm = pedem.solve(pedem.load_case(door, {"time.duration": 2}), "warm.h5")
@@ -31,5 +31,5 @@ def test_a_first_run_is_helped_and_does_without_if_it_must(python, tmp_path, mon
         patch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
         said = subprocess.check_output([sys.executable, "-c", FIRST_RUN, door, python], text=True)
     own = set(re.findall(r"\w+", said)) & {"locate", "advance", "_steer"}
-    assert own == ({"locate", "advance", "_steer"} if python == "missing" else {"locate"})
+    assert own == ({"locate", "advance", "_steer"} if python == "python-missing" else {"locate"})
     assert_same_data("cold.h5", warm)
