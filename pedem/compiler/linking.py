@@ -28,6 +28,16 @@ class Part(_Library):
         return [self, *dict.fromkeys(self._linking_libraries)]
 
 
+class Inlined(Part):
+    """Of a generator, which is several functions."""
+
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if not function.is_declaration:
+                function.attributes.add("alwaysinline")
+        super().add_ir_module(module)
+
+
 class Whole(_Library):
     """Of an entry point."""
 

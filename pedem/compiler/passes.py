@@ -8,7 +8,7 @@ from typing import Any
 from numba.core.compiler import Compiler
 from numba.core.itanium_mangler import mangle
 
-from pedem.compiler.linking import Part, Whole
+from pedem.compiler.linking import Inlined, Part, Whole
 from pedem.compiler.lowering import ShortLowering, call_of_inlined
 
 # For what pedem's code does not have: with-blocks, closures, array expressions, reference counts.
@@ -60,7 +60,7 @@ class AsAWhole(Compiler):  # type: ignore[misc]
 class AsAPart(AsAWhole):
     """For a function that only compiled code calls."""
 
-    library = Part
+    library: type = Part
 
     def compile_extra(self, function: Any) -> Any:
         self.state.flags.no_compile = True
@@ -78,13 +78,7 @@ class AsAPart(AsAWhole):
 class AsAGenerator(AsAPart):
     """By Numba's usual steps. Inlined, it leaves nothing but a loop."""
 
-    define_pipelines = Compiler.define_pipelines
-
-    def compile_extra(self, function: Any) -> Any:
-        done = super().compile_extra(function)
-        for each in done.library.get_defined_functions():
-            each.add_function_attribute("alwaysinline")
-        return done
+    library, define_pipelines = Inlined, Compiler.define_pipelines
 
 
 class WithDistinctArrays(AsAPart):
