@@ -5,13 +5,11 @@ from pedem.crowd.navigation import move_on
 from pedem.crowd.population.parties import FOLLOWER, SINGLE
 from pedem.crowd.tick import Tick
 from pedem.crowd.waiting.state import QUEUEING, WALKING
-from pedem.kernel.decks import deck_at
 from pedem.kernel.state import Row
-from pedem.routing.choice import PATIENCE, Chooser, Knowledge, choose, try_again
+from pedem.routing.choice import Chooser, Knowledge, choose, try_again
 from pedem.routing.detours import Search
 from pedem.routing.following import keep_to_detour
 from pedem.routing.lines import Detours
-from pedem.routing.map import Map
 from pedem.routing.queues import NOT_IN_LINE
 from pedem.routing.smoke import KnownSmoke, knows_of_smoke, smoke_in_mind
 from pedem.routing.state import NOWHERE, belief_of
@@ -45,7 +43,6 @@ def plan(
         if agent.leg == NOWHERE or agent.exit != NOWHERE or belief_of(agent) != map.belief:
             continue
         is_wary = knows_of_smoke(smoke, id)
-        is_due = is_due and (is_wary or not _is_committed(agent, map, time))
         if agent.tree == NOWHERE or (
             (is_due or agent.must_plan) and _is_free_to_choose(agent, is_wary)
         ):
@@ -65,13 +62,6 @@ def plan(
             paths, passages = paths_of(known.table, agent.tree), known.queues.passages
             in_mind = smoke_in_mind(smoke, id, agent.x, agent.y)
             keep_to_detour(agent, paths, passages, in_mind, detours[id], bodies.wall_gap[i], time)
-
-
-@inlined
-def _is_committed(agent: Row, map: Map, time: float) -> bool:
-    """On a flight one does not turn back for the queues beyond it, as long as one gets on."""
-    is_on_a_flight = map.decks[deck_at(map.box.pitch, agent.y)].slope != 0.0
-    return bool(is_on_a_flight and time - agent.progress_at < PATIENCE)
 
 
 @inlined

@@ -26,6 +26,7 @@ from pedem.routing.queues import (
 from pedem.routing.smoke import SmokeInMind, least_smoke_at, smoke_on_path
 from pedem.routing.state import NOWHERE, lose_path, take_leg, take_tree
 from pedem.routing.table import Links, RoutingTable, paths_of
+from pedem.space.decks import floor_behind
 from pedem.space.regions import distance_to_bounds
 
 # Another path must save this share of what is left, up to 30 m, and 2 s. Each change of
@@ -154,14 +155,14 @@ def _improve(
         on_the_way = delay_on_path(queues, mind, paths, line, detour)
         at_goal = with_wait(queues, mind, entry.place, walk, NO_DELAY).cost
         total, last = walk + with_wait(queues, mind, entry.place, walk, on_the_way).cost, LOST
-        in_smoke = smoke_on_path(who.smoke, paths, line, detour)
+        in_smoke, then = smoke_on_path(who.smoke, paths, line, detour), LOST
         total += in_smoke
         at_goal += unavoidable
         if total > walk + at_goal + LEAST_GAIN * speed and (who.may_detour or in_smoke > 0.0):
             links, limit = known.links, min(total - LEAST_GAIN * speed, bound - after)
             start, first_link = (agent.x, agent.y, clearance), links.first[entry.first_waypoint :]
             least = walk, at_goal
-            last, quicker = find_detour(
+            last, then, quicker = find_detour(
                 paths,
                 links.rows,
                 first_link,
@@ -179,7 +180,7 @@ def _improve(
             bound, has_changed = total + after, True
             _take(agent, table, tree, waypoint, time)
             if last != LOST:
-                take_detour(agent, paths, detour, queues, search, last)
+                take_detour(agent, paths, detour, search, last, then)
     agent.changes = (
         min(agent.changes + 1, 100) if has_changed and had_path else max(agent.changes - 1, 0)
     )
@@ -216,7 +217,8 @@ def _mind_of(
 ) -> Mind:
     speed, knowledge = max(agent.speed, 0.1), known.of_queues[agent.group]
     in_line = who.in_line if goal == agent.goal else NOT_IN_LINE
-    return Mind(agent.y, time, speed, knowledge, goal, in_line, penalty[0], penalty[1])
+    y = floor_behind(known.queues.passages.decks, agent.y, agent.wish_x, agent.wish_y)
+    return Mind(y, time, speed, knowledge, goal, in_line, penalty[0], penalty[1])
 
 
 @inlined

@@ -70,10 +70,10 @@ def find_detour(
     bound: float,
     search: Search,
     detour: Detours,
-) -> tuple[int, float]:
-    """A*: the last waypoint of the path with the least walk and delay, and their sum; or LOST if
-    that is not under `bound`. `start` is x, y and clearance, and `least` the walk and the delay
-    that no path is without.
+) -> tuple[int, int, float]:
+    """A*, for the path with the least walk and delay. It gives the last waypoint searched, the
+    next, and that sum; or LOST if it is not under `bound`. `start` is x, y and clearance, and
+    `least` the walk and the delay that no path is without.
     """
     (x, y, clearance), heap, size, last = start, search.heap, 0, LOST
     clear(heap, len(paths.waypoints))
@@ -98,7 +98,8 @@ def find_detour(
             smoke, paths, line_to(paths, here, 0, x, y, 0.0), detour
         ):
             walked += paths.nodes[here].distance
-            return here, walked + with_wait(queues, mind, mind.goal, walked, so_far).cost
+            total = walked + with_wait(queues, mind, mind.goal, walked, so_far).cost
+            return here, wide(paths.nodes[here].next), total
         goal_x, goal_y, cost = sight_goal_within(
             paths, x, y, paths.radius, bound - walked - so_far.cost
         )
@@ -120,7 +121,7 @@ def find_detour(
                     delay = _plus(delay, smoke_on_line(smoke, segment, False))
                 if walk + delay.cost < heap.key[k]:
                     size = _reach(search, size, paths, k, walked + cost, delay, here)
-    return last, bound
+    return last, DIRECT, bound
 
 
 @inlined
@@ -157,21 +158,28 @@ def _leads_away(paths: Paths, queues: Queues, waypoint: int, y: float, plain: fl
 
 @noinline
 def take_detour(
-    agent: Row, paths: Paths, detour: Detours, queues: Queues, search: Search, last: int
+    agent: Row, paths: Paths, detour: Detours, search: Search, last: int, then: int
 ) -> None:
-    """Note the waypoints of the path that was just found, or the first of them."""
-    waypoints, waypoint = 0, last
+    """Note the path that was just found, as far as there is room.
+
+    That includes the shortest path from `then` on. Or the detour would end as soon as its last
+    waypoint is in sight, where the path that it avoids may still be the shorter.
+    """
+    searched, waypoint = 0, last
     while waypoint != START:
-        waypoints, waypoint = waypoints + 1, search.before[waypoint]
-    is_cut_short = not is_in_mind(queues, agent.y, paths.waypoints[last].y)
-    is_whole = waypoints <= LONGEST_DETOUR and not is_cut_short
-    detour[0], agent.detour, waypoint = DIRECT, is_whole, last
-    for left in range(waypoints - 1, 0, -1):
-        if left <= LONGEST_DETOUR - is_whole:
-            detour[agent.detour] = waypoint
-            agent.detour += 1
-        waypoint = search.before[waypoint]
-    agent.waypoint = waypoint
+        searched, waypoint = searched + 1, search.before[waypoint]
+    size, waypoint = searched, then
+    while waypoint != DIRECT and size < LONGEST_DETOUR:
+        size, waypoint = size + 1, wide(paths.nodes[waypoint].next)
+    agent.detour = size = min(size, LONGEST_DETOUR)
+    for k in range(searched, size + 1):
+        detour[size - k] = then
+        then = DIRECT if then == DIRECT else wide(paths.nodes[then].next)
+    for k in range(searched - 1, 0, -1):
+        if k <= size:
+            detour[size - k] = last
+        last = search.before[last]
+    agent.waypoint = last
 
 
 @noinline

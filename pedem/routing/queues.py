@@ -67,7 +67,7 @@ class Queues(NamedTuple):
 class Mind(NamedTuple):
     """What one agent brings to judging a path."""
 
-    y: float
+    y: float  # on its floor; on a flight, that behind it, or stepping on could change its mind
     time: float
     speed: float
     knowledge: float
@@ -146,6 +146,11 @@ def with_wait(queues: Queues, mind: Mind, queue: int, distance: float, delay: De
     wait = max(turn_after(queues, queue, ahead, mind.time) - delay.lag - distance / mind.speed, 0.0)
     if distance >= IN_VIEW and queue != mind.penalised and not queues.closed_until[queue]:
         wait *= mind.knowledge
+    return _held_up(queues, mind, queue, wait, delay)
+
+
+@inlined
+def _held_up(queues: Queues, mind: Mind, queue: int, wait: float, delay: Delay) -> Delay:
     cost = wait * mind.speed * (AT_A_PLACE if queue < queues.passages.places else IN_A_PASSAGE)
     cost += mind.penalty * (queue == mind.penalised)
     is_worst = cost > delay.cost or delay.queue == NOWHERE
@@ -161,9 +166,11 @@ def delay_on_line(
     crossing = first_crossing(passages, segment)
     while crossing.queue != NO_MORE:
         queue = crossing.queue
-        is_known = is_in_mind(queues, mind.y, segment[1] + crossing.shift)
-        if is_known and (queue >= passages.places or (crossing.is_left and queue != mind.goal)):
-            delay = with_wait(queues, mind, queue, walked + crossing.share * cost, delay)
+        if queue >= passages.places or (crossing.is_left and queue != mind.goal):
+            if is_in_mind(queues, mind.y, segment[1] + crossing.shift):
+                delay = with_wait(queues, mind, queue, walked + crossing.share * cost, delay)
+            else:  # one may still be held up by it, and remember that
+                delay = _held_up(queues, mind, queue, 0.0, delay)
         crossing = next_crossing(passages, segment, crossing)
     return delay
 

@@ -58,6 +58,17 @@ def are_adjoining(decks: Decks, y: float, other_y: float) -> bool:
     return not shift
 
 
+@inlined
+def floor_behind(decks: Decks, y: float, way_x: float, way_y: float) -> float:
+    """A y on the floor from which one came onto a flight, going that way. Off a flight, y."""
+    deck = decks.rows[deck_at(decks.pitch, y)]
+    for k in range(deck.first_portal, deck.end_portal if deck.slope else 0):
+        portal = decks.portals[k]
+        if portal.tx * way_y - portal.ty * way_x > 0.0:
+            return float(y + portal.shift)
+    return y
+
+
 @noinline
 def stretch(
     decks: Decks, x: float, y: float, dx: float, dy: float, done: float, has_arrived: bool
