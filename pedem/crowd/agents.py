@@ -22,6 +22,7 @@ from pedem.routing.state import ROUTE
 REMOVED = -2  # in place of an exit
 
 # Any pass may set these two, as each tick works them out anew. Rules turn the wish into intent.
+# Planning reads the wish of the tick before, to tell which way someone goes on a flight.
 POSITION = record(x=float, y=float)  # in a passive crowd, it stays where the agent started
 WISH = record(wish_x=float, wish_y=float, wish_speed=float)
 
