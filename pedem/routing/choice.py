@@ -154,10 +154,10 @@ def _improve(
         line = line_to(paths, waypoint, 0, agent.x, agent.y, 0.0)
         on_the_way = delay_on_path(queues, mind, paths, line, detour)
         at_goal = with_wait(queues, mind, entry.place, walk, NO_DELAY).cost
-        total, last = walk + with_wait(queues, mind, entry.place, walk, on_the_way).cost, LOST
-        in_smoke, then = smoke_on_path(who.smoke, paths, line, detour), LOST
-        total += in_smoke
+        in_smoke = smoke_on_path(who.smoke, paths, line, detour)
+        total = walk + with_wait(queues, mind, entry.place, walk, on_the_way).cost + in_smoke
         at_goal += unavoidable
+        last = then = LOST
         if total > walk + at_goal + LEAST_GAIN * speed and (who.may_detour or in_smoke > 0.0):
             links, limit = known.links, min(total - LEAST_GAIN * speed, bound - after)
             start, first_link = (agent.x, agent.y, clearance), links.first[entry.first_waypoint :]

@@ -54,8 +54,9 @@ def test_a_queue_does_not_pack_a_flight(width):
 TOO_LOOSE = pytest.mark.xfail(reason="it holds 2.4 to 2.5 per m²; see docs/walker.md")
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("width", [pytest.param(1.0, marks=TOO_LOOSE), 1.1, 1.5])
+@pytest.mark.parametrize(
+    "width", [pytest.param(1.0, marks=[TOO_LOOSE, pytest.mark.slow]), *slow_except([1.1, 1.5], 1.1)]
+)
 def test_a_queue_fills_a_flight(width):
     assert min(densities_on_a_backed_up_flight(width)) > 2.5
 
